@@ -1,0 +1,192 @@
+/*
+ * A router's configuration, checked: every reference is an index, and every default is filled in.
+ *
+ * It is immutable once loaded, so any thread may read it. One call frees all of it.
+ */
+#ifndef SHUNT_CONFIG_ROUTER_H
+#define SHUNT_CONFIG_ROUTER_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#include "config/address.h"
+#include "config/network.h"
+
+#define CONFIG_NONE UINT32_MAX
+
+enum {
+	CONFIG_MAX_WORKERS = 64,
+	CONFIG_MAX_DEVICES = 32,
+	CONFIG_MAX_PORTS = 1024, /* VLAN sub-ports included */
+	CONFIG_MAX_QUEUES = 16,
+	CONFIG_MAX_NEXTHOPS = 65535,
+	CONFIG_MAX_LSPS = 1 << 20,
+	CONFIG_MAX_GROUPS = 1 << 18,
+	CONFIG_MAX_BALANCED_GROUPS = 1 << 14,
+	CONFIG_MAX_MEMBERS = 64,
+	CONFIG_MAX_TOTAL_MEMBERS = 1 << 21,
+	CONFIG_MAX_ROUTES = 1 << 21,
+	CONFIG_MAX_PUSH = 24,
+	CONFIG_MIN_MTU = 68,
+	CONFIG_MAX_MTU = 9216,
+};
+
+enum config_device_kind {
+	CONFIG_DEVICE_NONE, /* a VLAN sub-port */
+	CONFIG_DEVICE_PCI,
+	CONFIG_DEVICE_TAP,
+	CONFIG_DEVICE_AF_PACKET,
+	CONFIG_DEVICE_VIRTIO_USER,
+	CONFIG_DEVICE_VHOST_USER,
+	CONFIG_DEVICE_MEMIF,
+	CONFIG_DEVICE_VDEV,
+};
+
+enum config_ttl_model { CONFIG_TTL_UNIFORM, CONFIG_TTL_PIPE, CONFIG_TTL_SHORT_PIPE };
+
+/* What may lie beneath a label that is the last of its stack. */
+enum config_payload { CONFIG_PAYLOAD_IP, CONFIG_PAYLOAD_IPV4, CONFIG_PAYLOAD_IPV6 };
+
+enum config_origin { CONFIG_ORIGIN_CONFIGURED, CONFIG_ORIGIN_NETWORK };
+
+/* KIND:TARGET[,OPTIONS] */
+struct config_device {
+	enum config_device_kind kind;
+	const char *text;    /* all of it */
+	const char *target;  /* PCI address, interface, socket or DPDK device name */
+	const char *options; /* for the driver; "" if there are none */
+};
+
+struct config_port {
+	const char *name;
+	uint32_t line;
+	struct config_device device;
+	uint32_t parent; /* of a VLAN sub-port; otherwise CONFIG_NONE */
+	uint16_t vlan;
+	uint16_t mtu;    /* labels and packet; a sub-port inherits its parent's */
+	uint16_t queues; /* 0: left to the router */
+	bool mpls;
+	bool has_mac;
+	struct mac_address mac;
+	double bandwidth_bps; /* as given, else the network file's for this port, else 0 */
+	struct ip_prefix *addresses;
+	uint32_t n_addresses;
+};
+
+/* One for each distinct port and address in `neighbors`, a `via` or the router's own links. */
+struct config_nexthop {
+	uint32_t port;
+	struct ip_address address;
+	bool has_mac; /* it is listed in `neighbors` */
+	struct mac_address mac;
+};
+
+enum config_target_kind {
+	CONFIG_TARGET_NEXTHOP, /* port, via and out */
+	CONFIG_TARGET_LSP,
+	CONFIG_TARGET_GROUP,
+	CONFIG_TARGET_LOOKUP,
+	CONFIG_TARGET_COMPUTED, /* an LSP's `to` */
+};
+
+/* Where a label, a route or an LSP sends its packets. */
+struct config_target {
+	uint8_t kind;      /* enum config_target_kind */
+	uint8_t ttl_model; /* enum config_ttl_model; toward an LSP or group, the LSP's applies */
+	uint8_t payload;   /* enum config_payload */
+	uint8_t n_out;     /* implicit nulls are already gone */
+	uint32_t out;      /* where the labels start in `out_labels`, top first */
+	uint32_t index;    /* of the next hop, LSP, group or network node */
+};
+
+struct config_lsp {
+	const char *name;
+	uint32_t line;
+	struct config_target target; /* CONFIG_TARGET_NEXTHOP or CONFIG_TARGET_COMPUTED */
+	double bandwidth_bps;        /* 0 if not given */
+	/* The rest is for computed LSPs. */
+	const char *placement; /* a name from the table of algorithms in lb/ */
+	bool auto_bandwidth;
+	double min_bandwidth_bps; /* auto-bandwidth's floor */
+	double max_bandwidth_bps; /* and its ceiling; infinity if there is none */
+	uint64_t interval_us;     /* between auto-bandwidth's adjustments */
+};
+
+struct config_member {
+	uint32_t lsp;
+	double weight; /* a fraction; a group's add up to 1 */
+};
+
+enum config_balance { CONFIG_BALANCE_STATIC, CONFIG_BALANCE_AUTO };
+
+struct config_group {
+	const char *name;
+	uint32_t line;
+	struct config_member *members;
+	uint32_t n_members;
+	enum config_balance balance;
+	uint64_t interval_us;
+};
+
+struct config_label {
+	uint32_t label;
+	uint32_t line;
+	struct config_target target;
+	uint8_t origin; /* enum config_origin */
+};
+
+struct config_route {
+	struct ip_prefix prefix;
+	uint32_t line;
+	struct config_target target;
+};
+
+struct router_config {
+	const char *path;
+
+	const char *name;
+	struct ip_address id;
+	enum config_ttl_model ttl_model;
+	uint8_t pipe_ttl;
+	uint64_t hash_seed;
+	bool hash_payload, hash_ports;
+	uint64_t idle_sleep_us; /* the longest that an idle worker sleeps; 0: it never does */
+
+	uint32_t *worker_cores;
+	uint32_t n_worker_cores; /* 0: one worker, unpinned */
+	uint32_t control_core;   /* or CONFIG_NONE */
+
+	/* In file order, except for the labels, which ascend. */
+	struct config_port *ports;
+	struct config_nexthop *nexthops;
+	struct config_lsp *lsps;
+	struct config_group *groups;
+	struct config_label *labels; /* those that the network file gives this router included */
+	struct config_route *routes;
+	uint32_t *out_labels;
+	uint32_t n_ports, n_nexthops, n_lsps, n_groups, n_labels, n_routes;
+
+	struct network *network; /* or NULL */
+	uint32_t node;           /* this router in it */
+	/* For each of its links, the next hop if the link leaves by a port here; else CONFIG_NONE. */
+	uint32_t *link_nexthops;
+};
+
+/*
+ * Reads FILE and the network file that it names, and writes every error and warning to `report` as
+ * "FILE:LINE: ...". Returns -EINVAL if the text is wrong, or another negative errno.
+ */
+int router_config_load(const char *path, FILE *report, struct router_config **config);
+void router_config_free(struct router_config *config);
+
+/* Writes YAML that loads as the same configuration. */
+int router_config_print(const struct router_config *config, FILE *out);
+
+/* The port's index, or CONFIG_NONE. */
+uint32_t router_config_find_port(const struct router_config *config, const char *name);
+
+/* As written in the file: "short-pipe". */
+const char *config_ttl_model_name(enum config_ttl_model model);
+
+#endif

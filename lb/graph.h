@@ -1,0 +1,30 @@
+/*
+ * A network as the algorithms see it: numbered nodes and numbered, directed links.
+ *
+ * A graph is immutable once built, so any number of threads may read it. The caller owns it.
+ */
+#ifndef SHUNT_LB_GRAPH_H
+#define SHUNT_LB_GRAPH_H
+
+#include <stdint.h>
+
+struct lb_link {
+	uint32_t from, to;
+	double capacity_bps;
+	double delay_us;
+	double metric;
+};
+
+struct lb_graph {
+	uint32_t n_nodes, n_links;
+	struct lb_link *links;
+	/* The links that leave node n, in index order: out[out_start[n]] to out[out_start[n + 1]]. */
+	uint32_t *out_start, *out;
+};
+
+/* Copies the links, which keep their indexes. -EINVAL if one names a node that doesn't exist. */
+int lb_graph_init(struct lb_graph *graph, uint32_t n_nodes, const struct lb_link *links,
+                  uint32_t n_links);
+void lb_graph_release(struct lb_graph *graph);
+
+#endif

@@ -1,0 +1,5 @@
+cmocka = dependency('cmocka')
+
+subdir('lb')
+subdir('config')
+subdir('dataplane')
