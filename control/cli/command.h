@@ -1,0 +1,37 @@
+/*
+ * The commands of the `shunt` program. Each has a file of its own, a line here, and a line in the
+ * table in main.c. The program has one thread.
+ */
+#ifndef SHUNT_CONTROL_CLI_COMMAND_H
+#define SHUNT_CONTROL_CLI_COMMAND_H
+
+#include <stdbool.h>
+
+/* Beside EXIT_SUCCESS, and EXIT_FAILURE for "refused or failed". */
+enum {
+	EXIT_USAGE = 2
+};
+
+/* What may stand before or after any command. */
+struct global_options {
+	const char *socket; /* NULL if not given */
+	bool json;
+};
+
+struct command {
+	const char *name;
+	const char *arguments; /* for the usage line: "FILE" */
+	const char *summary;   /* one line, for the list of commands */
+	const char *help;      /* the body of `shunt NAME --help`, ending in a newline */
+	/*
+	 * Returns the exit status. argv[0] is the command's name, and the global options are gone,
+	 * so the rest is ready for getopt_long.
+	 */
+	int (*run)(const struct global_options *options, int argc, char **argv);
+};
+
+/* Says what is wrong and how `command` is used, on standard error. Returns EXIT_USAGE. */
+int command_usage_error(const struct command *command, const char *format, ...)
+	__attribute__((format(printf, 2, 3)));
+
+#endif
