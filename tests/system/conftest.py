@@ -1,0 +1,42 @@
+"""What holds for every system test."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+
+SANITIZER_OPTIONS = {
+    "ASAN_OPTIONS": "detect_stack_use_after_return=1",
+    "UBSAN_OPTIONS": "print_stacktrace=1",
+    "TSAN_OPTIONS": "second_deadlock_stack=1",
+}
+
+
+@pytest.fixture(scope="session", autouse=True)
+def sanitizer_reports():
+    """Has every process that the tests start report to one folder; gives a check of it."""
+    with tempfile.TemporaryDirectory(prefix="shunt-reports-") as name, \
+            pytest.MonkeyPatch.context() as patch:
+        folder = Path(name)
+        folder.chmod(0o1777)  # some tests run the programs as another user
+        for variable, options in SANITIZER_OPTIONS.items():
+            patch.setenv(variable, f"{options}:{os.getenv(variable, '')}:log_path={folder}/report")
+
+        def check():
+            text = ""
+            for report in sorted(folder.iterdir()):
+                text += report.read_text(errors="replace")
+                report.unlink()
+            if text:
+                pytest.fail(f"a sanitizer reported:\n{text}", pytrace=False)
+
+        yield check
+        check()  # for processes that outlive a test, in fixtures of a wider scope
+
+
+@pytest.fixture(autouse=True)
+def no_sanitizer_report(sanitizer_reports):
+    """Fails the test on any report, even if it expected the program to fail."""
+    yield
+    sanitizer_reports()
