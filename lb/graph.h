@@ -8,6 +8,8 @@
 
 #include <stdint.h>
 
+#define LB_NONE UINT32_MAX /* in place of an index */
+
 struct lb_link {
 	uint32_t from, to;
 	double capacity_bps;
@@ -18,7 +20,8 @@ struct lb_link {
 struct lb_graph {
 	uint32_t n_nodes, n_links;
 	struct lb_link *links;
-	/* The links that leave node n, in index order: out[out_start[n]] to out[out_start[n + 1]]. */
+	/* The links that leave node n, in index order: out[out_start[n]] to out[out_start[n + 1]].
+	 */
 	uint32_t *out_start, *out;
 };
 

@@ -1,0 +1,103 @@
+/*
+ * The live balancer: each round, it turns a router's byte counters into new bucket tables.
+ *
+ * Groups that share links must be in one balancer, or each would make the whole correction. Groups
+ * that share none don't affect each other. The caller owns the balancer, the groups and their
+ * tables, and uses them from one thread at a time. The balancer keeps only its estimates.
+ */
+#ifndef SHUNT_LB_BALANCER_H
+#define SHUNT_LB_BALANCER_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "lb/buckets.h"
+#include "lb/split.h"
+
+enum {
+	LB_MAX_MEMBER_LINKS = 2, /* a VLAN sub-port and its parent, say */
+	LB_MAX_ELEPHANTS = 20,
+};
+
+struct lb_link_sample {
+	double capacity_bps;    /* 0 if unknown, which holds the groups that use the link */
+	uint64_t offered_bytes; /* in this round: drops and cross traffic included */
+	bool missing;           /* it could not be measured in this round */
+};
+
+struct lb_member {
+	/* In. Any of these may change between rounds. */
+	uint32_t links[LB_MAX_MEMBER_LINKS];
+	uint32_t n_links; /* at least 1, unless it is dead */
+	bool dead;
+	double weight; /* as configured: 0 gets nothing; otherwise it only guides an evacuation */
+
+	/* Out: as measured in this round, or 0 if there was no measurement. */
+	double rate_bps;
+	double utilization; /* of its busiest link */
+	double old_share;   /* of the group's bytes; of its buckets if there were none */
+	/* Out: as expected under the new table. */
+	double share;
+	double new_utilization;
+	uint32_t n_buckets;
+};
+
+enum lb_group_state {
+	LB_GROUP_SETTLED,    /* splitting can do no more */
+	LB_GROUP_MOVING,     /* buckets have moved, in this group or in one that shares its links */
+	LB_GROUP_CONFIRMING, /* held: the load jumped, and the next round will tell if that lasts */
+	LB_GROUP_REGROUPING, /* held: members died, came back or changed links during the round */
+	LB_GROUP_IDLE,       /* held: no traffic */
+	LB_GROUP_UNMEASURED, /* held: a measurement or a capacity is missing */
+	LB_GROUP_DOWN,       /* held: no member can carry traffic */
+};
+
+/* A bucket with 5% of its group's bytes, that also fills 2% of its link: too coarse to level. */
+struct lb_elephant {
+	uint16_t bucket;
+	uint8_t member; /* under the new table */
+	double rate_bps;
+};
+
+struct lb_group_report {
+	enum lb_group_state state;
+	double rate_bps;
+	/* The table is new, and should be published, if and only if buckets moved. */
+	uint32_t moved_buckets;
+	double moved_bps;
+	/* The busiest live member's utilization less the idlest one's: measured, and expected. */
+	double spread, new_spread;
+	uint32_t n_elephants;
+	struct lb_elephant elephants[LB_MAX_ELEPHANTS]; /* largest first */
+};
+
+struct lb_group {
+	struct lb_member *members;
+	uint32_t n_members;
+	/* In: the table that was in force. Out: the new one. Unusable members lose their buckets.
+	 */
+	struct lb_buckets *buckets;
+	const uint64_t *bucket_bytes; /* LB_BUCKETS counts for this round; NULL if missing */
+	struct lb_group_report report;
+};
+
+struct lb_balancer;
+
+/* `splitter` sets the targets that buckets are moved toward: lb_splitter_find("level"). */
+int lb_balancer_create(const struct lb_splitter *splitter, uint32_t n_links, uint32_t n_groups,
+                       struct lb_balancer **balancer);
+void lb_balancer_free(struct lb_balancer *balancer);
+
+/*
+ * Runs one round over all the links and groups, which keep their indexes from round to round. An
+ * `elapsed_us` of 0 means that nothing was measured. Returns -EINVAL if a member, link or weight is
+ * out of range, or -ENOMEM; the tables are then as they were.
+ */
+int lb_balancer_round(struct lb_balancer *balancer, uint64_t elapsed_us,
+                      const struct lb_link_sample *links, struct lb_group *groups);
+
+/* One word, "idle"; and a phrase for a log, "no traffic, so the weights are held". */
+const char *lb_group_state_name(enum lb_group_state state);
+const char *lb_group_state_text(enum lb_group_state state);
+
+#endif

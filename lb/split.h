@@ -1,0 +1,52 @@
+/*
+ * Splitting: algorithms that adjust, period by period, how pairs divide their traffic among paths.
+ *
+ * An algorithm's state belongs to the caller, who uses it from one thread at a time.
+ */
+#ifndef SHUNT_LB_SPLIT_H
+#define SHUNT_LB_SPLIT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "lb/paths.h"
+
+/* It and its arrays outlive any state made from it. Only the capacities may change meanwhile. */
+struct lb_split_problem {
+	uint32_t n_links, n_pairs;
+	const double *capacity_bps; /* of each link; positive */
+	/* Pair i has one path or more: from paths[first_path[i]] up to paths[first_path[i + 1]]. */
+	const uint32_t *first_path;
+	const struct lb_path *paths;
+	/*
+	 * Aim for equal utilization on links of any size. Without this, `level` leans slightly
+	 * toward large links, which suits a whole network better than one router's ports.
+	 */
+	bool equalize;
+};
+
+/* One period's measurements. */
+struct lb_split_sample {
+	const double *load_bps;   /* offered to each link, drops and cross traffic included */
+	const double *demand_bps; /* of each pair */
+	const double *splits;     /* each path's fraction of its pair, while these were measured */
+	double noise;             /* their relative error; 0 takes them as exact */
+};
+
+/* A splitting algorithm: one file in lb/split/, and one line in lb/split/splitters.h. */
+struct lb_splitter {
+	const char *name;
+	const char *summary; /* a phrase for help text */
+	/* NULL if memory runs out. */
+	void *(*create)(const struct lb_split_problem *problem);
+	/* Updates `splits`, those now in force, and says whether it changed them. */
+	bool (*step)(void *state, const struct lb_split_sample *sample, double *splits);
+	void (*destroy)(void *state);
+};
+
+/* NULL if there is no such name, or past the end of the table. */
+const struct lb_splitter *lb_splitter_find(const char *name);
+const struct lb_splitter *lb_splitter_at(size_t index);
+
+#endif
