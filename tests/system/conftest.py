@@ -6,6 +6,10 @@ from pathlib import Path
 
 import pytest
 
+pytest.register_assert_rewrite("tests.system.replay")
+from tests.system.replay import Replay  # noqa: E402 (must follow the line above)
+
+FAST_PATHS = ["baseline"] + ["avx2"] * ("avx2" in Path("/proc/cpuinfo").read_text().split())
 SANITIZER_OPTIONS = {
     "ASAN_OPTIONS": "detect_stack_use_after_return=1",
     "UBSAN_OPTIONS": "print_stacktrace=1",
@@ -40,3 +44,15 @@ def no_sanitizer_report(sanitizer_reports):
     """Fails the test on any report, even if it expected the program to fail."""
     yield
     sanitizer_reports()
+
+
+@pytest.fixture(params=FAST_PATHS)
+def replay(request, tmp_path):
+    """`shunt replay`, once for each build of the fast path that this CPU can run."""
+    return Replay(tmp_path, request.param)
+
+
+@pytest.fixture
+def replay_once(tmp_path):
+    """`shunt replay` on the build that it picks itself."""
+    return Replay(tmp_path)
