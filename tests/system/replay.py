@@ -3,6 +3,7 @@
 import itertools
 import json
 from collections import Counter
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -57,7 +58,7 @@ def write_pcap(path, frames, linktype=1):
 
 
 def read_pcap(path):
-    with RawPcapReader(str(path)) as reader:
+    with closing(RawPcapReader(str(path))) as reader:
         return [frame for frame, _ in reader]
 
 
