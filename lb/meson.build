@@ -2,6 +2,18 @@ lb_sources = files(
   'auto_bandwidth.c',
   'buckets.c',
   'graph.c',
+  'partition.c',
+  'paths.c',
+  'place/dlb.c',
+  'place/ledger.c',
+  'place/placers.c',
+  'place/plan.c',
+  'place/routes.c',
+  'place/rslb.c',
+  'place/tslb.c',
+  'split/level.c',
+  'split/prices.c',
+  'split/splitters.c',
 )
 
 lb_lib = static_library('lb', lb_sources, include_directories: top, dependencies: libm)

@@ -1,0 +1,23 @@
+#include <string.h>
+
+#include "lb/place/plan.h"
+#include "lb/placement.h"
+
+static const struct lb_placer *const placers[] = {
+#define LB_PLACER(name) &lb_placer_##name,
+#include "lb/place/placers.h"
+#undef LB_PLACER
+};
+
+const struct lb_placer *lb_placer_at(size_t index)
+{
+	return index < sizeof(placers) / sizeof(placers[0]) ? placers[index] : NULL;
+}
+
+const struct lb_placer *lb_placer_find(const char *name)
+{
+	for (size_t i = 0; lb_placer_at(i); i++)
+		if (strcmp(placers[i]->name, name) == 0)
+			return placers[i];
+	return NULL;
+}
