@@ -1,0 +1,90 @@
+"""The demo's output: a story that scrolls, and a table of links and LSPs."""
+
+import math
+import os
+import shutil
+import textwrap
+from typing import TextIO
+
+from demo.meter import Reading
+
+BAR_CELLS = 20  # for a full link; an overload runs past the end
+OVERLOAD_CELLS = 10
+PLAIN_TABLE_EVERY_S = 2
+BOLD, DIM, RED, YELLOW, GREEN = "1", "2", "31", "33", "32"
+
+
+def mbps(rate_bps: float) -> str:
+    return f"{rate_bps / 1e6:.1f}"
+
+
+class Display:
+    """On a terminal, redraws the table beneath the story. Elsewhere, prints one now and then."""
+
+    def __init__(self, out: TextIO) -> None:
+        self._out = out
+        self._live = out.isatty() and os.environ.get("TERM") != "dumb"
+        self._colors = self._live and not os.environ.get("NO_COLOR")
+        self._table: list[str] = []  # as it stands on the terminal
+        self._printed_at = -math.inf
+
+    def heading(self, text: str) -> None:
+        self._tell(["", self._paint(BOLD, text)])
+
+    def say(self, text: str) -> None:
+        self._tell(self._wrap(text, ""))
+
+    def draw(self, picture: str) -> None:
+        self._tell(picture.splitlines())
+
+    def quote(self, speaker: str, text: str) -> None:
+        self._tell([self._paint(DIM, line) for line in self._wrap(f"  {speaker}> {text}", " " * 7)])
+
+    def update(self, reading: Reading) -> None:
+        if self._live:
+            self._tell([], self._format(reading))
+        elif reading.seconds - self._printed_at >= PLAIN_TABLE_EVERY_S:
+            self.keep(reading)
+
+    def keep(self, reading: Reading) -> None:
+        """Makes this table a part of the story."""
+        if reading.seconds != self._printed_at:
+            self._tell(self._format(reading), [])
+        self._printed_at = reading.seconds
+
+    def _tell(self, lines: list[str], table: list[str] | None = None) -> None:
+        erase = f"\033[{len(self._table)}F\033[J" if self._table else ""
+        if table is not None:
+            # Lines that scroll off the top, or wrap, could not be erased again.
+            self._table = table[:shutil.get_terminal_size().lines - 1]
+        unwrapped = [f"\033[?7l{line}\033[?7h" for line in self._table]
+        self._out.write(erase + "".join(f"{line}\n" for line in lines + unwrapped))
+        self._out.flush()
+
+    def _wrap(self, text: str, indent: str) -> list[str]:
+        if not self._live:
+            return [text]
+        return textwrap.wrap(text, min(shutil.get_terminal_size().columns, 100),
+                             subsequent_indent=indent, break_on_hyphens=False)
+
+    def _paint(self, color: str, text: str) -> str:
+        return f"\033[{color}m{text}\033[m" if self._colors else text
+
+    def _bar(self, load: float) -> str:
+        cells = min(round(load * BAR_CELLS), BAR_CELLS + OVERLOAD_CELLS)
+        bar = f"[{'#' * min(cells, BAR_CELLS):{BAR_CELLS}}]{'#' * (cells - BAR_CELLS)}"
+        return self._paint(RED if load > 1 else YELLOW if load > 0.9 else GREEN, bar)
+
+    def _format(self, reading: Reading) -> list[str]:
+        lines = ["", self._paint(BOLD, f"  {'LINK':10}{'Mb/s':>6}{'OF':>6}{'LOAD':>8}"
+                                       f"  at {reading.seconds:.1f} s")]
+        for link, load in reading.load.items():
+            lines.append(f"  {f'{link.a} > {link.b}':10}{mbps(load * link.bandwidth_bps):>6}"
+                         f"{mbps(link.bandwidth_bps):>6}{load:8.0%}  {self._bar(load)}")
+        lines.append(self._paint(BOLD, f"  {'LSP':10}{'Mb/s':>6}{'HOLDS':>6}{'WEIGHT':>8}  PATH"))
+        for name, lsp in reading.lsps.items():
+            reserved = mbps(lsp.reserved_bps) if lsp.reserved_bps else "-"
+            weight = "-" if lsp.weight is None else f"{lsp.weight:.1%}"
+            path = " > ".join(lsp.path) or f"pinned to {lsp.port}"
+            lines.append(f"  {name:10}{mbps(lsp.rate_bps):>6}{reserved:>6}{weight:>8}  {path}")
+        return lines + [""]
