@@ -1,0 +1,96 @@
+/*
+ * The live balancer's unit of work: groups that are connected by the links they use.
+ *
+ * Private to lb/. Clusters are rebuilt when members change. What has been learned about each link
+ * and group belongs to the balancer, and outlasts them.
+ */
+#ifndef SHUNT_LB_LIVE_CLUSTER_H
+#define SHUNT_LB_LIVE_CLUSTER_H
+
+#include "lb/balancer.h"
+#include "lb/split.h"
+
+struct lb_link_memory {
+	/* This round. */
+	double capacity_bps, measured_bps;
+	double reported_bps; /* as measured, with the round's moves applied */
+
+	/* The estimate, kept by estimate.c. */
+	double load_bps;
+	double noise_bps;    /* the standard deviation of one round's measurement */
+	double variance;     /* of load_bps, where one measurement's is 1 */
+	double surprise_bps; /* the last measurement, less what was expected */
+	double jitter_bps;   /* the noise that such surprises have shown */
+	double moved_root;   /* sum of sqrt(rate / samples) over the buckets that just moved */
+	int jump;            /* the sign of the last surprise if it was beyond noise; else 0 */
+	uint32_t n_samples;  /* since the load changed; 0 forgets the estimate */
+
+	/* The plan, kept by choose.c. */
+	double target_bps, planned_bps;
+};
+
+struct lb_group_memory {
+	uint64_t shape;        /* a digest of the usable members and their links */
+	bool regrouped;        /* in this round */
+	struct lb_buckets old; /* the table that this round began with */
+
+	/* The estimate. */
+	float shares[LB_BUCKETS]; /* of the group's bytes */
+	uint32_t n_samples;
+	double grain_bps; /* counting noise: a rate r is measured with a variance of grain * r */
+
+	/* The plan. */
+	struct lb_buckets draft;
+	uint32_t n_drafted; /* buckets in which it differs from the table in force */
+};
+
+/* A pair of the splitting problem. Its paths are its usable members. */
+struct lb_cluster_group {
+	uint32_t index; /* in the balancer */
+	struct lb_group_memory *memory;
+	struct lb_group *group; /* the caller's, for this round */
+	const struct lb_path *paths;
+	uint32_t n_paths;
+	uint8_t member_of[LB_MAX_MEMBERS], path_of[LB_MAX_MEMBERS];
+};
+
+struct lb_cluster {
+	struct lb_split_problem problem; /* links and groups are numbered within the cluster */
+	struct lb_link_memory **links;
+	uint32_t *link_indexes; /* in the balancer */
+	struct lb_cluster_group *groups;
+
+	const struct lb_splitter *splitter;
+	void *splitter_state;
+	/* What the problem and its samples point to. */
+	double *capacity_bps, *load_bps, *demand_bps, *splits, *new_splits;
+	uint32_t *first_path, *path_links;
+	struct lb_path *paths;
+};
+
+struct lb_clusters {
+	struct lb_cluster *clusters;
+	uint32_t n_clusters;
+};
+
+static inline bool lb_member_usable(const struct lb_member *member)
+{
+	return !member->dead && member->weight > 0;
+}
+
+/* A group without a usable member is in no cluster. On failure there are no clusters. */
+int lb_clusters_build(struct lb_clusters *clusters, const struct lb_splitter *splitter,
+                      struct lb_link_memory *links, uint32_t n_links, const struct lb_group *groups,
+                      struct lb_group_memory *memories, uint32_t n_groups);
+void lb_clusters_release(struct lb_clusters *clusters);
+
+/* Asks the splitter for each link's target_bps. Returns false if it would change nothing. */
+bool lb_cluster_set_targets(struct lb_cluster *cluster);
+
+/* A bucket's estimated rate. */
+static inline double lb_bucket_bps(const struct lb_cluster_group *group, uint32_t bucket)
+{
+	return group->memory->shares[bucket] * group->group->report.rate_bps;
+}
+
+#endif

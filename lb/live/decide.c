@@ -1,0 +1,107 @@
+#include "lb/live/decide.h"
+
+#include <math.h>
+
+#include "lb/live/choose.h"
+#include "lb/live/estimate.h"
+
+#define MAX_TURNS 16 /* in which the groups take up what the others left */
+
+/*
+ * For a few rounds after the load changes, the links are leveled closely on the best guess. From
+ * then on it takes a wider gap, and one that noise can't explain. The difference between the two is
+ * what keeps a steady load still.
+ */
+#define EAGER_ROUNDS 4
+static const struct lb_caution eager = {.band = 0.005, .sigmas = 0};
+static const struct lb_caution wary = {.band = 0.015, .sigmas = 3.5};
+
+/* The utilization of the busiest link that is on `path` but not on `other`. */
+static double cost(const struct lb_cluster *cluster, const struct lb_path *path,
+                   const struct lb_path *other, bool planned)
+{
+	double utilization = 0;
+
+	for (uint32_t i = 0; i < path->n_links; i++) {
+		const struct lb_link_memory *link = cluster->links[path->links[i]];
+		double load_bps = planned ? link->planned_bps : link->load_bps;
+
+		if (!lb_path_crosses(other, path->links[i]))
+			utilization = fmax(utilization, load_bps / link->capacity_bps);
+	}
+	return utilization;
+}
+
+static double gap(const struct lb_cluster *cluster, const struct lb_path *a,
+                  const struct lb_path *b, bool planned)
+{
+	return fabs(cost(cluster, a, b, planned) - cost(cluster, b, a, planned));
+}
+
+/* Whether two members of some group are clearly apart; or, with `planned`, would be clearly closer.
+ */
+static bool has_gain(const struct lb_cluster *cluster, const struct lb_caution *caution,
+                     bool planned)
+{
+	for (uint32_t g = 0; g < cluster->problem.n_pairs; g++) {
+		const struct lb_path *paths = cluster->groups[g].paths;
+		const struct lb_path *end = paths + cluster->groups[g].n_paths;
+
+		for (const struct lb_path *a = paths; a < end; a++) {
+			for (const struct lb_path *b = a + 1; b < end; b++) {
+				double gain = gap(cluster, a, b, false) -
+				              (planned ? gap(cluster, a, b, true) : 0);
+
+				if (gain > lb_caution_margin(caution, cluster, a, b))
+					return true;
+			}
+		}
+	}
+	return false;
+}
+
+static void draft(struct lb_cluster *cluster, const struct lb_caution *caution)
+{
+	bool moved = true;
+
+	for (uint32_t l = 0; l < cluster->problem.n_links; l++)
+		cluster->links[l]->planned_bps = cluster->links[l]->load_bps;
+	for (uint32_t g = 0; g < cluster->problem.n_pairs; g++) {
+		cluster->groups[g].memory->draft = *cluster->groups[g].group->buckets;
+		cluster->groups[g].memory->n_drafted = 0;
+	}
+	for (int turn = 0; moved && turn < MAX_TURNS; turn++) {
+		moved = false;
+		for (uint32_t g = 0; g < cluster->problem.n_pairs; g++)
+			moved |= lb_choose_buckets(cluster, &cluster->groups[g], caution);
+	}
+}
+
+static void adopt(struct lb_cluster *cluster, const struct lb_cluster_group *pair)
+{
+	struct lb_buckets *buckets = pair->group->buckets;
+
+	for (uint32_t b = 0; b < LB_BUCKETS; b++) {
+		uint8_t from = buckets->member[b], to = pair->memory->draft.member[b];
+
+		if (from != to)
+			lb_estimate_move(cluster, pair, b, &pair->paths[pair->path_of[from]],
+			                 &pair->paths[pair->path_of[to]]);
+	}
+	*buckets = pair->memory->draft;
+}
+
+bool lb_decide(struct lb_cluster *cluster)
+{
+	const struct lb_caution *caution =
+		lb_estimate_age(cluster) <= EAGER_ROUNDS ? &eager : &wary;
+
+	if (!has_gain(cluster, caution, false) || !lb_cluster_set_targets(cluster))
+		return false;
+	draft(cluster, caution);
+	if (!has_gain(cluster, caution, true))
+		return false;
+	for (uint32_t g = 0; g < cluster->problem.n_pairs; g++)
+		adopt(cluster, &cluster->groups[g]);
+	return true;
+}
