@@ -4,9 +4,13 @@
 #ifndef SHUNT_CONFIG_ADDRESS_H
 #define SHUNT_CONFIG_ADDRESS_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
-enum { IP_TEXT_SIZE = 52, MAC_TEXT_SIZE = 18 };
+enum {
+	IP_TEXT_SIZE = 52,
+	MAC_TEXT_SIZE = 18
+};
 
 struct ip_address {
 	uint8_t version;   /* 4 or 6; 0 for "none" */
@@ -21,6 +25,22 @@ struct ip_prefix {
 struct mac_address {
 	uint8_t bytes[6];
 };
+
+/* Each returns 0 or -EINVAL. A prefix needs its length, and may have host bits set. */
+int ip_address_parse(const char *text, struct ip_address *address);
+int ip_prefix_parse(const char *text, struct ip_prefix *prefix);
+/* 02:00:00:00:01:0a, 02-00-00-00-01-0A or 0200.0000.010a. */
+int mac_address_parse(const char *text, struct mac_address *mac);
+
+bool ip_address_equal(const struct ip_address *a, const struct ip_address *b);
+/* Whether an interface could have it: not unspecified, loopback, multicast or reserved. */
+bool ip_address_is_unicast(const struct ip_address *address);
+/* In fe80::/10 or 169.254.0.0/16. */
+bool ip_address_is_link_local(const struct ip_address *address);
+
+/* The prefix with its host bits cleared. */
+struct ip_prefix ip_prefix_network(const struct ip_prefix *prefix);
+bool ip_prefix_contains(const struct ip_prefix *prefix, const struct ip_address *address);
 
 /* Each returns `text`. */
 const char *ip_address_format(const struct ip_address *address, char text[IP_TEXT_SIZE]);

@@ -11,7 +11,10 @@
 #include <stdio.h>
 
 #include "config/address.h"
+#include "config/label.h"
 #include "config/network.h"
+#include "config/report.h"
+#include "config/store/arena.h"
 
 #define CONFIG_NONE UINT32_MAX
 
@@ -27,7 +30,8 @@ enum {
 	CONFIG_MAX_MEMBERS = 64,
 	CONFIG_MAX_TOTAL_MEMBERS = 1 << 21,
 	CONFIG_MAX_ROUTES = 1 << 21,
-	CONFIG_MAX_PUSH = 24,
+	CONFIG_MAX_PORT_ADDRESSES = 64,
+	CONFIG_MAX_CORE = 1023,
 	CONFIG_MIN_MTU = 68,
 	CONFIG_MAX_MTU = 9216,
 };
@@ -43,12 +47,23 @@ enum config_device_kind {
 	CONFIG_DEVICE_VDEV,
 };
 
-enum config_ttl_model { CONFIG_TTL_UNIFORM, CONFIG_TTL_PIPE, CONFIG_TTL_SHORT_PIPE };
+enum config_ttl_model {
+	CONFIG_TTL_UNIFORM,
+	CONFIG_TTL_PIPE,
+	CONFIG_TTL_SHORT_PIPE
+};
 
 /* What may lie beneath a label that is the last of its stack. */
-enum config_payload { CONFIG_PAYLOAD_IP, CONFIG_PAYLOAD_IPV4, CONFIG_PAYLOAD_IPV6 };
+enum config_payload {
+	CONFIG_PAYLOAD_IP,
+	CONFIG_PAYLOAD_IPV4,
+	CONFIG_PAYLOAD_IPV6
+};
 
-enum config_origin { CONFIG_ORIGIN_CONFIGURED, CONFIG_ORIGIN_NETWORK };
+enum config_origin {
+	CONFIG_ORIGIN_CONFIGURED,
+	CONFIG_ORIGIN_NETWORK
+};
 
 /* KIND:TARGET[,OPTIONS] */
 struct config_device {
@@ -67,7 +82,7 @@ struct config_port {
 	uint16_t mtu;    /* labels and packet; a sub-port inherits its parent's */
 	uint16_t queues; /* 0: left to the router */
 	bool mpls;
-	bool has_mac;
+	bool has_mac; /* a sub-port inherits its parent's */
 	struct mac_address mac;
 	double bandwidth_bps; /* as given, else the network file's for this port, else 0 */
 	struct ip_prefix *addresses;
@@ -115,10 +130,14 @@ struct config_lsp {
 
 struct config_member {
 	uint32_t lsp;
-	double weight; /* a fraction; a group's add up to 1 */
+	double weight;        /* a fraction; a group's add up to 1 */
+	double stated_weight; /* as in the file, or the LSP's bandwidth */
 };
 
-enum config_balance { CONFIG_BALANCE_STATIC, CONFIG_BALANCE_AUTO };
+enum config_balance {
+	CONFIG_BALANCE_STATIC,
+	CONFIG_BALANCE_AUTO
+};
 
 struct config_group {
 	const char *name;
@@ -169,8 +188,12 @@ struct router_config {
 
 	struct network *network; /* or NULL */
 	uint32_t node;           /* this router in it */
-	/* For each of its links, the next hop if the link leaves by a port here; else CONFIG_NONE. */
+	/* For each of its links, the next hop if the link leaves by a port here; else CONFIG_NONE.
+	 */
 	uint32_t *link_nexthops;
+	const char *network_path; /* absolute */
+
+	struct arena arena; /* holds the names and the short arrays */
 };
 
 /*
@@ -178,6 +201,10 @@ struct router_config {
  * "FILE:LINE: ...". Returns -EINVAL if the text is wrong, or another negative errno.
  */
 int router_config_load(const char *path, FILE *report, struct router_config **config);
+
+/* The same, for a caller that presents the findings itself. */
+int router_config_read(const char *path, struct report *report, struct router_config **config);
+
 void router_config_free(struct router_config *config);
 
 /* Writes YAML that loads as the same configuration. */
@@ -188,5 +215,7 @@ uint32_t router_config_find_port(const struct router_config *config, const char 
 
 /* As written in the file: "short-pipe". */
 const char *config_ttl_model_name(enum config_ttl_model model);
+const char *config_payload_name(enum config_payload payload);
+const char *config_balance_name(enum config_balance balance);
 
 #endif

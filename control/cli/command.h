@@ -30,6 +30,8 @@ struct command {
 	int (*run)(const struct global_options *options, int argc, char **argv);
 };
 
+extern const struct command command_check;
+
 /* Says what is wrong and how `command` is used, on standard error. Returns EXIT_USAGE. */
 int command_usage_error(const struct command *command, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));

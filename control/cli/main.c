@@ -10,6 +10,7 @@
 #include "control/cli/command.h"
 
 static const struct command *const commands[] = {
+	&command_check,
 	NULL,
 };
 

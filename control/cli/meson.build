@@ -1,9 +1,10 @@
 # `shunt` must run where DPDK is not installed, so nothing here may link it.
 cli_sources = files(
+  'check.c',
   'main.c',
 )
 
 cli_deps = [
-  declare_dependency(include_directories: top),
+  config_dep,
   jansson,
 ]

@@ -1,0 +1,175 @@
+/*
+ * The network file in our own YAML format.
+ */
+#include <sys/param.h>
+
+#include "config/network/draft.h"
+#include "config/store/array.h"
+#include "config/yaml/document.h"
+
+enum {
+	MAX_STATED_DEPTH = 255,
+	MAX_DELAY_US = 60 * 1000 * 1000
+};
+
+enum {
+	NODE_ID,
+	NODE_LABEL,
+	NODE_MAX_DEPTH,
+	N_NODE_KEYS
+};
+
+static const struct key node_keys[N_NODE_KEYS] = {
+	[NODE_ID] = {.name = "id"},
+	[NODE_LABEL] = {.name = "label"},
+	[NODE_MAX_DEPTH] = {.name = "max-depth"},
+};
+
+enum {
+	LINK_A,
+	LINK_B,
+	LINK_BANDWIDTH,
+	LINK_DELAY,
+	LINK_METRIC,
+	N_LINK_KEYS
+};
+
+static const struct key link_keys[N_LINK_KEYS] = {
+	[LINK_A] = {.name = "a", .example = "pe1"},
+	[LINK_B] = {.name = "b", .example = "pe2"},
+	[LINK_BANDWIDTH] = {.name = "bandwidth", .example = "10G"},
+	[LINK_DELAY] = {.name = "delay"},
+	[LINK_METRIC] = {.name = "metric"},
+};
+
+enum {
+	END_NODE,
+	END_PORT,
+	END_ADDRESS,
+	END_LABEL,
+	N_END_KEYS
+};
+
+static const struct key end_keys[N_END_KEYS] = {
+	[END_NODE] = {.name = "node", .example = "pe1"},
+	[END_PORT] = {.name = "port"},
+	[END_ADDRESS] = {.name = "address"},
+	[END_LABEL] = {.name = "label"},
+};
+
+static void read_version(void *context, const struct value *entry)
+{
+	const struct network_draft *draft = context;
+
+	document_check_version(draft->source, entry);
+}
+
+static void read_node(void *context, const struct value *entry)
+{
+	static const struct key_table table = {"a node", node_keys, N_NODE_KEYS};
+	struct network_draft *draft = context;
+	const struct source *source = draft->source;
+	const struct value key = value_key(entry, "a node's name");
+	const struct value *given[N_NODE_KEYS];
+	struct network_node *node;
+	const char *name;
+
+	if (!value_name(source, &key, &name))
+		return;
+	node = network_draft_add_node(draft, name, entry->line);
+	if (!node)
+		return;
+	keys_read(source, entry, &table, given);
+	value_ip(source, given[NODE_ID], &node->id);
+	value_label(source, given[NODE_LABEL], &node->label);
+	value_uint(source, given[NODE_MAX_DEPTH], 1, MAX_STATED_DEPTH, &node->max_depth);
+	node->max_depth = MIN(node->max_depth, CONFIG_MAX_PUSH);
+}
+
+/* Fills in the direction that leaves from this end, and returns the symbol of its node. */
+static uint32_t read_end(struct network_draft *draft, const struct value *end,
+                         struct network_link *link)
+{
+	static const struct key_table table = {"a link's end", end_keys, N_END_KEYS};
+	const struct source *source = draft->source;
+	const struct value *given[N_END_KEYS] = {[END_NODE] = end};
+	const char *node;
+
+	if (!end)
+		return SYMBOL_NONE;
+	if (end->kind == VALUE_MAP)
+		keys_read(source, end, &table, given);
+	link->line = end->line;
+	value_name(source, given[END_PORT], &link->port);
+	value_ip(source, given[END_ADDRESS], &link->address);
+	value_label(source, given[END_LABEL], &link->label);
+	if (!value_name(source, given[END_NODE], &node))
+		return SYMBOL_NONE;
+	return symbols_use(&draft->node_names, node, given[END_NODE]->line);
+}
+
+static void check_ends(const struct source *source, const struct lb_link *forward,
+                       const struct network_link *a, const struct network_link *b)
+{
+	char text[IP_TEXT_SIZE];
+
+	if (forward->from == forward->to && forward->from != SYMBOL_NONE)
+		source_error(source, b->line, "both ends are the same node; a link joins two");
+	if (a->address.version && ip_address_equal(&a->address, &b->address))
+		source_error(source, b->line, "both ends have the address %s; each needs its own",
+		             ip_address_format(&a->address, text));
+}
+
+static void read_link(void *context, const struct value *entry)
+{
+	static const struct key_table table = {"a link", link_keys, N_LINK_KEYS};
+	struct network_draft *draft = context;
+	const struct source *source = draft->source;
+	const struct value *given[N_LINK_KEYS];
+	struct network_link a = {.line = entry->line}, b = a;
+	struct lb_link forward = {0}, backward;
+	uint64_t delay_us = 0;
+	uint32_t metric = 1;
+
+	keys_read(source, entry, &table, given);
+	forward.from = read_end(draft, given[LINK_A], &a);
+	forward.to = read_end(draft, given[LINK_B], &b);
+	check_ends(source, &forward, &a, &b);
+	value_capacity(source, given[LINK_BANDWIDTH], &forward.capacity_bps);
+	value_duration(source, given[LINK_DELAY], 0, MAX_DELAY_US, &delay_us);
+	value_uint(source, given[LINK_METRIC], 1, UINT32_MAX, &metric);
+	forward.delay_us = (double)delay_us;
+	forward.metric = metric;
+
+	backward = forward;
+	backward.from = forward.to;
+	backward.to = forward.from;
+	a.peer = b.address;
+	b.peer = a.address;
+	network_draft_add_link(draft, &forward, &a);
+	network_draft_add_link(draft, &backward, &b);
+}
+
+enum {
+	SECTION_VERSION,
+	SECTION_NODES,
+	SECTION_LINKS,
+	N_SECTIONS
+};
+
+static const struct section sections[N_SECTIONS] = {
+	[SECTION_VERSION] = {{.name = "version", .example = "1"}, SECTION_WHOLE, read_version},
+	[SECTION_NODES] = {{.name = "nodes", .example = "{pe1: {}, pe2: {}}"},
+                           SECTION_MAP,
+                           read_node},
+	[SECTION_LINKS] = {{.name = "links"}, SECTION_LIST, read_link},
+};
+
+void network_read_yaml(struct network_draft *draft)
+{
+	static const struct document_format format = {"a network file", sections, N_SECTIONS};
+	bool damaged[N_SECTIONS];
+
+	document_read(draft->source, &format, draft, damaged);
+	draft->nodes_unknown = damaged[SECTION_NODES];
+}

@@ -1,0 +1,211 @@
+/*
+ * `groups`: LSPs that share traffic, by stated weights or by their bandwidths.
+ */
+#include "config/router/loader.h"
+#include "config/units.h"
+
+#define MAX_WEIGHT 1e15
+
+/* A member's stated weight, until its LSP is known. */
+#define BY_BANDWIDTH (-1.0)
+
+enum {
+	MEMBERS,
+	BALANCE,
+	INTERVAL,
+	N_KEYS
+};
+
+static const struct key keys[N_KEYS] = {
+	[MEMBERS] = {.name = "members", .example = "{upper: 80, lower: 20}"},
+	[BALANCE] = {.name = "balance"},
+	[INTERVAL] = {.name = "interval"},
+};
+
+static const char *const balances[] = {
+	[CONFIG_BALANCE_STATIC] = "static",
+	[CONFIG_BALANCE_AUTO] = "auto",
+	NULL,
+};
+
+const char *config_balance_name(enum config_balance balance)
+{
+	return balances[balance];
+}
+
+static double read_weight(const struct source *source, const struct value *value)
+{
+	const char *rest;
+	double weight;
+
+	if (number_parse(value->text, &weight, &rest) == 0 && weight <= MAX_WEIGHT &&
+	    (!rest[0] || strcmp(rest, "%") == 0))
+		return weight;
+	source_error(source, value->line,
+	             "the weight of %s must be a number from 0 up, like 80 or 0.25, not %s",
+	             text_quote(value->name).text, value_describe(value).text);
+	return 1;
+}
+
+static void add_member(struct loader *loader, struct config_group *group, const struct value *name,
+                       double weight)
+{
+	uint32_t lsp = loader_refer(loader, &loader->lsp_names, name);
+
+	for (uint32_t i = 0; i < group->n_members && lsp != SYMBOL_NONE; i++) {
+		if (group->members[i].lsp == lsp) {
+			source_error(loader->source, name->line,
+			             "LSP %s is already a member; list it only once",
+			             text_quote(name->text).text);
+			break;
+		}
+	}
+	group->members[group->n_members++] =
+		(struct config_member){.lsp = lsp, .stated_weight = weight};
+}
+
+static uint32_t count_members(const struct value *members)
+{
+	uint32_t count = 0;
+
+	if (members->kind != VALUE_MAP)
+		return value_count_items(members);
+	for (const struct value *member = members->first; member; member = member->next)
+		count++;
+	return count;
+}
+
+static void read_members(struct loader *loader, const struct value *members,
+                         struct config_group *group)
+{
+	const struct source *source = loader->source;
+	uint32_t count = count_members(members);
+
+	if (count == 0 || count > CONFIG_MAX_MEMBERS) {
+		source_error(source, members->line,
+		             "a group must have from 1 to %d members, not %u", CONFIG_MAX_MEMBERS,
+		             count);
+		return;
+	}
+	loader->n_members += count;
+	if (!source_has_room(source, members->line, loader->n_members - 1, CONFIG_MAX_TOTAL_MEMBERS,
+	                     "members in all groups"))
+		return;
+	group->members = loader_alloc(loader, count, sizeof(*group->members));
+	if (!group->members)
+		return;
+
+	if (members->kind == VALUE_MAP) {
+		for (const struct value *member = members->first; member; member = member->next) {
+			const struct value name = value_key(member, "a member");
+
+			add_member(loader, group, &name, read_weight(source, member));
+		}
+		return;
+	}
+	for (const struct value *item = value_first_item(members); item;
+	     item = value_next_item(members, item)) {
+		if (item->kind == VALUE_MAP)
+			source_error(source, item->line,
+			             "weights go in braces, not in a list; write 'members: %s'",
+			             keys[MEMBERS].example);
+		else
+			add_member(loader, group, item, BY_BANDWIDTH);
+	}
+}
+
+void groups_read(void *context, const struct value *entry)
+{
+	static const struct key_table table = {"a group", keys, N_KEYS};
+	struct loader *loader = context;
+	struct router_config *config = loader->config;
+	const struct source *source = loader->source;
+	struct config_group group = {.line = entry->line, .interval_us = DEFAULT_GROUP_INTERVAL_US};
+	struct config_group *added;
+	const struct value *given[N_KEYS];
+	uint32_t balance = CONFIG_BALANCE_STATIC;
+
+	if (!source_has_room(source, entry->line, config->n_groups, CONFIG_MAX_GROUPS, "groups"))
+		return;
+	group.name = loader_define(loader, &loader->group_names, entry, config->n_groups);
+	keys_read(source, entry, &table, given);
+	if (given[MEMBERS])
+		read_members(loader, given[MEMBERS], &group);
+	value_choice(source, given[BALANCE], balances, &balance);
+	group.balance = balance;
+	if (balance != CONFIG_BALANCE_STATIC)
+		source_has_room(source, entry->line, loader->n_balanced_groups++,
+		                CONFIG_MAX_BALANCED_GROUPS, "balanced groups");
+	value_duration(source, given[INTERVAL], MIN_INTERVAL_US, MAX_INTERVAL_US,
+	               &group.interval_us);
+	if (!group.name)
+		return;
+	added = ARRAY_APPEND(config->groups, config->n_groups);
+	if (source_allocated(source, added))
+		*added = group;
+}
+
+/* False if the members are not all known and right. */
+static bool resolve_members(struct loader *loader, struct config_group *group)
+{
+	bool right = group->n_members > 0;
+
+	for (uint32_t i = 0; i < group->n_members; i++) {
+		uint32_t lsp = symbols_index(&loader->lsp_names, group->members[i].lsp);
+
+		group->members[i].lsp = lsp;
+		right &=
+			lsp != CONFIG_NONE && loader->config->lsps[lsp].target.kind != TARGET_WRONG;
+	}
+	return right;
+}
+
+/* Where no member has a bandwidth, they are equals. */
+static void weigh_by_bandwidth(struct loader *loader, struct config_group *group)
+{
+	const struct config_lsp *with = NULL, *without = NULL;
+
+	for (uint32_t i = 0; i < group->n_members; i++) {
+		const struct config_lsp *lsp = &loader->config->lsps[group->members[i].lsp];
+
+		group->members[i].stated_weight = lsp->bandwidth_bps > 0 ? lsp->bandwidth_bps : 1;
+		if (lsp->bandwidth_bps > 0)
+			with = lsp;
+		else
+			without = lsp;
+	}
+	if (with && without)
+		source_error(
+			loader->source, group->line,
+			"listed members are weighted by bandwidth, which '%s' has and '%s' lacks; add it, or state weights as in 'members: %s'",
+			with->name, without->name, keys[MEMBERS].example);
+}
+
+static void normalize_weights(struct loader *loader, struct config_group *group)
+{
+	double sum = 0;
+
+	for (uint32_t i = 0; i < group->n_members; i++)
+		sum += group->members[i].stated_weight;
+	if (sum == 0) {
+		source_error(loader->source, group->line,
+		             "every weight in group '%s' is 0; give at least one member more",
+		             group->name);
+		return;
+	}
+	for (uint32_t i = 0; i < group->n_members; i++)
+		group->members[i].weight = group->members[i].stated_weight / sum;
+}
+
+void groups_finish(struct loader *loader)
+{
+	for (uint32_t i = 0; i < loader->config->n_groups; i++) {
+		struct config_group *group = &loader->config->groups[i];
+
+		if (!resolve_members(loader, group))
+			continue;
+		if (group->members[0].stated_weight == BY_BANDWIDTH)
+			weigh_by_bandwidth(loader, group);
+		normalize_weights(loader, group);
+	}
+}

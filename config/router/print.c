@@ -1,0 +1,349 @@
+/*
+ * Writes a configuration back as YAML, one entry a line, leaving out what has its default value.
+ */
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <math.h>
+
+#include "config/router/loader.h"
+#include "config/units.h"
+
+struct printer {
+	const struct router_config *config;
+	FILE *out;
+	const char *section; /* its heading, until that is written */
+	bool first_key;      /* of the entry */
+};
+
+/* Text that no YAML reader takes for anything else, and that needs no quotes. */
+static bool is_plain(const char *text)
+{
+	static const char *const special[] = {"null", "true", "false", "yes", "no",
+	                                      "on",   "off",  "y",     "n"};
+
+	for (size_t i = 0; i < ARRAY_LENGTH(special); i++)
+		if (strcasecmp(text, special[i]) == 0)
+			return false;
+	if (!isalpha((unsigned char)text[0]) && text[0] != '/')
+		return false;
+	for (; *text; text++)
+		if (!isalnum((unsigned char)*text) && !strchr("-_./", *text))
+			return false;
+	return true;
+}
+
+static void put_text(struct printer *printer, const char *text)
+{
+	if (is_plain(text)) {
+		fputs(text, printer->out);
+		return;
+	}
+	fputc('"', printer->out);
+	for (; *text; text++) {
+		if (iscntrl((unsigned char)*text))
+			fprintf(printer->out, "\\x%02x", *text);
+		else
+			fprintf(printer->out, "%s%c", strchr("\"\\", *text) ? "\\" : "", *text);
+	}
+	fputc('"', printer->out);
+}
+
+/* An IPv4 address is safe as it is; the colons of the others are not. */
+static void put_address(struct printer *printer, const char *text)
+{
+	fprintf(printer->out, strchr(text, ':') ? "\"%s\"" : "%s", text);
+}
+
+static void begin_line(struct printer *printer)
+{
+	if (printer->section)
+		fprintf(printer->out, "\n%s:\n", printer->section);
+	printer->section = NULL;
+	fputs("  ", printer->out);
+}
+
+static void begin_keys(struct printer *printer, const char *lead)
+{
+	fprintf(printer->out, "%s {", lead);
+	printer->first_key = true;
+}
+
+static void begin_entry(struct printer *printer, const char *name)
+{
+	begin_line(printer);
+	put_text(printer, name);
+	begin_keys(printer, ":");
+}
+
+static void end_entry(struct printer *printer)
+{
+	fputs("}\n", printer->out);
+}
+
+static void put_key(struct printer *printer, const char *key)
+{
+	fprintf(printer->out, "%s%s: ", printer->first_key ? "" : ", ", key);
+	printer->first_key = false;
+}
+
+static void key_word(struct printer *printer, const char *key, const char *word)
+{
+	put_key(printer, key);
+	fputs(word, printer->out);
+}
+
+static void key_text(struct printer *printer, const char *key, const char *text)
+{
+	put_key(printer, key);
+	put_text(printer, text);
+}
+
+static void key_number(struct printer *printer, const char *key, uint64_t number)
+{
+	put_key(printer, key);
+	fprintf(printer->out, "%" PRIu64, number);
+}
+
+static void put_numbers(struct printer *printer, const uint32_t *numbers, uint32_t first,
+                        uint32_t count)
+{
+	fputc('[', printer->out);
+	for (uint32_t i = 0; i < count; i++)
+		fprintf(printer->out, "%s%u", i ? ", " : "", numbers[first + i]);
+	fputc(']', printer->out);
+}
+
+static void key_rate(struct printer *printer, const char *key, double bps)
+{
+	char text[RATE_TEXT_SIZE];
+
+	key_word(printer, key, rate_format_exact(bps, text));
+}
+
+static void key_duration(struct printer *printer, const char *key, uint64_t us)
+{
+	char text[DURATION_TEXT_SIZE];
+
+	key_word(printer, key, duration_format(us, text));
+}
+
+static void key_ip(struct printer *printer, const char *key, const struct ip_address *address)
+{
+	char text[IP_TEXT_SIZE];
+
+	put_key(printer, key);
+	put_address(printer, ip_address_format(address, text));
+}
+
+static void key_mac(struct printer *printer, const struct mac_address *mac)
+{
+	char text[MAC_TEXT_SIZE];
+
+	key_text(printer, "mac", mac_address_format(mac, text));
+}
+
+static void print_settings(struct printer *printer)
+{
+	const struct router_config *config = printer->config;
+
+	begin_keys(printer, "version: 1\nrouter:");
+	key_text(printer, "name", config->name);
+	key_ip(printer, "id", &config->id);
+	if (config->ttl_model != CONFIG_TTL_UNIFORM)
+		key_word(printer, "ttl-model", config_ttl_model_name(config->ttl_model));
+	if (config->pipe_ttl != DEFAULT_PIPE_TTL)
+		key_number(printer, "pipe-ttl", config->pipe_ttl);
+	if (config->hash_seed != settings_default_hash_seed(&config->id))
+		key_number(printer, "hash-seed", config->hash_seed);
+	if (!config->hash_payload)
+		key_word(printer, "hash-payload", "false");
+	if (!config->hash_ports)
+		key_word(printer, "hash-ports", "false");
+	if (config->idle_sleep_us != DEFAULT_IDLE_SLEEP_US)
+		key_duration(printer, "idle-sleep", config->idle_sleep_us);
+	end_entry(printer);
+
+	if (config->n_worker_cores) {
+		fputs("workers: ", printer->out);
+		put_numbers(printer, config->worker_cores, 0, config->n_worker_cores);
+		fputc('\n', printer->out);
+	}
+	if (config->control_core != CONFIG_NONE)
+		fprintf(printer->out, "control: %u\n", config->control_core);
+	if (config->network) {
+		fputs("network: ", printer->out);
+		put_text(printer, config->network_path);
+		fputc('\n', printer->out);
+	}
+}
+
+static void print_port(struct printer *printer, const struct config_port *port)
+{
+	const struct config_port *parent =
+		port->parent == CONFIG_NONE ? NULL : &printer->config->ports[port->parent];
+	char text[IP_TEXT_SIZE];
+
+	begin_entry(printer, port->name);
+	if (parent) {
+		key_text(printer, "parent", parent->name);
+		key_number(printer, "vlan", port->vlan);
+	} else {
+		key_text(printer, "device", port->device.text);
+	}
+	if (port->has_mac && (!parent || memcmp(&port->mac, &parent->mac, sizeof(port->mac)) != 0))
+		key_mac(printer, &port->mac);
+	if (port->n_addresses) {
+		key_word(printer, "addresses", "[");
+		for (uint32_t i = 0; i < port->n_addresses; i++) {
+			put_address(printer, ip_prefix_format(&port->addresses[i], text));
+			fputs(i + 1 < port->n_addresses ? ", " : "]", printer->out);
+		}
+	}
+	if (port->mpls)
+		key_word(printer, "mpls", "true");
+	if (port->bandwidth_bps > 0)
+		key_rate(printer, "bandwidth", port->bandwidth_bps);
+	if (port->mtu != (parent ? parent->mtu : DEFAULT_MTU))
+		key_number(printer, "mtu", port->mtu);
+	if (port->queues)
+		key_number(printer, "queues", port->queues);
+	end_entry(printer);
+}
+
+static void print_neighbor(struct printer *printer, const struct config_nexthop *nexthop)
+{
+	if (!nexthop->has_mac)
+		return;
+	begin_line(printer);
+	begin_keys(printer, "-");
+	key_text(printer, "port", printer->config->ports[nexthop->port].name);
+	key_ip(printer, "address", &nexthop->address);
+	key_mac(printer, &nexthop->mac);
+	end_entry(printer);
+}
+
+static void print_target(struct printer *printer, const struct config_target *target,
+                         bool show_empty_out)
+{
+	const struct router_config *config = printer->config;
+
+	switch ((enum config_target_kind)target->kind) {
+	case CONFIG_TARGET_NEXTHOP:
+		key_text(printer, "port", config->ports[config->nexthops[target->index].port].name);
+		key_ip(printer, "via", &config->nexthops[target->index].address);
+		if (target->n_out || show_empty_out) {
+			put_key(printer, "out");
+			put_numbers(printer, config->out_labels, target->out, target->n_out);
+		}
+		break;
+	case CONFIG_TARGET_LSP:
+		key_text(printer, "lsp", config->lsps[target->index].name);
+		break;
+	case CONFIG_TARGET_GROUP:
+		key_text(printer, "group", config->groups[target->index].name);
+		break;
+	case CONFIG_TARGET_LOOKUP:
+		key_word(printer, "lookup", "true");
+		break;
+	case CONFIG_TARGET_COMPUTED:
+		key_text(printer, "to", config->network->nodes[target->index].name);
+		break;
+	}
+	if (target->ttl_model != config->ttl_model)
+		key_word(printer, "ttl-model", config_ttl_model_name(target->ttl_model));
+	if (target->payload != CONFIG_PAYLOAD_IP)
+		key_word(printer, "payload", config_payload_name(target->payload));
+}
+
+static void print_lsp(struct printer *printer, const struct config_lsp *lsp)
+{
+	begin_entry(printer, lsp->name);
+	print_target(printer, &lsp->target, true);
+	if (lsp->bandwidth_bps > 0)
+		key_rate(printer, "bandwidth", lsp->bandwidth_bps);
+	if (lsp->target.kind == CONFIG_TARGET_COMPUTED)
+		key_word(printer, "placement", lsp->placement);
+	if (lsp->auto_bandwidth) {
+		key_word(printer, "auto-bandwidth", "true");
+		key_duration(printer, "interval", lsp->interval_us);
+		key_rate(printer, "min-bandwidth", lsp->min_bandwidth_bps);
+		if (isfinite(lsp->max_bandwidth_bps))
+			key_rate(printer, "max-bandwidth", lsp->max_bandwidth_bps);
+	}
+	end_entry(printer);
+}
+
+/* Fifteen digits bring back what a person wrote; seventeen bring back any double. */
+static void put_weight(struct printer *printer, double weight)
+{
+	char text[32];
+
+	snprintf(text, sizeof(text), "%.15g", weight);
+	fprintf(printer->out, "%.*g", strtod(text, NULL) == weight ? 15 : 17, weight);
+}
+
+static void print_group(struct printer *printer, const struct config_group *group)
+{
+	begin_entry(printer, group->name);
+	key_word(printer, "members", "{");
+	for (uint32_t i = 0; i < group->n_members; i++) {
+		put_text(printer, printer->config->lsps[group->members[i].lsp].name);
+		fputs(": ", printer->out);
+		put_weight(printer, group->members[i].stated_weight);
+		fputs(i + 1 < group->n_members ? ", " : "}", printer->out);
+	}
+	if (group->balance != CONFIG_BALANCE_STATIC)
+		key_word(printer, "balance", config_balance_name(group->balance));
+	if (group->interval_us != DEFAULT_GROUP_INTERVAL_US)
+		key_duration(printer, "interval", group->interval_us);
+	end_entry(printer);
+}
+
+static void print_label(struct printer *printer, const struct config_label *label)
+{
+	if (label->origin != CONFIG_ORIGIN_CONFIGURED)
+		return;
+	begin_line(printer);
+	fprintf(printer->out, "%u", label->label);
+	begin_keys(printer, ":");
+	print_target(printer, &label->target, true);
+	end_entry(printer);
+}
+
+static void print_route(struct printer *printer, const struct config_route *route)
+{
+	char text[IP_TEXT_SIZE];
+
+	begin_line(printer);
+	put_address(printer, ip_prefix_format(&route->prefix, text));
+	begin_keys(printer, ":");
+	print_target(printer, &route->target, false);
+	end_entry(printer);
+}
+
+int router_config_print(const struct router_config *config, FILE *out)
+{
+	struct printer printer = {.config = config, .out = out};
+
+	print_settings(&printer);
+	printer.section = "ports";
+	for (uint32_t i = 0; i < config->n_ports; i++)
+		print_port(&printer, &config->ports[i]);
+	printer.section = "neighbors";
+	for (uint32_t i = 0; i < config->n_nexthops; i++)
+		print_neighbor(&printer, &config->nexthops[i]);
+	printer.section = "lsps";
+	for (uint32_t i = 0; i < config->n_lsps; i++)
+		print_lsp(&printer, &config->lsps[i]);
+	printer.section = "groups";
+	for (uint32_t i = 0; i < config->n_groups; i++)
+		print_group(&printer, &config->groups[i]);
+	printer.section = "labels";
+	for (uint32_t i = 0; i < config->n_labels; i++)
+		print_label(&printer, &config->labels[i]);
+	printer.section = "routes";
+	for (uint32_t i = 0; i < config->n_routes; i++)
+		print_route(&printer, &config->routes[i]);
+	return fflush(out) != 0 || ferror(out) ? -EIO : 0;
+}

@@ -1,0 +1,129 @@
+#include "config/yaml/events.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "config/store/array.h"
+
+#define MAX_FILE_BYTES ((size_t)YAML_MAX_FILE_MIB << 20)
+
+/* The usual cause of each of libyaml's complaints, by a part of its text. */
+static const struct {
+	const char *problem, *advice;
+} causes[] = {
+	{"cannot start any token",
+         "indent with spaces, not tabs, and quote text that starts with a sign"},
+	{"tab character", "indent with spaces, not tabs"},
+	{"expected ',' or '}'", "look for a missing comma or '}'"},
+	{"expected ',' or ']'", "look for a missing comma or ']'"},
+	{"expected ':'", "write 'key: value', with a space after the colon"},
+	{"unexpected ':'", "put the value in quotes"},
+	{"mapping values are not allowed",
+         "check the indentation, and the colons here and on the line above"},
+	{"unexpected end of stream", "look for a missing closing quote"},
+};
+
+static bool within_size_limit(const struct events *events, size_t size)
+{
+	if (size > MAX_FILE_BYTES)
+		source_stop(events->source, 0, "the file is larger than %d MiB, which is the limit",
+		            YAML_MAX_FILE_MIB);
+	return size <= MAX_FILE_BYTES;
+}
+
+static int read_bytes(void *context, unsigned char *buffer, size_t size, size_t *size_read)
+{
+	struct events *events = context;
+
+	*size_read = fread(buffer, 1, size, events->file);
+	if (ferror(events->file)) {
+		source_fail(events->source, -errno);
+		return 0;
+	}
+	/* A pipe has no size to look at beforehand. */
+	events->bytes_read += *size_read;
+	return within_size_limit(events, events->bytes_read);
+}
+
+bool events_open(struct events *events, const struct source *source)
+{
+	struct stat status;
+
+	*events = (struct events){.source = source, .file = fopen(source->path, "re")};
+	if (!events->file || fstat(fileno(events->file), &status) < 0) {
+		source_fail(source, -errno);
+		return false;
+	}
+	if (!within_size_limit(events, status.st_size))
+		return false;
+	if (!yaml_parser_initialize(&events->parser)) {
+		source_fail(source, -ENOMEM);
+		return false;
+	}
+	yaml_parser_set_input(&events->parser, read_bytes, events);
+	return true;
+}
+
+/* libyaml decodes ahead of the line that it is on, and places a bad character only by its offset.
+ */
+static uint32_t line_at_offset(FILE *file, size_t offset)
+{
+	uint32_t line = 1;
+
+	if (fseek(file, 0, SEEK_SET) < 0)
+		return 0;
+	for (int byte; offset > 0 && (byte = getc(file)) != EOF; offset--)
+		line += byte == '\n';
+	return line;
+}
+
+static void report_syntax(const struct events *events)
+{
+	const yaml_parser_t *parser = &events->parser;
+	const char *advice = "check the indentation and brackets";
+	uint32_t line = parser->problem_mark.line + 1;
+	uint32_t start = parser->context_mark.line + 1;
+
+	for (size_t i = 0; i < ARRAY_LENGTH(causes); i++)
+		if (strstr(parser->problem, causes[i].problem))
+			advice = causes[i].advice;
+	if (!parser->context || start == line || strstr(parser->context, "block") ||
+	    strstr(parser->context, "plain"))
+		source_stop(events->source, line, "not valid YAML: %s; %s", parser->problem,
+		            advice);
+	else /* Something was left open, and the mistake is where it began. */
+		source_stop(events->source, start, "not valid YAML: %s by line %u; %s",
+		            parser->problem, line, advice);
+}
+
+bool events_advance(struct events *events)
+{
+	yaml_parser_t *parser = &events->parser;
+
+	if (source_stopped(events->source))
+		return false;
+	yaml_event_delete(&events->current);
+	if (yaml_parser_parse(parser, &events->current))
+		return true;
+
+	if (source_stopped(events->source))
+		return false;
+	if (parser->error == YAML_READER_ERROR)
+		source_stop(events->source, line_at_offset(events->file, parser->problem_offset),
+		            "not readable as text: %s; save the file as plain text in UTF-8",
+		            parser->problem);
+	else if (parser->error == YAML_MEMORY_ERROR || !parser->problem)
+		source_fail(events->source, -ENOMEM);
+	else
+		report_syntax(events);
+	return false;
+}
+
+void events_close(struct events *events)
+{
+	yaml_event_delete(&events->current);
+	yaml_parser_delete(&events->parser);
+	if (events->file)
+		fclose(events->file);
+}
