@@ -18,3 +18,10 @@ executable('memif-generator',
 shared_module('huge_heap', 'huge_heap.c',
   c_args: '-U_FILE_OFFSET_BITS',
   override_options: ['b_sanitize=none'])
+
+test('generator',
+  executable('test_generator',
+    files('test_generator.c', 'generator/histogram.c', 'generator/traffic.c'),
+    include_directories: top,
+    dependencies: cmocka),
+  suite: 'bench')

@@ -97,7 +97,8 @@ class Generator:
             "sizes": [size - FCS_SIZE for size in workload.sizes],
         }
         timing = asdict(trial)
-        timing["check_every"] = 1 if timing.pop("check_all") or workload.read_all else SAMPLED
+        timing["check_every"] = 1 if timing.pop("check_all") else SAMPLED
+        timing["read_all"] = workload.read_all
         timing["surge_s"] = workload.surge_s
         self.process.write_line(json.dumps({"traffic": traffic, "trial": timing}))
 

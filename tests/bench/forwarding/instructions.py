@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from tests.bench.forwarding.callgrind import Profile
 from tests.bench.forwarding.cases import Case
 from tests.bench.forwarding.devices.device import Device
-from tests.bench.forwarding.devices.shuntd import CountingShuntd, Shuntd
+from tests.bench.forwarding.devices.shuntd import Shuntd
 from tests.bench.forwarding.generator import Trial
 from tests.bench.forwarding.rig import Rig, open_rig
 from tests.bench.forwarding.setup import Setup
@@ -71,8 +71,6 @@ def measure(setup: Setup, kinds: list[type[Device]], cases: list[Case], report: 
     if not shutil.which("valgrind"):
         report.paragraph("Instructions were not counted: valgrind is not installed.")
         return
-    counting: type[Device] = CountingShuntd
-    kinds = [counting if kind is Shuntd else kind for kind in kinds]
     found: dict[str, dict[str, Instructions]] = {}
     rows = []
     for case in cases:

@@ -20,7 +20,7 @@ class Rate:
     mpps: Quartiles
     mpps_by_round: list[float]
     generator_idle: float
-    cross_core_ns: float
+    cross_core_ns_by_round: list[int]
     frames: int
     checked: int
     lost: int
@@ -30,7 +30,7 @@ class Rate:
         mpps = [result.mpps for result in rounds]
         return cls(Quartiles.of(mpps), mpps,
                    statistics.median(result.idle_share for result in rounds),
-                   statistics.median(result.cross_core_ns for result in rounds),
+                   [result.cross_core_ns for result in rounds],
                    sum(result.sent for result in rounds),
                    sum(result.checked for result in rounds),
                    sum(result.lost for result in rounds))
@@ -53,6 +53,10 @@ class Comparison:
     case: Case
     rates: dict[str, Rate]
     ratios: dict[str, Quartiles]
+
+    def cross_core_ns(self) -> Quartiles:
+        return Quartiles.of([ns for rate in self.rates.values()
+                             for ns in rate.cross_core_ns_by_round])
 
     def ratio_cells(self, peer: str) -> list[str]:
         if peer not in self.ratios:
@@ -87,7 +91,7 @@ def print_tables(report: Report, kinds: list[type[Device]], rows: list[Compariso
         "The generator's idle time with each device, and its checks",
         ["Case", *titles, "Cross-core load, ns", "Frames checked", "Lost"],
         [[row.case.title, *by_device(row, Rate.idle_text),
-          f"{statistics.median(rate.cross_core_ns for rate in row.rates.values()):.0f}",
+          f"{row.cross_core_ns():.0f}",
           f"{sum(rate.checked for rate in row.rates.values()):,}",
           f"{sum(rate.lost for rate in row.rates.values()):,}"] for row in rows if row.rates])
 

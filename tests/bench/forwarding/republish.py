@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from tests.bench.forwarding.cases import Case
 from tests.bench.forwarding.devices.device import Device
-from tests.bench.forwarding.devices.shuntd import CountingShuntd, RepublishingShuntd, Shuntd
+from tests.bench.forwarding.devices.shuntd import RepublishingShuntd, Shuntd
 from tests.bench.forwarding.generator import Trial
 from tests.bench.forwarding.plan import Workload
 from tests.bench.forwarding.rates import Rate
@@ -17,7 +17,8 @@ from tests.bench.forwarding.setup import Setup
 from tests.bench.report import Quartiles, Report, verdict
 
 # Deep rings keep the worker fed while the control thread borrows the generator's core.
-WORKLOAD = Workload("swap", entries=2, weights=(1, 1, 1, 1), surge_s=0.0007, ring_slots=4096)
+WORKLOAD = Workload("swap", entries=2, weights=(1, 1, 1, 1), balanced=True, surge_s=0.0007,
+                    ring_slots=4096)
 LEAST_PUBLISHES = 1000  # a second
 LEAST_RATIO = 0.95
 
@@ -37,7 +38,7 @@ def publishes(device: Device) -> int:
 
 def compare(setup: Setup) -> Republishing:
     trial = Trial(setup.round_s)
-    with open_rigs([CountingShuntd, RepublishingShuntd], setup, WORKLOAD) as rigs:
+    with open_rigs([Shuntd, RepublishingShuntd], setup, WORKLOAD) as rigs:
         rig = rigs[RepublishingShuntd.name]
         with rig.running():
             before = publishes(rig.device)
@@ -45,7 +46,7 @@ def compare(setup: Setup) -> Republishing:
         with rig.running():
             published = publishes(rig.device) - before
     seconds = sum(trial.warmup_s + result.elapsed_ns / 1e9 for result in results[rig.device.name])
-    steady, changing = Rate.of(results[CountingShuntd.name]), Rate.of(results[rig.device.name])
+    steady, changing = Rate.of(results[Shuntd.name]), Rate.of(results[rig.device.name])
     return Republishing(published / seconds, steady, changing, changing.ratio_to(steady))
 
 

@@ -54,17 +54,19 @@ static int read_traffic(json_t *object, struct traffic_spec *spec, json_error_t 
 
 static int read_trial(json_t *object, struct trial_spec *spec, json_error_t *error)
 {
-	int check_every, timed;
+	int check_every, read_all, timed;
 
-	if (json_unpack_ex(object, error, JSON_STRICT, "{sF sF sF sF sF si sb}", "warmup_s",
+	if (json_unpack_ex(object, error, JSON_STRICT, "{sF sF sF sF sF si sb sb}", "warmup_s",
 	                   &spec->warmup_s, "measure_s", &spec->measure_s, "patience_s",
 	                   &spec->patience_s, "rate_pps", &spec->rate_pps, "surge_s",
-	                   &spec->surge_s, "check_every", &check_every, "timed", &timed))
+	                   &spec->surge_s, "check_every", &check_every, "read_all", &read_all,
+	                   "timed", &timed))
 		return -EINVAL;
 	if (spec->warmup_s < 0 || spec->measure_s < 0 || spec->patience_s < 0 ||
 	    spec->rate_pps < 0 || spec->surge_s < 0 || check_every < 1)
 		return refuse(error, "a time or rate is negative, or check_every is under 1");
 	spec->check_every = check_every;
+	spec->read_all = read_all;
 	spec->timed = timed;
 	return 0;
 }

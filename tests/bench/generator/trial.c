@@ -11,7 +11,7 @@ enum {
 	PACED_BURST = 32,
 	MAX_BACKLOG = 4 * TRIAL_BURST,
 	PROBE_EVERY = 61, /* bursts */
-	MAX_IN_FLIGHT = 4 << LINK_MAX_LOG2_SLOTS,
+	MAX_IN_FLIGHT = 1 << LINK_MAX_LOG2_SLOTS,
 };
 
 struct trial {
@@ -78,12 +78,19 @@ static void transmit(struct trial *trial, unsigned count)
 	trial->result->sent += count;
 }
 
+/* Whatever is in flight must fit our own ring, or the device would drop frames while we stall. */
+static unsigned room_to_send(const struct trial *trial, unsigned wanted)
+{
+	uint64_t slots = trial->link->rx.mask + 1U;
+	uint64_t window = slots - MIN(slots, in_flight(trial->result));
+	unsigned free_slots = queue_available(&trial->link->tx);
+
+	return MIN(MIN(window, free_slots), wanted);
+}
+
 static unsigned send_by_window(struct trial *trial)
 {
-	const struct link *link = trial->link;
-
-	if (in_flight(trial->result) + TRIAL_BURST > link->rx.mask + 1U ||
-	    queue_available(&link->tx) < TRIAL_BURST)
+	if (room_to_send(trial, TRIAL_BURST) < TRIAL_BURST)
 		return 0;
 	transmit(trial, TRIAL_BURST);
 	return TRIAL_BURST;
@@ -98,8 +105,7 @@ static unsigned send_by_rate(struct trial *trial, uint64_t passed_ns)
 		return 0;
 
 	unsigned due = MIN((unsigned)trial->backlog, TRIAL_BURST);
-	unsigned room = queue_available(&trial->link->tx);
-	unsigned count = MIN(due, room);
+	unsigned count = room_to_send(trial, due);
 
 	transmit(trial, count);
 	trial->result->overflowed += due - count;
@@ -146,6 +152,14 @@ static unsigned check_burst(struct trial *trial, unsigned count)
 	return unsolicited;
 }
 
+static void read_burst(const struct link *link, unsigned count)
+{
+	const struct queue rx = link->rx;
+
+	for (unsigned i = 0; i < count; i++)
+		(void)*(const volatile uint8_t *)link_buffer(link, queue_slot(&rx, i));
+}
+
 static void time_burst(struct trial *trial, unsigned count)
 {
 	struct trial_result *result = trial->result;
@@ -179,6 +193,8 @@ static unsigned receive(struct trial *trial)
 		probe_distance(trial);
 	if (trial->bursts++ % trial->spec->check_every == 0)
 		unsolicited = check_burst(trial, count);
+	else if (trial->spec->read_all)
+		read_burst(trial->link, count);
 	release(trial->link, count);
 	trial->result->received += count - unsolicited;
 	return count;

@@ -18,11 +18,12 @@ enum {
 
 struct trial_spec {
 	double warmup_s, measure_s;
-	double patience_s; /* frames are lost once the device has been silent for this long */
-	double rate_pps;   /* 0 closes the loop */
-	double surge_s;    /* if not 0, how often the traffic's surge moves to the next path */
-	/* Read one received burst in this many. Reading costs the device a cache miss later. */
-	uint32_t check_every;
+	double patience_s;    /* frames are lost once the device has been silent for this long */
+	double rate_pps;      /* 0 closes the loop */
+	double surge_s;       /* if not 0, how often the traffic's surge moves to the next path */
+	uint32_t check_every; /* check one received burst in this many */
+	/* Load the headers of the other frames too, which costs the device a cache miss later. */
+	bool read_all;
 	bool timed; /* send frames singly and time each; the device must keep their order */
 };
 

@@ -43,8 +43,8 @@ class Ovs(Device):
         self._start_database()
         # Its bridge makes a tap device, which belongs in a network namespace of its own.
         self.spawn(self.name, ["unshare", "--map-root-user", "--net", *self.wrapper, SWITCH,
-                               "--disable-system", "--pidfile"], self._env)
-        self.process.wait_until((self.folder / "ovs-vswitchd.pid").exists, "start")
+                               "--disable-system", "--pidfile=switch.pid"], self._env)
+        self.process.wait_until((self.folder / "switch.pid").exists, "start")
         self._tool(["ovs-vsctl", "--timeout=120", "add-br", "br0",
                     "--", "set", "bridge", "br0", "datapath_type=netdev", "fail_mode=secure",
                     "--", "add-port", "br0", "link",

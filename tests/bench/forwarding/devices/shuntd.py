@@ -17,7 +17,7 @@ class Shuntd(Device):
     title = "Shunt"
     worker_functions = "worker_poll"
     idle_sleep: str | None = None
-    balance_interval: str | None = None  # None leaves the groups static
+    balance_interval = "3600s"  # so long that the weights stay as configured
 
     @classmethod
     def version(cls, setup: Setup) -> str | None:
@@ -82,8 +82,7 @@ class Shuntd(Device):
 
     def _groups(self) -> Iterator[str]:
         workload = self.workload
-        interval = self.balance_interval
-        balance = f", balance: auto, interval: {interval}" if interval else ""
+        balance = f", balance: auto, interval: {self.balance_interval}" if workload.balanced else ""
         yield "lsps:"
         for entry in range(workload.entries):
             for path in workload.paths:
@@ -111,12 +110,6 @@ class SleeplessShuntd(Shuntd):
     name = "shuntd-sleepless"
     title = "Shunt, `idle-sleep: 0`"
     idle_sleep = "0"
-
-
-class CountingShuntd(Shuntd):
-    """Its groups count bytes for each bucket, and the balancer never gets to act on them."""
-
-    balance_interval = "3600s"
 
 
 class RepublishingShuntd(Shuntd):
