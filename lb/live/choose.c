@@ -13,7 +13,8 @@
 #define TOLERANCE 0.002 /* a difference in utilization that is not worth a bucket */
 #define SLACK 0.01      /* how much busier a move may leave its receiver than its donor was */
 #define MAX_MOVED (LB_BUCKETS / 2) /* in a round */
-#define MAX_EVICTIONS 4            /* elephants tried in a call */
+#define BLUR_IN_NOISES 4.0
+#define MAX_EVICTIONS 4 /* elephants tried in a call */
 
 /* Ever looser tests for a move. */
 enum rule {
@@ -30,7 +31,7 @@ struct bucket {
 struct chooser {
 	struct lb_cluster *cluster;
 	const struct lb_cluster_group *pair;
-	const struct lb_caution *caution;
+	double band;
 	double excess[LB_MAX_MEMBERS];     /* of each path */
 	struct bucket buckets[LB_BUCKETS]; /* those with traffic, largest first */
 	uint32_t n_buckets;
@@ -59,25 +60,13 @@ static struct side side_of(const struct chooser *c, uint32_t p, uint32_t other, 
 	return side;
 }
 
-static double path_doubt(const struct lb_cluster *cluster, const struct lb_path *path)
-{
-	double doubt = 0;
-
-	for (uint32_t i = 0; i < path->n_links; i++)
-		doubt = fmax(doubt, lb_estimate_doubt(cluster->links[path->links[i]]));
-	return doubt;
-}
-
-double lb_caution_margin(const struct lb_caution *caution, const struct lb_cluster *cluster,
-                         const struct lb_path *a, const struct lb_path *b)
-{
-	return caution->band +
-	       caution->sigmas * hypot(path_doubt(cluster, a), path_doubt(cluster, b));
-}
-
+/*
+ * What a move that overshoots must gain, so that noise can't pass a large bucket back and forth. An
+ * error in the gap counts twice in such a gain: before the move, and after it.
+ */
 static double margin(const struct chooser *c, uint32_t a, uint32_t b)
 {
-	return lb_caution_margin(c->caution, c->cluster, &c->pair->paths[a], &c->pair->paths[b]);
+	return c->band + 2 * lb_estimate_error(c->cluster, &c->pair->paths[a], &c->pair->paths[b]);
 }
 
 static void update_excesses(struct chooser *c)
@@ -246,6 +235,41 @@ static int larger_first(const void *a, const void *b)
 	return x->index - y->index;
 }
 
+static int lower_index_first(const void *a, const void *b)
+{
+	return ((const struct bucket *)a)->index - ((const struct bucket *)b)->index;
+}
+
+/*
+ * Buckets that noise can't tell apart keep their own order. Sorting them would sort by luck, and
+ * leave the donor with buckets that only seemed quiet.
+ */
+static void list_buckets(struct chooser *c)
+{
+	const struct lb_group_memory *memory = c->pair->memory;
+	uint32_t n_busy = 0;
+
+	for (uint32_t b = 0; b < LB_BUCKETS; b++) {
+		c->buckets[b] = (struct bucket){lb_bucket_bps(c->pair, b), b};
+		n_busy += c->buckets[b].rate_bps > 0;
+	}
+	qsort(c->buckets, LB_BUCKETS, sizeof(*c->buckets), larger_first);
+
+	while (c->n_buckets < n_busy) {
+		uint32_t first = c->n_buckets++;
+		double top_bps = c->buckets[first].rate_bps;
+		double blur_bps =
+			BLUR_IN_NOISES * sqrt(memory->grain_bps * top_bps / memory->n_samples);
+		/* Where most buckets are busy, a silent one may be silent by luck too. */
+		uint32_t end = n_busy > LB_BUCKETS / 2 ? LB_BUCKETS : n_busy;
+
+		while (c->n_buckets < end && c->buckets[c->n_buckets].rate_bps > top_bps - blur_bps)
+			c->n_buckets++;
+		qsort(c->buckets + first, c->n_buckets - first, sizeof(*c->buckets),
+		      lower_index_first);
+	}
+}
+
 static bool is_even(const struct chooser *c)
 {
 	double most = -INFINITY, least = INFINITY;
@@ -257,17 +281,13 @@ static bool is_even(const struct chooser *c)
 	return most - least <= TOLERANCE;
 }
 
-bool lb_choose_buckets(struct lb_cluster *cluster, const struct lb_cluster_group *pair,
-                       const struct lb_caution *caution)
+bool lb_choose_buckets(struct lb_cluster *cluster, const struct lb_cluster_group *pair, double band)
 {
-	struct chooser c = {.cluster = cluster, .pair = pair, .caution = caution};
+	struct chooser c = {.cluster = cluster, .pair = pair, .band = band};
 
 	update_excesses(&c);
-	if (is_even(&c))
+	if (pair->group->report.rate_bps == 0 || is_even(&c))
 		return false;
-	for (uint32_t b = 0; b < LB_BUCKETS; b++)
-		if (lb_bucket_bps(pair, b) > 0)
-			c.buckets[c.n_buckets++] = (struct bucket){lb_bucket_bps(pair, b), b};
-	qsort(c.buckets, c.n_buckets, sizeof(*c.buckets), larger_first);
+	list_buckets(&c);
 	return descend(&c, NULL) || evict(&c);
 }

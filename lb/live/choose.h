@@ -8,18 +8,11 @@
 
 #include "lb/live/cluster.h"
 
-/* A gain in utilization counts only if it is over band + sigmas * the doubt in the estimates. */
-struct lb_caution {
-	double band;
-	double sigmas;
-};
-
-/* Updates the group's draft, and its links' planned_bps. Returns whether it moved anything. */
+/*
+ * Updates the group's draft, and its links' planned_bps. Returns whether it moved anything. `band`
+ * is the least gain in utilization that justifies a move which overshoots.
+ */
 bool lb_choose_buckets(struct lb_cluster *cluster, const struct lb_cluster_group *pair,
-                       const struct lb_caution *caution);
-
-/* The least gain that counts between two paths. */
-double lb_caution_margin(const struct lb_caution *caution, const struct lb_cluster *cluster,
-                         const struct lb_path *a, const struct lb_path *b);
+                       double band);
 
 #endif

@@ -22,6 +22,7 @@ struct lb_link_memory {
 	double surprise_bps; /* the last measurement, less what was expected */
 	double jitter_bps;   /* the noise that such surprises have shown */
 	double moved_root;   /* sum of sqrt(rate / samples) over the buckets that just moved */
+	double evidence;     /* that the load has risen, or if negative fallen */
 	int jump;            /* the sign of the last surprise if it was beyond noise; else 0 */
 	uint32_t n_samples;  /* since the load changed; 0 forgets the estimate */
 

@@ -13,8 +13,14 @@
  * what keeps a steady load still.
  */
 #define EAGER_ROUNDS 4
-static const struct lb_caution eager = {.band = 0.005, .sigmas = 0};
-static const struct lb_caution wary = {.band = 0.015, .sigmas = 3.5};
+
+struct caution {
+	double band; /* the least gain in utilization that is worth a change */
+	bool beyond_noise;
+};
+
+static const struct caution eager = {.band = 0.005};
+static const struct caution wary = {.band = 0.015, .beyond_noise = true};
 
 /* The utilization of the busiest link that is on `path` but not on `other`. */
 static double cost(const struct lb_cluster *cluster, const struct lb_path *path,
@@ -40,8 +46,7 @@ static double gap(const struct lb_cluster *cluster, const struct lb_path *a,
 
 /* Whether two members of some group are clearly apart; or, with `planned`, would be clearly closer.
  */
-static bool has_gain(const struct lb_cluster *cluster, const struct lb_caution *caution,
-                     bool planned)
+static bool has_gain(const struct lb_cluster *cluster, const struct caution *caution, bool planned)
 {
 	for (uint32_t g = 0; g < cluster->problem.n_pairs; g++) {
 		const struct lb_path *paths = cluster->groups[g].paths;
@@ -52,7 +57,9 @@ static bool has_gain(const struct lb_cluster *cluster, const struct lb_caution *
 				double gain = gap(cluster, a, b, false) -
 				              (planned ? gap(cluster, a, b, true) : 0);
 
-				if (gain > lb_caution_margin(caution, cluster, a, b))
+				if (gain > caution->band &&
+				    (!caution->beyond_noise ||
+				     gain > caution->band + lb_estimate_error(cluster, a, b)))
 					return true;
 			}
 		}
@@ -60,7 +67,7 @@ static bool has_gain(const struct lb_cluster *cluster, const struct lb_caution *
 	return false;
 }
 
-static void draft(struct lb_cluster *cluster, const struct lb_caution *caution)
+static void draft(struct lb_cluster *cluster, const struct caution *caution)
 {
 	bool moved = true;
 
@@ -73,7 +80,7 @@ static void draft(struct lb_cluster *cluster, const struct lb_caution *caution)
 	for (int turn = 0; moved && turn < MAX_TURNS; turn++) {
 		moved = false;
 		for (uint32_t g = 0; g < cluster->problem.n_pairs; g++)
-			moved |= lb_choose_buckets(cluster, &cluster->groups[g], caution);
+			moved |= lb_choose_buckets(cluster, &cluster->groups[g], caution->band);
 	}
 }
 
@@ -93,8 +100,7 @@ static void adopt(struct lb_cluster *cluster, const struct lb_cluster_group *pai
 
 bool lb_decide(struct lb_cluster *cluster)
 {
-	const struct lb_caution *caution =
-		lb_estimate_age(cluster) <= EAGER_ROUNDS ? &eager : &wary;
+	const struct caution *caution = lb_estimate_age(cluster) <= EAGER_ROUNDS ? &eager : &wary;
 
 	if (!has_gain(cluster, caution, false) || !lb_cluster_set_targets(cluster))
 		return false;

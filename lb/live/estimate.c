@@ -9,11 +9,13 @@
 
 #define LEAST_VARIANCE (1.0 / 32) /* so that a link's estimate still follows a slow drift */
 #define BUCKET_MEMORY 16          /* rounds */
-#define GRAIN_WEIGHT 0.25
+#define LARGE_PACKET_BYTES 1514
 #define JITTER_WEIGHT 0.1
-#define LEAST_NOISE 0.001 /* of a link's capacity */
+#define LEAST_NOISE 0.002 /* of a link's capacity */
+#define ERROR_IN_DEVIATIONS 3.5
 #define JUMP_IN_NOISES 3.0
-#define LEAST_JUMP 0.005 /* of a link's capacity */
+#define MOST_EVIDENCE 3.5   /* from one round, in noises */
+#define ENOUGH_EVIDENCE 6.0 /* so it takes three rounds or more */
 
 static bool has_traffic(const struct lb_cluster_group *pair)
 {
@@ -34,17 +36,30 @@ static double measure_grain(const struct lb_cluster_group *pair, double elapsed_
 	return squares / pair->group->report.rate_bps / (1 + 1.0 / pair->memory->n_samples);
 }
 
+/* One round shows no noise, but no bucket can have had less than a packet. */
+static double guess_grain(const struct lb_cluster_group *pair, double elapsed_s)
+{
+	double packet_bytes = LARGE_PACKET_BYTES;
+
+	for (uint32_t b = 0; b < LB_BUCKETS; b++)
+		if (pair->group->bucket_bytes[b] > 0)
+			packet_bytes = fmin(packet_bytes, pair->group->bucket_bytes[b]);
+	return 8 * packet_bytes / elapsed_s;
+}
+
 static void learn_buckets(const struct lb_cluster_group *pair, double elapsed_s)
 {
 	struct lb_group_memory *memory = pair->memory;
 	double total_bytes = pair->group->report.rate_bps * elapsed_s / 8;
 
-	if (memory->n_samples > 1) {
+	if (memory->n_samples == 0) {
+		memory->grain_bps = guess_grain(pair, elapsed_s);
+	} else if (memory->n_samples > 1) {
 		double grain_bps = measure_grain(pair, elapsed_s);
 
 		/* A change of flows looks like noise for a round, so come down fast. */
-		memory->grain_bps += GRAIN_WEIGHT * (grain_bps - memory->grain_bps);
-		memory->grain_bps = fmin(memory->grain_bps, 3 * grain_bps);
+		memory->grain_bps += (grain_bps - memory->grain_bps) / memory->n_samples;
+		memory->grain_bps = fmin(memory->grain_bps, 10 * grain_bps);
 	}
 	if (memory->n_samples < BUCKET_MEMORY)
 		memory->n_samples++;
@@ -98,26 +113,40 @@ static void predict(struct lb_cluster *cluster, double elapsed_s)
 	}
 }
 
-/* Notes whether a link's measurement is beyond its noise. Returns true for a second such in a row.
+/* From the difference of successive surprises, so that a drift is not taken for noise. */
+static void learn_jitter(struct lb_link_memory *link, double step_bps)
+{
+	link->jitter_bps = sqrt((1 - JITTER_WEIGHT) * link->jitter_bps * link->jitter_bps +
+	                        JITTER_WEIGHT * step_bps * step_bps / 2);
+}
+
+/* Page's cumulative sum. Each round counts for a limited amount, and chance is allowed for. */
+static void add_evidence(struct lb_link_memory *link, double noises)
+{
+	link->evidence += fmin(fmax(noises, -MOST_EVIDENCE), MOST_EVIDENCE);
+	link->evidence = copysign(fmax(fabs(link->evidence) - 1, 0), link->evidence);
+}
+
+/*
+ * Notes whether a link's measurement jumped beyond its noise. Returns true if the load has really
+ * changed: two jumps in a row agree, or surprises keep leaning one way. A sender that stalls and
+ * then catches up causes neither.
  */
-static bool check_for_jump(struct lb_link_memory *link)
+static bool load_changed(struct lb_link_memory *link)
 {
 	double surprise_bps = link->measured_bps - link->load_bps;
-	double limit_bps = fmax(JUMP_IN_NOISES * link->noise_bps * sqrt(1 + link->variance),
-	                        LEAST_JUMP * link->capacity_bps);
+	double step_bps = fabs(surprise_bps - link->surprise_bps);
+	double noise_bps = link->noise_bps * sqrt(1 + link->variance);
+	double limit_bps = JUMP_IN_NOISES * noise_bps;
 	int jump = (surprise_bps > limit_bps) - (surprise_bps < -limit_bps);
-	bool lasts = jump != 0 && jump == link->jump;
+	bool again = jump != 0 && jump == link->jump;
 
-	/* From the difference of successive surprises, so that a drift is not taken for noise. */
-	if (!lasts && link->variance <= 1) {
-		double step_bps = fmin(fabs(surprise_bps - link->surprise_bps), limit_bps);
-
-		link->jitter_bps = sqrt((1 - JITTER_WEIGHT) * pow(link->jitter_bps, 2) +
-		                        JITTER_WEIGHT * step_bps * step_bps / 2);
-	}
+	if (!again && link->variance <= 1)
+		learn_jitter(link, fmin(step_bps, limit_bps));
+	add_evidence(link, surprise_bps / noise_bps);
 	link->surprise_bps = surprise_bps;
 	link->jump = jump;
-	return lasts;
+	return (again && step_bps < limit_bps) || fabs(link->evidence) > ENOUGH_EVIDENCE;
 }
 
 static void learn_load(struct lb_link_memory *link)
@@ -138,7 +167,7 @@ static void restart(struct lb_cluster *cluster)
 
 		link->load_bps = link->measured_bps;
 		link->variance = 1;
-		link->surprise_bps = link->moved_root = 0;
+		link->surprise_bps = link->evidence = link->moved_root = 0;
 		link->jump = 0;
 		link->n_samples = 1;
 	}
@@ -153,7 +182,7 @@ bool lb_estimate_update(struct lb_cluster *cluster, double elapsed_s)
 	if (!changed) {
 		predict(cluster, elapsed_s);
 		for (uint32_t l = 0; l < cluster->problem.n_links; l++) {
-			changed |= check_for_jump(cluster->links[l]);
+			changed |= load_changed(cluster->links[l]);
 			jumped |= cluster->links[l]->jump != 0;
 		}
 	}
@@ -202,7 +231,21 @@ uint32_t lb_estimate_age(const struct lb_cluster *cluster)
 	return age;
 }
 
-double lb_estimate_doubt(const struct lb_link_memory *link)
+static double path_deviation(const struct lb_cluster *cluster, const struct lb_path *path)
 {
-	return link->noise_bps * sqrt(link->variance) / link->capacity_bps;
+	double deviation = 0;
+
+	for (uint32_t i = 0; i < path->n_links; i++) {
+		const struct lb_link_memory *link = cluster->links[path->links[i]];
+
+		deviation = fmax(deviation,
+		                 link->noise_bps * sqrt(link->variance) / link->capacity_bps);
+	}
+	return deviation;
+}
+
+double lb_estimate_error(const struct lb_cluster *cluster, const struct lb_path *a,
+                         const struct lb_path *b)
+{
+	return ERROR_IN_DEVIATIONS * hypot(path_deviation(cluster, a), path_deviation(cluster, b));
 }

@@ -21,7 +21,8 @@ void lb_estimate_move(struct lb_cluster *cluster, const struct lb_cluster_group 
 /* How many rounds the estimates rest on. */
 uint32_t lb_estimate_age(const struct lb_cluster *cluster);
 
-/* The standard deviation of a link's estimated utilization. */
-double lb_estimate_doubt(const struct lb_link_memory *link);
+/* The most that noise could add to the estimated gap in utilization between two paths. */
+double lb_estimate_error(const struct lb_cluster *cluster, const struct lb_path *a,
+                         const struct lb_path *b);
 
 #endif
