@@ -1,5 +1,6 @@
 config_sources = files(
   'address.c',
+  'claims.c',
   'network/load.c',
   'network/yaml.c',
   'report.c',

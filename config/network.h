@@ -53,6 +53,9 @@ int network_load(const char *path, FILE *report, struct network **network);
 /* The same, as a part of a larger report. Errors already in that report don't fail it. */
 int network_read(const struct source *source, struct network **network);
 
+/* Whether a file starts as a network file does. A pipe never does, since looking would drain it. */
+bool network_recognize(const char *path);
+
 void network_free(struct network *network);
 
 #endif

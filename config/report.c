@@ -97,13 +97,6 @@ void source_fail(const struct source *source, int error)
 	source_error(source, 0, "cannot be read: %s", strerror(-error));
 }
 
-void *source_allocated(const struct source *source, void *memory)
-{
-	if (!memory)
-		source_fail(source, -ENOMEM);
-	return memory;
-}
-
 bool source_has_room(const struct source *source, uint32_t line, uint64_t count, uint64_t limit,
                      const char *things)
 {

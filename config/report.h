@@ -6,6 +6,7 @@
 #ifndef SHUNT_CONFIG_REPORT_H
 #define SHUNT_CONFIG_REPORT_H
 
+#include <errno.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -64,7 +65,12 @@ void source_stop(const struct source *source, uint32_t line, const char *format,
 void source_fail(const struct source *source, int error);
 
 /* Returns `memory`, and stops with -ENOMEM if it is NULL. */
-void *source_allocated(const struct source *source, void *memory);
+static inline void *source_allocated(const struct source *source, void *memory)
+{
+	if (!memory)
+		source_fail(source, -ENOMEM);
+	return memory;
+}
 
 /* Whether one more may join `count` things; if not, stops with "more than LIMIT things". */
 bool source_has_room(const struct source *source, uint32_t line, uint64_t count, uint64_t limit,

@@ -27,6 +27,7 @@ void network_draft_add_link(struct network_draft *draft, const struct lb_link *g
                             const struct network_link *link);
 
 /* The formats. */
+bool network_recognize_yaml(const char *path);
 void network_read_yaml(struct network_draft *draft);
 
 #endif

@@ -2,7 +2,9 @@
  * What reading a network involves, whatever its format.
  */
 #include <errno.h>
+#include <sys/stat.h>
 
+#include "config/claims.h"
 #include "config/network/draft.h"
 #include "config/store/array.h"
 
@@ -48,55 +50,28 @@ void network_draft_add_link(struct network_draft *draft, const struct lb_link *g
 		added->port = copy_name(draft, link->port);
 }
 
-/* Notes on which line each distinct key was first met. */
-struct claims {
-	struct intern_table keys;
-	uint32_t *lines;
-	uint32_t n_lines;
-};
-
-/* The line that claimed the key before, or 0. */
-static uint32_t claim(const struct source *source, struct claims *claims, const void *key,
-                      uint32_t size, uint32_t line)
-{
-	uint32_t number, *slot;
-	int status =
-		source_stopped(source) ? -ENOMEM : intern_add(&claims->keys, key, size, &number);
-
-	if (status == -EEXIST)
-		return claims->lines[number];
-	slot = status == 0 ? ARRAY_APPEND(claims->lines, claims->n_lines) : NULL;
-	if (source_allocated(source, slot))
-		*slot = line;
-	return 0;
-}
-
 static void claim_label(struct network_draft *draft, struct claims *claims, uint32_t node,
                         uint32_t label, uint32_t line)
 {
 	const uint32_t key[] = {node, label};
-	uint32_t earlier;
+	uint32_t earlier = line;
 
-	if (node == SYMBOL_NONE || !label)
-		return;
-	earlier = claim(draft->source, claims, key, sizeof(key), line);
-	if (earlier)
-		source_error(
-			draft->source, line,
-			"node '%s' already uses label %u, on line %u; each of its links needs its own",
-			draft->network->nodes[node].name, label, earlier);
+	if (node != SYMBOL_NONE && label &&
+	    claims_conflict(claims, draft->source, key, sizeof(key), &earlier))
+		source_error(draft->source, line,
+		             "node '%s' already uses label %u, on line %u; each of its links needs "
+		             "its own",
+		             draft->network->nodes[node].name, label, earlier);
 }
 
 static void claim_id(struct network_draft *draft, struct claims *claims,
                      const struct network_node *node)
 {
 	char text[IP_TEXT_SIZE];
-	uint32_t earlier;
+	uint32_t earlier = node->line;
 
-	if (!node->id.version)
-		return;
-	earlier = claim(draft->source, claims, &node->id, sizeof(node->id), node->line);
-	if (earlier)
+	if (node->id.version &&
+	    claims_conflict(claims, draft->source, &node->id, sizeof(node->id), &earlier))
 		source_error(
 			draft->source, node->line,
 			"id %s already belongs to the node on line %u; each node needs its own",
@@ -115,8 +90,7 @@ static void check_collisions(struct network_draft *draft)
 	for (uint32_t i = 0; i < draft->n_links; i++)
 		claim_label(draft, &claims, draft->graph_links[i].from, network->links[i].label,
 		            network->links[i].line);
-	intern_release(&claims.keys);
-	free(claims.lines);
+	claims_release(&claims);
 }
 
 static void resolve_nodes(struct network_draft *draft)
@@ -166,6 +140,13 @@ int network_read(const struct source *source, struct network **network)
 		network_free(draft.network);
 	*network = status < 0 ? NULL : draft.network;
 	return status;
+}
+
+bool network_recognize(const char *path)
+{
+	struct stat status;
+
+	return stat(path, &status) == 0 && S_ISREG(status.st_mode) && network_recognize_yaml(path);
 }
 
 int network_load(const char *path, FILE *report, struct network **network)

@@ -165,9 +165,15 @@ static const struct section sections[N_SECTIONS] = {
 	[SECTION_LINKS] = {{.name = "links"}, SECTION_LIST, read_link},
 };
 
+static const struct document_format format = {"a network file", sections, N_SECTIONS};
+
+bool network_recognize_yaml(const char *path)
+{
+	return document_recognize(path, &format);
+}
+
 void network_read_yaml(struct network_draft *draft)
 {
-	static const struct document_format format = {"a network file", sections, N_SECTIONS};
 	bool damaged[N_SECTIONS];
 
 	document_read(draft->source, &format, draft, damaged);

@@ -175,10 +175,10 @@ static void weigh_by_bandwidth(struct loader *loader, struct config_group *group
 			without = lsp;
 	}
 	if (with && without)
-		source_error(
-			loader->source, group->line,
-			"listed members are weighted by bandwidth, which '%s' has and '%s' lacks; add it, or state weights as in 'members: %s'",
-			with->name, without->name, keys[MEMBERS].example);
+		source_error(loader->source, group->line,
+		             "listed members are weighted by bandwidth, which '%s' has and '%s' "
+		             "lacks; add it, or state weights as in 'members: %s'",
+		             with->name, without->name, keys[MEMBERS].example);
 }
 
 static void normalize_weights(struct loader *loader, struct config_group *group)

@@ -69,10 +69,10 @@ void labels_install(struct loader *loader, const struct config_label *label)
 	const struct config_label *configured = find(loader, label->label);
 
 	if (configured)
-		source_error(
-			loader->source, configured->line,
-			"label %u is already this router's in %s:%u; remove it here, or use another",
-			label->label, loader->network_source.path, label->line);
+		source_error(loader->source, configured->line,
+		             "label %u is already this router's in %s:%u; remove it here, or use "
+		             "another",
+		             label->label, loader->network_source.path, label->line);
 	else
 		add(loader, label);
 }

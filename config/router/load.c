@@ -76,10 +76,9 @@ static const struct section sections[N_SECTIONS] = {
 	[GROUPS] = {{.name = "groups"}, SECTION_MAP, groups_read},
 	[LABELS] = {{.name = "labels"}, SECTION_MAP, labels_read},
 	[ROUTES] = {{.name = "routes"}, SECTION_MAP, routes_read},
-	[HTTP] =
-		{.key = {.name = "http",
-                         .refusal =
-                                 "is not supported in this release; remove it, and use 'shunt show'"}},
+	[HTTP] = {.key = {.name = "http",
+                          .refusal = "is not supported in this release; remove it, and use 'shunt "
+                                     "show'"}},
 };
 
 /* Each may rely on those before it. */

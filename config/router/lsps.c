@@ -79,10 +79,10 @@ static void check_combination(const struct source *source, const struct value **
 	const struct value *for_auto = first_given(given, INTERVAL);
 
 	if (!given[TARGET_TO] && for_computed)
-		source_error(
-			source, for_computed->line,
-			"'%s' is for computed LSPs; remove it, or give 'to' in place of 'port' and 'via'",
-			for_computed->name);
+		source_error(source, for_computed->line,
+		             "'%s' is for computed LSPs; remove it, or give 'to' in place of "
+		             "'port' and 'via'",
+		             for_computed->name);
 	else if (lsp->auto_bandwidth)
 		check_auto_bandwidth(source, lsp);
 	else if (for_auto)
@@ -147,10 +147,10 @@ static void check_computed(struct loader *loader, const struct config_lsp *lsp)
 		source_error(loader->source, lsp->line,
 		             "'%s' is this router; 'to' must name another node", tail->name);
 	else if (lsp->target.ttl_model == CONFIG_TTL_PIPE && !tail->label)
-		source_error(
-			loader->source, lsp->line,
-			"a pipe-model LSP ends with its tail's label; give node '%s' a 'label' in the network file",
-			tail->name);
+		source_error(loader->source, lsp->line,
+		             "a pipe-model LSP ends with its tail's label; give node '%s' a "
+		             "'label' in the network file",
+		             tail->name);
 }
 
 void lsps_finish(struct loader *loader)

@@ -164,10 +164,10 @@ static void check(struct loader *loader, const struct config_nexthop *nexthop,
 		source_warning(loader->source, origin->neighbor_line,
 		               "neighbor %s is outside the subnets of port '%s'", text, port->name);
 	} else if (!nexthop->has_mac) {
-		source_warning(
-			origin->source, origin->line,
-			"packets for next hop %s on port '%s' will be dropped; add its MAC under 'neighbors'",
-			text, port->name);
+		source_warning(origin->source, origin->line,
+		               "packets for next hop %s on port '%s' will be dropped; add its MAC "
+		               "under 'neighbors'",
+		               text, port->name);
 	}
 }
 

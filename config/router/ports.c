@@ -40,9 +40,9 @@ static void check_combination(const struct source *source, const struct value **
                               uint32_t line)
 {
 	if (given[DEVICE] && (given[PARENT] || given[VLAN]))
-		source_error(
-			source, line,
-			"a port with a 'device' takes no 'parent' or 'vlan'; give the VLAN a port of its own, like 'east.20: {parent: east, vlan: 20}'");
+		source_error(source, line,
+		             "a port with a 'device' takes no 'parent' or 'vlan'; give the VLAN a "
+		             "port of its own, like 'east.20: {parent: east, vlan: 20}'");
 	else if (!given[DEVICE] && !(given[PARENT] && given[VLAN]))
 		source_error(
 			source, line,
@@ -114,10 +114,10 @@ static void inherit(struct loader *loader, struct config_port *port)
 		             "parent '%s' is a VLAN sub-port; name a port that has a device",
 		             parent->name);
 	else if (port->mtu > parent->mtu)
-		source_error(
-			loader->source, port->line,
-			"mtu %u is more than the %u of parent '%s'; lower it, or raise the parent's",
-			port->mtu, parent->mtu, parent->name);
+		source_error(loader->source, port->line,
+		             "mtu %u is more than the %u of parent '%s'; lower it, or raise the "
+		             "parent's",
+		             port->mtu, parent->mtu, parent->name);
 	if (!port->mtu)
 		port->mtu = parent->mtu;
 	if (!port->has_mac) {
@@ -130,18 +130,18 @@ static void check_unique(struct loader *loader, const struct config_port *port)
 {
 	for (const struct config_port *other = loader->config->ports; other < port; other++) {
 		if (device_same(&port->device, &other->device)) {
-			source_error(
-				loader->source, port->line,
-				"device %s already belongs to port '%s' on line %u; each port needs its own",
-				text_quote(port->device.text).text, other->name, other->line);
+			source_error(loader->source, port->line,
+			             "device %s already belongs to port '%s' on line %u; each port "
+			             "needs its own",
+			             text_quote(port->device.text).text, other->name, other->line);
 			return;
 		}
 		if (port->vlan && port->vlan == other->vlan && port->parent != CONFIG_NONE &&
 		    port->parent == other->parent) {
-			source_error(
-				loader->source, port->line,
-				"VLAN %u already belongs to port '%s' on line %u; each sub-port needs its own",
-				port->vlan, other->name, other->line);
+			source_error(loader->source, port->line,
+			             "VLAN %u already belongs to port '%s' on line %u; each "
+			             "sub-port needs its own",
+			             port->vlan, other->name, other->line);
 			return;
 		}
 	}

@@ -64,10 +64,10 @@ void routes_read(void *context, const struct value *entry)
 	check_explicit_null(loader, &route);
 	status = intern_add(&loader->prefixes, &route.prefix, sizeof(route.prefix), &index);
 	if (status == -EEXIST) {
-		source_error(
-			source, entry->line,
-			"route %s is already defined on line %u; remove one, or share the traffic with a group",
-			entry->name, config->routes[index].line);
+		source_error(source, entry->line,
+		             "route %s is already defined on line %u; remove one, or share the "
+		             "traffic with a group",
+		             entry->name, config->routes[index].line);
 		return;
 	}
 	added = status == 0 ? ARRAY_APPEND(config->routes, config->n_routes) : NULL;

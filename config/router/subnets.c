@@ -1,8 +1,7 @@
 /*
  * The ports' addresses: each must be a host's, and neither it nor its subnet may be in two places.
  */
-#include <errno.h>
-
+#include "config/claims.h"
 #include "config/router/loader.h"
 
 /* The first and last addresses of an IPv4 subnet, but for a /31 (RFC 3021) or a /32. */
@@ -49,65 +48,38 @@ void subnets_read(struct loader *loader, const struct value *list, struct config
 	}
 }
 
-/* Which port has each address and each subnet. Their keys differ in size. */
-struct owners {
-	struct intern_table keys;
-	const struct config_port **ports;
-	uint32_t n_ports;
-};
-
-/* The port that had the key before, or NULL. */
-static const struct config_port *claim(struct loader *loader, struct owners *owners,
-                                       const void *key, uint32_t size,
-                                       const struct config_port *port)
+static void check_address(struct loader *loader, struct claims *claims, uint32_t index,
+                          const struct ip_prefix *prefix)
 {
-	const struct config_port **slot;
-	uint32_t number;
-	int status = source_stopped(loader->source) ? -ENOMEM
-	                                            : intern_add(&owners->keys, key, size, &number);
-
-	if (status == -EEXIST)
-		return owners->ports[number];
-	slot = status == 0 ? ARRAY_APPEND(owners->ports, owners->n_ports) : NULL;
-	if (source_allocated(loader->source, slot))
-		*slot = port;
-	return NULL;
-}
-
-static void check_address(struct loader *loader, struct owners *owners,
-                          const struct config_port *port, const struct ip_prefix *prefix)
-{
+	const struct config_port *ports = loader->config->ports;
+	const struct source *source = loader->source;
 	const struct ip_prefix subnet = ip_prefix_network(prefix);
-	const struct config_port *other;
 	char text[IP_TEXT_SIZE];
+	uint32_t owner = index;
 
-	other = claim(loader, owners, &prefix->address, sizeof(prefix->address), port);
-	if (other) {
-		source_error(loader->source, port->line,
+	if (claims_conflict(claims, source, &prefix->address, sizeof(prefix->address), &owner))
+		source_error(source, ports[index].line,
 		             "address %s is already on port '%s' on line %u; give it only once",
-		             ip_address_format(&prefix->address, text), other->name, other->line);
-		return;
-	}
-	other = claim(loader, owners, &subnet, sizeof(subnet), port);
-	if (other && other != port)
+		             ip_address_format(&prefix->address, text), ports[owner].name,
+		             ports[owner].line);
+	else if (claims_conflict(claims, source, &subnet, sizeof(subnet), &owner) && owner != index)
 		source_error(
-			loader->source, port->line,
+			source, ports[index].line,
 			"subnet %s is already on port '%s' on line %u; each port needs its own",
-			ip_prefix_format(&subnet, text), other->name, other->line);
+			ip_prefix_format(&subnet, text), ports[owner].name, ports[owner].line);
 }
 
 void subnets_finish(struct loader *loader)
 {
 	const struct router_config *config = loader->config;
-	struct owners owners = {0};
+	struct claims claims = {0}; /* addresses and subnets differ in size, so they can share it */
 
 	for (uint32_t i = 0; i < config->n_ports; i++) {
 		const struct config_port *port = &config->ports[i];
 
 		for (uint32_t j = 0; j < port->n_addresses; j++)
 			if (!ip_address_is_link_local(&port->addresses[j].address))
-				check_address(loader, &owners, port, &port->addresses[j]);
+				check_address(loader, &claims, i, &port->addresses[j]);
 	}
-	intern_release(&owners.keys);
-	free(owners.ports);
+	claims_release(&claims);
 }

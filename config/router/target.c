@@ -191,7 +191,7 @@ void target_check_pipe(struct loader *loader, const struct config_target *target
 {
 	if (target->kind == CONFIG_TARGET_NEXTHOP && target->n_out == 0 &&
 	    target->ttl_model == CONFIG_TTL_PIPE)
-		source_error(
-			loader->source, line,
-			"the pipe model has no penultimate-hop pop; put a label in 'out', or add 'ttl-model: short-pipe'");
+		source_error(loader->source, line,
+		             "the pipe model has no penultimate-hop pop; put a label in 'out', or "
+		             "add 'ttl-model: short-pipe'");
 }

@@ -112,10 +112,10 @@ static uint32_t attach_link(struct loader *loader, uint32_t index)
 		config->ports[port].bandwidth_bps =
 			config->network->graph.links[index].capacity_bps;
 	if (!link->port || !link->peer.version) {
-		source_warning(
-			source, link->line,
-			"'%s' cannot send on this link; give its 'port' and the far end's 'address'",
-			config->name);
+		source_warning(source, link->line,
+		               "'%s' cannot send on this link; give its 'port' and the far end's "
+		               "'address'",
+		               config->name);
 		return CONFIG_NONE;
 	}
 	/* The far end's address is on the line of the opposite direction. */

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 #include <string.h>
+#include <strings.h>
 
 #include "config/yaml/tree.h"
 
@@ -11,7 +12,7 @@ struct reader {
 	struct key_table table; /* the sections' keys */
 	void *context;
 	bool *damaged;
-	uint32_t lines[DOCUMENT_MAX_SECTIONS]; /* where each section starts; 0 until it is met */
+	uint32_t lines[KEYS_MAX]; /* where each section starts; 0 until it is met */
 	struct events events;
 	struct tree_builder builder;
 };
@@ -162,15 +163,21 @@ static bool next_document(struct reader *reader)
 
 static void read_file(struct reader *reader)
 {
+	const yaml_event_t *event = &reader->events.current;
+
 	if (!next_document(reader)) {
 		source_stop(reader->source, 1, "the file is empty; %s starts with 'version: 1'",
 		            reader->table.noun);
 		return;
 	}
-	if (reader->events.current.type != YAML_MAPPING_START_EVENT) {
+	if (event->type != YAML_MAPPING_START_EVENT) {
+		struct phrase found = {"a list"};
+
+		if (event->type == YAML_SCALAR_EVENT)
+			found = text_quote((const char *)event->data.scalar.value);
 		source_stop(reader->source, events_line(&reader->events),
-		            "this is not %s, which is made of 'key: value' lines like 'version: 1'",
-		            reader->table.noun);
+		            "%s is made of 'key: value' lines, like 'version: 1', not of %s",
+		            reader->table.noun, found.text);
 		return;
 	}
 	read_sections(reader);
@@ -182,7 +189,7 @@ static void read_file(struct reader *reader)
 void document_read(const struct source *source, const struct document_format *format, void *context,
                    bool *damaged)
 {
-	struct key keys[DOCUMENT_MAX_SECTIONS];
+	struct key keys[KEYS_MAX];
 	struct reader reader = {
 		.source = source,
 		.sections = format->sections,
@@ -192,7 +199,7 @@ void document_read(const struct source *source, const struct document_format *fo
 		.builder.events = &reader.events,
 	};
 
-	assert(format->n_sections <= DOCUMENT_MAX_SECTIONS);
+	assert(format->n_sections <= KEYS_MAX);
 	for (uint32_t i = 0; i < format->n_sections; i++) {
 		keys[i] = format->sections[i].key;
 		damaged[i] = false;
@@ -201,6 +208,39 @@ void document_read(const struct source *source, const struct document_format *fo
 		read_file(&reader);
 	tree_release(&reader.builder);
 	events_close(&reader.events);
+}
+
+/* NULL if there is none. */
+static const char *first_telling_key(struct reader *reader)
+{
+	if (!next_document(reader) || reader->events.current.type != YAML_MAPPING_START_EVENT)
+		return NULL;
+	while (next_entry(reader)) {
+		const struct value *key = tree_build_key(&reader->builder);
+
+		if (!key || !events_advance(&reader->events))
+			return NULL;
+		if (strcasecmp(key->text, "version") != 0)
+			return key->text;
+		skip_section(reader);
+	}
+	return NULL;
+}
+
+bool document_recognize(const char *path, const struct document_format *format)
+{
+	struct report ignored = {0};
+	const struct source source = report_source(&ignored, path);
+	struct reader reader = {.source = &source, .builder.events = &reader.events};
+	const char *key = events_open(&reader.events, &source) ? first_telling_key(&reader) : NULL;
+	bool found = false;
+
+	for (uint32_t i = 0; key && i < format->n_sections; i++)
+		found |= strcasecmp(key, format->sections[i].key.name) == 0;
+	tree_release(&reader.builder);
+	events_close(&reader.events);
+	report_release(&ignored);
+	return found;
 }
 
 void document_check_version(const struct source *source, const struct value *version)

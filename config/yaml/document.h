@@ -37,6 +37,9 @@ struct document_format {
 void document_read(const struct source *source, const struct document_format *format, void *context,
                    bool *damaged);
 
+/* Whether the file's first section, `version` aside, is one of this format's. */
+bool document_recognize(const char *path, const struct document_format *format);
+
 /* Stops the source unless the value is 1, since a later format would only give false errors. */
 void document_check_version(const struct source *source, const struct value *version);
 

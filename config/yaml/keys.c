@@ -1,5 +1,6 @@
 #include "config/yaml/keys.h"
 
+#include <assert.h>
 #include <string.h>
 #include <strings.h>
 
@@ -77,7 +78,7 @@ static bool is_merge(const struct value *value)
 static void gather(const struct source *source, const struct value *map,
                    const struct key_table *table, const struct value **given)
 {
-	uint32_t lines[table->n_keys];
+	uint32_t lines[KEYS_MAX] = {0};
 	uint32_t index;
 
 	if (map->kind != VALUE_MAP && map->kind != VALUE_EMPTY) {
@@ -85,7 +86,6 @@ static void gather(const struct source *source, const struct value *map,
 		             table->noun, value_describe(map).text);
 		return;
 	}
-	memset(lines, 0, sizeof(lines));
 	for (const struct value *value = map->first; value; value = value->next) {
 		if (is_merge(value) || !keys_find(source, table, value->name, value->line, &index))
 			continue;
@@ -110,6 +110,7 @@ bool keys_read(const struct source *source, const struct value *entry,
 {
 	uint64_t errors = source_error_count(source);
 
+	assert(table->n_keys <= KEYS_MAX);
 	for (uint32_t i = 0; i < table->n_keys; i++)
 		given[i] = NULL;
 	gather(source, entry, table, given);

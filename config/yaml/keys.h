@@ -6,6 +6,10 @@
 
 #include "config/yaml/value.h"
 
+enum {
+	KEYS_MAX = 32
+};
+
 struct key {
 	const char *name;    /* NULL for a place that this kind of entry leaves unused */
 	const char *example; /* of a value; a key that has one is required */

@@ -8,6 +8,10 @@
 #include "config/router.h"
 #include "control/cli/command.h"
 
+enum {
+	MAX_TALLIES = 5
+};
+
 static json_t *findings_json(const struct findings *findings)
 {
 	json_t *list = json_array();
@@ -23,72 +27,119 @@ static json_t *findings_json(const struct findings *findings)
 	return list;
 }
 
-/* `config` is NULL if the file was refused. */
-static int print_json(const struct report *report, const struct router_config *config)
-{
-	json_t *result = json_pack("{s:b, s:o, s:I, s:o, s:I}", "valid", config != NULL, "errors",
-	                           findings_json(&report->errors), "error_count",
-	                           (json_int_t)report->errors.total, "warnings",
-	                           findings_json(&report->warnings), "warning_count",
-	                           (json_int_t)report->warnings.total);
-	int status;
+struct tally {
+	const char *key, *noun;
+	uint32_t count;
+};
 
-	if (config)
-		json_object_update_new(
-			result, json_pack("{s:s, s:i, s:i, s:i, s:i, s:i}", "router", config->name,
-		                          "ports", config->n_ports, "lsps", config->n_lsps,
-		                          "groups", config->n_groups, "labels", config->n_labels,
-		                          "routes", config->n_routes));
-	status = json_dumpf(result, stdout, JSON_INDENT(2));
+/* What a file holds. All is zero if it was refused. */
+struct contents {
+	const char *router;                    /* NULL for a network file */
+	struct tally tallies[MAX_TALLIES + 1]; /* up to the first without a key */
+};
+
+static struct contents router_contents(const struct router_config *config)
+{
+	return (struct contents){
+		.router = config->name,
+		.tallies = {{"ports", "port", config->n_ports},
+	                    {"lsps", "LSP", config->n_lsps},
+	                    {"groups", "group", config->n_groups},
+	                    {"labels", "label", config->n_labels},
+	                    {"routes", "route", config->n_routes}},
+	};
+}
+
+static struct contents network_contents(const struct network *network)
+{
+	return (struct contents){
+		.tallies = {{"nodes", "node", network->graph.n_nodes},
+	                    {"links", "link", network->graph.n_links / 2}},
+	};
+}
+
+static int print_json(const struct report *report, const struct contents *contents)
+{
+	json_t *result = json_object();
+	int status = 0;
+
+	status |= json_object_set_new(result, "valid", json_boolean(report_status(report) == 0));
+	status |= json_object_set_new(result, "errors", findings_json(&report->errors));
+	status |= json_object_set_new(result, "error_count", json_integer(report->errors.total));
+	status |= json_object_set_new(result, "warnings", findings_json(&report->warnings));
+	status |=
+		json_object_set_new(result, "warning_count", json_integer(report->warnings.total));
+	if (contents->router)
+		status |= json_object_set_new(result, "router", json_string(contents->router));
+	for (const struct tally *tally = contents->tallies; tally->key; tally++)
+		status |= json_object_set_new(result, tally->key, json_integer(tally->count));
+	status |= json_dumpf(result, stdout, JSON_INDENT(2));
 	putchar('\n');
 	json_decref(result);
 	return status;
 }
 
-static void print_count(uint32_t count, const char *noun, const char *after)
+static void print_summary(const char *path, const struct contents *contents)
 {
-	printf("%u %s%s%s", count, noun, count == 1 ? "" : "s", after);
+	if (contents->router)
+		printf("%s is valid: router %s with ", path, contents->router);
+	else
+		printf("%s is valid: a network with ", path);
+	for (const struct tally *tally = contents->tallies; tally->key; tally++) {
+		if (tally != contents->tallies)
+			fputs(tally[1].key ? ", " : " and ", stdout);
+		printf("%u %s%s", tally->count, tally->noun, tally->count == 1 ? "" : "s");
+	}
+	putchar('\n');
 }
 
-static void print_summary(const struct router_config *config)
+static int check(const char *path, bool json)
 {
-	printf("%s is valid: router %s with ", config->path, config->name);
-	print_count(config->n_ports, "port", ", ");
-	print_count(config->n_lsps, "LSP", ", ");
-	print_count(config->n_groups, "group", ", ");
-	print_count(config->n_labels, "label", " and ");
-	print_count(config->n_routes, "route", "\n");
+	struct report report = {0};
+	struct router_config *config = NULL;
+	struct network *network = NULL;
+	struct contents contents = {0};
+	int status;
+
+	if (network_recognize(path)) {
+		const struct source source = report_source(&report, path);
+
+		status = network_read(&source, &network);
+	} else {
+		status = router_config_read(path, &report, &config);
+	}
+	if (status == 0)
+		contents = config ? router_contents(config) : network_contents(network);
+
+	report_print(&report, stderr);
+	if (json)
+		status |= print_json(&report, &contents);
+	else if (status == 0)
+		print_summary(path, &contents);
+	router_config_free(config);
+	network_free(network);
+	report_release(&report);
+	return status == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 static int run(const struct global_options *options, int argc, char **argv)
 {
 	int first = argc > 1 && strcmp(argv[1], "--") == 0 ? 2 : 1;
-	struct report report = {0};
-	struct router_config *config;
-	int status;
 
 	for (int i = 1; first == 1 && i < argc; i++)
 		if (argv[i][0] == '-')
 			return command_usage_error(&command_check, "unknown option '%s'", argv[i]);
 	if (argc != first + 1)
 		return command_usage_error(&command_check, "check takes one file");
-
-	status = router_config_read(argv[first], &report, &config);
-	report_print(&report, stderr);
-	if (options->json)
-		status |= print_json(&report, config);
-	else if (config)
-		print_summary(config);
-	router_config_free(config);
-	report_release(&report);
-	return status == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+	return check(argv[first], options->json);
 }
 
 const struct command command_check = {
 	.name = "check",
 	.arguments = "FILE [--json]",
-	.summary = "validate a router's configuration",
-	.help = "Reads a router's configuration and the network file that it names, and lists what\n"
-		"is wrong as FILE:LINE on standard error. It needs no router, devices or root.\n",
+	.summary = "validate a router's configuration, or a network file",
+	.help = "Reads a router's configuration with the network file that it names, or a network\n"
+		"file alone, and lists what is wrong as FILE:LINE on standard error. It needs no\n"
+		"router, devices or root.\n",
 	.run = run,
 };
