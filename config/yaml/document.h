@@ -7,10 +7,6 @@
 
 #include "config/yaml/keys.h"
 
-enum {
-	DOCUMENT_MAX_SECTIONS = 16
-};
-
 enum section_shape {
 	SECTION_WHOLE, /* the reader gets the section's value */
 	SECTION_MAP,   /* it gets each "name: value" */

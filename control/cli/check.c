@@ -108,8 +108,10 @@ static int check(const char *path, bool json)
 	} else {
 		status = router_config_read(path, &report, &config);
 	}
-	if (status == 0)
-		contents = config ? router_contents(config) : network_contents(network);
+	if (config)
+		contents = router_contents(config);
+	else if (network)
+		contents = network_contents(network);
 
 	report_print(&report, stderr);
 	if (json)
