@@ -5,8 +5,6 @@ from typing import Literal
 
 FLOWS = 65536
 DEVICE_MAC = "02:00:00:00:00:01"
-DEVICE_IPV4 = "10.0.0.1/24"
-DEVICE_IPV6 = "2001:db8::1/64"
 FCS_SIZE = 4
 
 

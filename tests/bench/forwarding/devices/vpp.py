@@ -53,9 +53,9 @@ class Vpp(Device):
         role = "slave" if workload.zero_copy else "master"  # a slave is zero-copy by default
         yield f"create memif socket id 1 filename {self.link_socket}"
         yield f"create interface memif id 0 socket-id 1 hw-addr {plan.DEVICE_MAC} {role}"
-        yield f"set interface ip address {LINK} {plan.DEVICE_IPV4}"
+        yield f"set interface ip address {LINK} 10.0.0.1/24"
         if workload.ipv6:
-            yield f"set interface ip address {LINK} {plan.DEVICE_IPV6}"
+            yield f"enable ip6 interface {LINK}"  # an address would cost two more hash probes
             yield f"ip6 nd {LINK} ra-suppress"
         yield f"set interface state {LINK} up"
         yield "mpls table add 0"
