@@ -45,7 +45,7 @@ struct lb_member {
 enum lb_group_state {
 	LB_GROUP_SETTLED,    /* splitting can do no more */
 	LB_GROUP_MOVING,     /* buckets have moved, in this group or in one that shares its links */
-	LB_GROUP_CONFIRMING, /* held: the load jumped, and the next round will tell if that lasts */
+	LB_GROUP_CONFIRMING, /* held: the load jumped, and it may not last */
 	LB_GROUP_REGROUPING, /* held: members died, came back or changed links during the round */
 	LB_GROUP_IDLE,       /* held: no traffic */
 	LB_GROUP_UNMEASURED, /* held: a measurement or a capacity is missing */

@@ -43,7 +43,7 @@ static void round_shares(const double *shares, const uint32_t *held, uint32_t n_
 		if (held && held[m] > quotas[m] && claims[m] > 1e-9)
 			claims[m] += 1;
 	}
-	for (; total > 0; total--) {
+	for (uint32_t i = 0; i < total && i < n_members; i++) {
 		uint32_t best = 0;
 
 		for (uint32_t m = 1; m < n_members; m++)

@@ -7,8 +7,8 @@ lb_sources = files(
   'live/cluster.c',
   'live/decide.c',
   'live/estimate.c',
+  'live/evict.c',
   'live/report.c',
-  'partition.c',
   'paths.c',
   'place/dlb.c',
   'place/ledger.c',
@@ -18,6 +18,7 @@ lb_sources = files(
   'place/rslb.c',
   'place/tslb.c',
   'split/level.c',
+  'split/partition.c',
   'split/prices.c',
   'split/splitters.c',
 )

@@ -1,6 +1,5 @@
 /*
- * Placing LSPs: a ledger of the bandwidth reserved on a graph, and the algorithms that choose
- * paths.
+ * Placing LSPs: a ledger of the bandwidth reserved on a graph, and the algorithms that use it.
  *
  * The caller owns a ledger and uses it from one thread at a time. The graph must outlive it. LSPs
  * go by small numbers of the caller's choosing. A call that fails leaves every LSP as it was.

@@ -12,9 +12,7 @@
 
 #define TOLERANCE 0.002 /* a difference in utilization that is not worth a bucket */
 #define SLACK 0.01      /* how much busier a move may leave its receiver than its donor was */
-#define MAX_MOVED (LB_BUCKETS / 2) /* in a round */
 #define BLUR_IN_NOISES 4.0
-#define MAX_EVICTIONS 4 /* elephants tried in a call */
 
 /* Ever looser tests for a move. */
 enum rule {
@@ -29,9 +27,9 @@ struct bucket {
 };
 
 struct chooser {
+	const struct lb_drafting *drafting;
 	struct lb_cluster *cluster;
 	const struct lb_cluster_group *pair;
-	double band;
 	double excess[LB_MAX_MEMBERS];     /* of each path */
 	struct bucket buckets[LB_BUCKETS]; /* those with traffic, largest first */
 	uint32_t n_buckets;
@@ -60,15 +58,6 @@ static struct side side_of(const struct chooser *c, uint32_t p, uint32_t other, 
 	return side;
 }
 
-/*
- * What a move that overshoots must gain, so that noise can't pass a large bucket back and forth. An
- * error in the gap counts twice in such a gain: before the move, and after it.
- */
-static double margin(const struct chooser *c, uint32_t a, uint32_t b)
-{
-	return c->band + 2 * lb_estimate_error(c->cluster, &c->pair->paths[a], &c->pair->paths[b]);
-}
-
 static void update_excesses(struct chooser *c)
 {
 	for (uint32_t p = 0; p < c->pair->n_paths; p++) {
@@ -78,31 +67,33 @@ static void update_excesses(struct chooser *c)
 		for (uint32_t i = 0; i < path->n_links; i++) {
 			const struct lb_link_memory *link = c->cluster->links[path->links[i]];
 
-			c->excess[p] += (link->planned_bps - link->target_bps) / link->capacity_bps;
+			c->excess[p] += lb_link_excess(link);
 		}
 	}
 }
 
-static uint32_t owner(const struct chooser *c, const struct bucket *bucket)
+double lb_draft_margin(const struct lb_drafting *drafting, const struct lb_path *a,
+                       const struct lb_path *b)
 {
-	return c->pair->path_of[c->pair->memory->draft.member[bucket->index]];
+	/* An error in the gap counts twice in such a gain: before the move, and after it. */
+	return drafting->band + 2 * lb_estimate_error(drafting->cluster, a, b);
 }
 
-static void move(struct chooser *c, const struct bucket *bucket, uint32_t to)
+void lb_draft_move(struct lb_cluster *cluster, const struct lb_cluster_group *pair, uint32_t bucket,
+                   uint32_t to)
 {
-	const struct lb_path *from_path = &c->pair->paths[owner(c, bucket)];
-	const struct lb_path *to_path = &c->pair->paths[to];
-	struct lb_group_memory *memory = c->pair->memory;
-	uint8_t in_force = c->pair->group->buckets->member[bucket->index];
+	const struct lb_path *from_path = &pair->paths[lb_draft_path(pair, bucket)];
+	const struct lb_path *to_path = &pair->paths[to];
+	struct lb_draft *draft = &pair->memory->draft;
+	uint8_t in_force = pair->group->buckets->member[bucket];
 
 	for (uint32_t i = 0; i < from_path->n_links; i++)
-		c->cluster->links[from_path->links[i]]->planned_bps -= bucket->rate_bps;
+		cluster->links[from_path->links[i]]->planned_bps -= lb_bucket_bps(pair, bucket);
 	for (uint32_t i = 0; i < to_path->n_links; i++)
-		c->cluster->links[to_path->links[i]]->planned_bps += bucket->rate_bps;
-	memory->n_drafted -= memory->draft.member[bucket->index] != in_force;
-	memory->draft.member[bucket->index] = c->pair->member_of[to];
-	memory->n_drafted += memory->draft.member[bucket->index] != in_force;
-	update_excesses(c);
+		cluster->links[to_path->links[i]]->planned_bps += lb_bucket_bps(pair, bucket);
+	draft->n_moved -= draft->buckets.member[bucket] != in_force;
+	draft->buckets.member[bucket] = pair->member_of[to];
+	draft->n_moved += draft->buckets.member[bucket] != in_force;
 }
 
 static bool allows(const struct chooser *c, enum rule rule, uint32_t from, uint32_t to,
@@ -119,111 +110,35 @@ static bool allows(const struct chooser *c, enum rule rule, uint32_t from, uint3
 		return from_after >= -TOLERANCE / 2 && to_after <= TOLERANCE / 2;
 	if (rule == TO_EVEN)
 		return to_after - from_after < TOLERANCE;
-	return to_after - from_after < gap - margin(c, from, to);
+	return to_after - from_after <
+	       gap - lb_draft_margin(c->drafting, &c->pair->paths[from], &c->pair->paths[to]);
 }
 
-/* Offers each bucket but `fixed` to the path with the least excess that may take it. */
-static bool pass(struct chooser *c, enum rule rule, const struct bucket *fixed)
+/* Offers each bucket to the path with the least excess that may take it. */
+static bool pass(struct chooser *c, enum rule rule)
 {
+	const struct lb_draft *draft = &c->pair->memory->draft;
 	bool moved = false;
 
-	for (uint32_t i = 0; i < c->n_buckets && c->pair->memory->n_drafted < MAX_MOVED; i++) {
+	for (uint32_t i = 0; i < c->n_buckets && draft->n_moved < LB_MAX_MOVED; i++) {
 		const struct bucket *bucket = &c->buckets[i];
-		uint32_t from = owner(c, bucket), best = from;
+		uint32_t from = lb_draft_path(c->pair, bucket->index), best = from;
 		double least = c->excess[from] - TOLERANCE;
 
-		for (uint32_t to = 0; bucket != fixed && to < c->pair->n_paths; to++) {
+		for (uint32_t to = 0; bucket->index != draft->fixed && to < c->pair->n_paths;
+		     to++) {
 			if (c->excess[to] < least && allows(c, rule, from, to, bucket->rate_bps)) {
 				least = c->excess[to];
 				best = to;
 			}
 		}
 		if (best != from) {
-			move(c, bucket, best);
+			lb_draft_move(c->cluster, c->pair, bucket->index, best);
+			update_excesses(c);
 			moved = true;
 		}
 	}
 	return moved;
-}
-
-static bool descend(struct chooser *c, const struct bucket *fixed)
-{
-	bool moved = pass(c, TO_TARGETS, fixed);
-
-	moved |= pass(c, TO_EVEN, fixed);
-	if (pass(c, PAST_EVEN, fixed)) {
-		pass(c, TO_EVEN, fixed);
-		moved = true;
-	}
-	return moved;
-}
-
-/* The path where a bucket would do best if all smaller ones got out of its way; or its own. */
-static uint32_t find_refuge(const struct chooser *c, const struct bucket *bucket)
-{
-	double smaller_bps[LB_MAX_MEMBERS] = {0}, best_gain = 0;
-	uint32_t from = owner(c, bucket), best = from;
-
-	for (const struct bucket *other = bucket + 1; other < c->buckets + c->n_buckets; other++)
-		smaller_bps[owner(c, other)] += other->rate_bps;
-	for (uint32_t to = 0; to < c->pair->n_paths; to++) {
-		double gain = side_of(c, from, to, 0).utilization - margin(c, from, to) -
-		              side_of(c, to, from, bucket->rate_bps - smaller_bps[to]).utilization;
-
-		if (gain > best_gain && c->excess[from] - c->excess[to] > margin(c, from, to)) {
-			best_gain = gain;
-			best = to;
-		}
-	}
-	return best;
-}
-
-/*
- * Two elephants on one link can't be parted by a single move that helps. So move one regardless,
- * let smaller buckets flow back, and keep that if the donor and all that took traffic end up below
- * where the donor was.
- */
-static bool try_eviction(struct chooser *c, const struct bucket *bucket)
-{
-	const struct lb_buckets before = c->pair->memory->draft;
-	uint32_t from = owner(c, bucket), to = find_refuge(c, bucket);
-	double was[LB_MAX_MEMBERS] = {0}, limit;
-	bool better;
-
-	if (to == from || c->pair->memory->n_drafted >= MAX_MOVED)
-		return false;
-	for (uint32_t p = 0; p < c->pair->n_paths; p++)
-		was[p] = side_of(c, p, from, 0).utilization;
-	limit = side_of(c, from, to, 0).utilization - margin(c, from, to);
-
-	move(c, bucket, to);
-	descend(c, bucket);
-	better = side_of(c, from, to, 0).utilization < limit;
-	for (uint32_t p = 0; p < c->pair->n_paths; p++)
-		better &= side_of(c, p, from, 0).utilization <= fmax(was[p] + 1e-9, limit);
-
-	for (const struct bucket *b = c->buckets; !better && b < c->buckets + c->n_buckets; b++)
-		if (c->pair->path_of[before.member[b->index]] != owner(c, b))
-			move(c, b, c->pair->path_of[before.member[b->index]]);
-	return better;
-}
-
-/* Tries the largest buckets of the path with the most excess. */
-static bool evict(struct chooser *c)
-{
-	uint32_t n_tried = 0;
-	double most = -INFINITY;
-
-	for (uint32_t i = 0; i < c->n_buckets; i++)
-		most = fmax(most, c->excess[owner(c, &c->buckets[i])]);
-	for (uint32_t i = 0; i < c->n_buckets && n_tried < MAX_EVICTIONS; i++) {
-		if (c->excess[owner(c, &c->buckets[i])] < most - TOLERANCE)
-			continue;
-		if (try_eviction(c, &c->buckets[i]))
-			return true;
-		n_tried++;
-	}
-	return false;
 }
 
 static int larger_first(const void *a, const void *b)
@@ -281,13 +196,25 @@ static bool is_even(const struct chooser *c)
 	return most - least <= TOLERANCE;
 }
 
-bool lb_choose_buckets(struct lb_cluster *cluster, const struct lb_cluster_group *pair, double band)
+static bool choose_for_group(struct lb_drafting *drafting, const struct lb_cluster_group *pair)
 {
-	struct chooser c = {.cluster = cluster, .pair = pair, .band = band};
+	struct chooser c = {.drafting = drafting, .cluster = drafting->cluster, .pair = pair};
+	bool moved = false;
 
 	update_excesses(&c);
 	if (pair->group->report.rate_bps == 0 || is_even(&c))
 		return false;
 	list_buckets(&c);
-	return descend(&c, NULL) || evict(&c);
+	for (enum rule rule = TO_TARGETS; rule <= PAST_EVEN; rule++)
+		moved |= pass(&c, rule);
+	return moved;
+}
+
+void lb_choose_buckets(struct lb_drafting *drafting)
+{
+	for (bool moved = true; moved && drafting->turns_left > 0; drafting->turns_left--) {
+		moved = false;
+		for (uint32_t g = 0; g < drafting->cluster->problem.n_pairs; g++)
+			moved |= choose_for_group(drafting, &drafting->cluster->groups[g]);
+	}
 }

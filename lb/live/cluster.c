@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lb/partition.h"
+#include "lb/split/partition.h"
 
 /* What all the clusters are built from. */
 struct source {
@@ -133,8 +133,10 @@ int lb_clusters_build(struct lb_clusters *clusters, const struct lb_splitter *sp
 		return err;
 	find_sets(&source);
 	clusters->clusters = calloc((size_t)source.sets.n_sets + 1, sizeof(struct lb_cluster));
-	if (!clusters->clusters)
-		err = -ENOMEM;
+	if (!clusters->clusters) {
+		lb_partition_release(&source.sets);
+		return -ENOMEM;
+	}
 	for (uint32_t s = 0; !err && s < source.sets.n_sets; s++)
 		if (source.sets.first_key[s + 1] > source.sets.first_key[s])
 			err = build_one(&clusters->clusters[clusters->n_clusters++], &source, s);

@@ -26,8 +26,17 @@ struct lb_link_memory {
 	int jump;            /* the sign of the last surprise if it was beyond noise; else 0 */
 	uint32_t n_samples;  /* since the load changed; 0 forgets the estimate */
 
-	/* The plan, kept by choose.c. */
-	double target_bps, planned_bps;
+	/* The plan, kept by choose.c and evict.c. */
+	double target_bps;  /* what the splitter asks for */
+	double planned_bps; /* under the drafts */
+	double saved_bps;   /* under the saved drafts */
+	double firm_bps;    /* the part that could not make way for an elephant */
+};
+
+struct lb_draft {
+	struct lb_buckets buckets;
+	uint32_t n_moved; /* buckets in which it differs from the table in force */
+	uint32_t fixed;   /* a bucket that must stay where it is; or LB_NONE */
 };
 
 struct lb_group_memory {
@@ -40,9 +49,7 @@ struct lb_group_memory {
 	uint32_t n_samples;
 	double grain_bps; /* counting noise: a rate r is measured with a variance of grain * r */
 
-	/* The plan. */
-	struct lb_buckets draft;
-	uint32_t n_drafted; /* buckets in which it differs from the table in force */
+	struct lb_draft draft, saved; /* the plan, and a copy to return to */
 };
 
 /* A pair of the splitting problem. Its paths are its usable members. */

@@ -4,8 +4,11 @@
 
 #include "lb/live/choose.h"
 #include "lb/live/estimate.h"
+#include "lb/live/evict.h"
 
-#define MAX_TURNS 16 /* in which the groups take up what the others left */
+/* A bound on the work of a round. Few groups can afford more turns each than many. */
+#define TURNS 16
+#define SHARED_TURNS 256
 
 /*
  * For a few rounds after the load changes, the links are leveled closely on the best guess. From
@@ -69,19 +72,19 @@ static bool has_gain(const struct lb_cluster *cluster, const struct caution *cau
 
 static void draft(struct lb_cluster *cluster, const struct caution *caution)
 {
-	bool moved = true;
+	struct lb_drafting drafting = {
+		.cluster = cluster,
+		.band = caution->band,
+		.turns_left = TURNS + SHARED_TURNS / cluster->problem.n_pairs,
+	};
 
 	for (uint32_t l = 0; l < cluster->problem.n_links; l++)
 		cluster->links[l]->planned_bps = cluster->links[l]->load_bps;
-	for (uint32_t g = 0; g < cluster->problem.n_pairs; g++) {
-		cluster->groups[g].memory->draft = *cluster->groups[g].group->buckets;
-		cluster->groups[g].memory->n_drafted = 0;
-	}
-	for (int turn = 0; moved && turn < MAX_TURNS; turn++) {
-		moved = false;
-		for (uint32_t g = 0; g < cluster->problem.n_pairs; g++)
-			moved |= lb_choose_buckets(cluster, &cluster->groups[g], caution->band);
-	}
+	for (uint32_t g = 0; g < cluster->problem.n_pairs; g++)
+		cluster->groups[g].memory->draft =
+			(struct lb_draft){*cluster->groups[g].group->buckets, 0, LB_NONE};
+	lb_choose_buckets(&drafting);
+	lb_evict_elephants(&drafting);
 }
 
 static void adopt(struct lb_cluster *cluster, const struct lb_cluster_group *pair)
@@ -89,13 +92,13 @@ static void adopt(struct lb_cluster *cluster, const struct lb_cluster_group *pai
 	struct lb_buckets *buckets = pair->group->buckets;
 
 	for (uint32_t b = 0; b < LB_BUCKETS; b++) {
-		uint8_t from = buckets->member[b], to = pair->memory->draft.member[b];
+		uint8_t from = buckets->member[b], to = pair->memory->draft.buckets.member[b];
 
 		if (from != to)
 			lb_estimate_move(cluster, pair, b, &pair->paths[pair->path_of[from]],
 			                 &pair->paths[pair->path_of[to]]);
 	}
-	*buckets = pair->memory->draft;
+	*buckets = pair->memory->draft.buckets;
 }
 
 bool lb_decide(struct lb_cluster *cluster)

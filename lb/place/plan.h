@@ -1,6 +1,5 @@
 /*
- * What a placement algorithm works on: a draft of the ledger, which is committed whole or not at
- * all.
+ * What a placement algorithm works on: a draft of the ledger, committed whole or not at all.
  *
  * Private to lb/. An algorithm is one file that defines a `struct lb_placer`, and one line in
  * placers.h. Its `plan` function assigns a path to the LSP and returns 0, or returns what

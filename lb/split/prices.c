@@ -4,6 +4,7 @@
 
 /* As wide as a double allows: links whose prices are clamped can no longer be told apart. */
 #define MAX_EXPONENT 300.0
+#define NOTICEABLE 0.01 /* relative rise in a price */
 #define MAX_NEWTON_STEPS 7
 #define CLOSE_ENOUGH 0.2 /* of the first log ratio; later sweeps do the rest */
 
@@ -81,26 +82,48 @@ static void add_rate(struct lb_prices *prices, uint32_t path, double rate_bps)
 	}
 }
 
-void lb_prices_balance(struct lb_prices *prices, uint32_t pair)
+/* Returns whether that made the receiver noticeably dearer. */
+static bool shift(struct lb_prices *prices, uint32_t from, uint32_t to)
 {
 	const struct lb_path *paths = prices->problem->paths;
-	uint32_t first = prices->problem->first_path[pair];
-	uint32_t end = prices->problem->first_path[pair + 1];
+	double shift_bps;
+
+	if (from == to || prices->rate_bps[from] <= 0)
+		return false;
+	shift_bps = solve_shift(prices, &paths[from], &paths[to], prices->rate_bps[from]);
+	add_rate(prices, from, -shift_bps);
+	add_rate(prices, to, shift_bps);
+	return prices->beta * shift_bps * price_side(prices, &paths[to], &paths[from], 0).slope >
+	       NOTICEABLE;
+}
+
+/* Shared links are left out, or a hot one would drown the difference in rounding. */
+static bool is_cheaper(const struct lb_prices *prices, uint32_t a, uint32_t b)
+{
+	const struct lb_path *paths = prices->problem->paths;
+
+	return price_side(prices, &paths[a], &paths[b], 0).price <
+	       price_side(prices, &paths[b], &paths[a], 0).price;
+}
+
+static uint32_t find_cheapest(const struct lb_prices *prices, uint32_t first, uint32_t end)
+{
 	uint32_t cheapest = first;
 
-	/* Shared links are left out, or a hot one would drown the difference in rounding. */
 	for (uint32_t p = first + 1; p < end; p++)
-		if (price_side(prices, &paths[p], &paths[cheapest], 0).price <
-		    price_side(prices, &paths[cheapest], &paths[p], 0).price)
+		if (is_cheaper(prices, p, cheapest))
 			cheapest = p;
+	return cheapest;
+}
 
-	for (uint32_t p = first; p < end; p++) {
-		double shift_bps;
+/* With one receiver for a whole sweep, a pair would need as many sweeps as it has paths. */
+void lb_prices_balance(struct lb_prices *prices, uint32_t pair)
+{
+	uint32_t first = prices->problem->first_path[pair];
+	uint32_t end = prices->problem->first_path[pair + 1];
+	uint32_t cheapest = find_cheapest(prices, first, end);
 
-		if (p == cheapest || prices->rate_bps[p] <= 0)
-			continue;
-		shift_bps = solve_shift(prices, &paths[p], &paths[cheapest], prices->rate_bps[p]);
-		add_rate(prices, p, -shift_bps);
-		add_rate(prices, cheapest, shift_bps);
-	}
+	for (uint32_t p = first; p < end; p++)
+		if (shift(prices, p, cheapest) && p + 1 < end)
+			cheapest = find_cheapest(prices, first, end);
 }

@@ -90,6 +90,20 @@ static void two_elephants_on_one_link_are_parted(void **state)
 	assert_int_equal(group->report.elephants[0].bucket, 1);
 }
 
+static void one_group_makes_way_for_the_elephant_of_another(void **state)
+{
+	struct testbed *bed = *state;
+
+	add_links_and_group(bed, 2, 0);
+	testbed_add_group(bed, 0, 2);
+	testbed_add_flow(bed, 0, 0, 40 * M);
+	testbed_add_flow(bed, 0, 1, 41 * M);
+	for (uint32_t b = 600; b < 900; b++)
+		testbed_add_flow(bed, 1, b, 0.2 * M);
+	testbed_run(bed, 1);
+	assert_at_most(testbed_spread(bed), 0.005);
+}
+
 static void an_overload_that_splitting_cannot_relieve_is_settled(void **state)
 {
 	struct testbed *bed = *state;
@@ -278,6 +292,8 @@ int main(void)
 	                                        open_bed, close_bed),
 		cmocka_unit_test_setup_teardown(the_other_links_level_around_an_elephant, open_bed,
 	                                        close_bed),
+		cmocka_unit_test_setup_teardown(one_group_makes_way_for_the_elephant_of_another,
+	                                        open_bed, close_bed),
 		cmocka_unit_test_setup_teardown(two_elephants_on_one_link_are_parted, open_bed,
 	                                        close_bed),
 		cmocka_unit_test_setup_teardown(

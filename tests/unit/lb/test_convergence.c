@@ -198,6 +198,20 @@ static void heavy_tails_get_as_close_as_the_largest_flow_allows(void **state)
 	assert_true(n_with_elephants > SEEDS);
 }
 
+static void many_members_with_elephants_come_to_rest(void **state)
+{
+	(void)state;
+	for (uint64_t seed = 0; seed < 3; seed++) {
+		struct testbed *bed = random_links(seed, LB_MAX_MEMBERS, 1e9);
+
+		testbed_add_group(bed, 0, LB_MAX_MEMBERS);
+		testbed_add_flows(bed, 0, 2000, 1e9, 1.1);
+		testbed_run(bed, ROUNDS);
+		assert_int_equal(testbed_run(bed, ROUNDS), 0);
+		testbed_free(bed);
+	}
+}
+
 /* One link must have a flow more than another, and noise must not pass it back and forth. */
 static void a_few_equal_flows_come_to_rest(void **state)
 {
@@ -229,6 +243,7 @@ int main(void)
 		cmocka_unit_test(senders_that_stall_and_catch_up_seldom_move_anything),
 		cmocka_unit_test(random_arrivals_level_as_far_as_they_can_be_measured),
 		cmocka_unit_test(heavy_tails_get_as_close_as_the_largest_flow_allows),
+		cmocka_unit_test(many_members_with_elephants_come_to_rest),
 		cmocka_unit_test(a_few_equal_flows_come_to_rest),
 	};
 

@@ -124,8 +124,8 @@ static void pairs_that_share_links_reach_the_optimum_together(void **state)
 	open_fluid(&f, (const char *[]){"a be", "b ce", "c d", NULL});
 	assert_true(step(&f));
 	/* Only the last pair can reach d, so the other 20 must share three links. */
-	for (char link = 'a'; link <= 'c'; link++)
-		assert_near(utilization(&f, link), 2.0 / 3, 0.005);
+	for (const char *link = "abc"; *link; link++)
+		assert_near(utilization(&f, *link), 2.0 / 3, 0.005);
 	assert_near(utilization(&f, 'd'), 0.4, 1e-6);
 	assert_false(step(&f));
 	f.level->destroy(f.state);
