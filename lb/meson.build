@@ -18,7 +18,7 @@ lb_sources = files(
   'place/rslb.c',
   'place/tslb.c',
   'split/level.c',
-  'split/partition.c',
+  'partition.c',
   'split/prices.c',
   'split/splitters.c',
 )

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lb/split/partition.h"
+#include "lb/partition.h"
 
 /* What all the clusters are built from. */
 struct source {

@@ -8,8 +8,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "lb/partition.h"
 #include "lb/split.h"
-#include "lb/split/partition.h"
 #include "lb/split/prices.h"
 
 #define CHANGE_IN_NOISES 6 /* a surprise this large is a new load, and restarts the smoothing */

@@ -1,4 +1,4 @@
-#include "lb/split/partition.h"
+#include "lb/partition.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,10 +1,10 @@
 /*
  * Sorts items into the sets that shared keys connect: pairs or groups, by the links that they use.
  *
- * Private to lb/. Call init, join each item to its keys, call finish, and then read the fields.
+ * Call init, join each item to its keys, call finish, and then read the fields.
  */
-#ifndef SHUNT_LB_SPLIT_PARTITION_H
-#define SHUNT_LB_SPLIT_PARTITION_H
+#ifndef SHUNT_LB_PARTITION_H
+#define SHUNT_LB_PARTITION_H
 
 #include <stdint.h>
 
