@@ -1,0 +1,31 @@
+/*
+ * The sizes of the data plane's tables. Address space is reserved for all of each, but memory is
+ * used only for the entries in use.
+ */
+#ifndef SHUNT_DATAPLANE_CAPACITY_H
+#define SHUNT_DATAPLANE_CAPACITY_H
+
+enum {
+	MAX_WORKERS = 64,
+	MAX_DEVICES = 32,
+	MAX_QUEUES = 16,
+	MAX_INTERFACES = 1024,
+	MAX_NEXTHOPS = 1 << 16,
+	MAX_LABELS = 1 << 20,
+	MAX_PATHS = 1 << 22,
+	MAX_GROUPS = 1 << 18,
+	MAX_METERS = 1 << 15,
+	MAX_MEMBERS = 64,
+	/* One for each group, and room for those that are waiting out a grace period. */
+	MAX_BUCKET_TABLES = MAX_GROUPS + (1 << 16),
+	MAX_STACKED_LABELS = 1 << 26,
+
+	MAX_PUSH = 24,
+	MAX_POPS = 16,
+
+	BUCKET_BITS = 10,
+	BUCKET_COUNT = 1 << BUCKET_BITS,
+	BURST_SIZE = 64,
+};
+
+#endif

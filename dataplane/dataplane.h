@@ -1,0 +1,90 @@
+/*
+ * The data plane's tables, as their one writer sees them. Every change takes effect with a single
+ * store, while workers go on forwarding, and a call that fails has changed nothing.
+ *
+ * Only the writer's thread may call these. It owns the data plane, and frees it after the workers.
+ */
+#ifndef SHUNT_DATAPLANE_DATAPLANE_H
+#define SHUNT_DATAPLANE_DATAPLANE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "dataplane/action.h"
+#include "dataplane/capacity.h"
+
+struct dataplane;
+
+struct dataplane_settings {
+	unsigned n_workers;
+	const uint32_t *cores; /* of each worker, so that its memory is near it; NULL if unpinned */
+
+	uint64_t hash_seed;
+	bool hash_payload, hash_ports;
+	uint8_t pipe_ttl;
+	bool pipe_nulls; /* explicit nulls are popped as the pipe models do */
+
+	/* What will be loaded at first. Large tables are put on huge pages. */
+	uint32_t n_labels, highest_label, n_paths;
+};
+
+int dataplane_create(const struct dataplane_settings *settings, struct dataplane **dataplane);
+void dataplane_free(struct dataplane *dataplane);
+
+/* Frees what earlier changes replaced, as far as the workers are done with it. Never waits. */
+void dataplane_reclaim(struct dataplane *dataplane);
+
+/* Interfaces are added before the workers start. A device's own comes before its VLANs. */
+void dataplane_add_device(struct dataplane *dataplane, unsigned interface, const uint8_t mac[6],
+                          bool mpls);
+void dataplane_add_vlan(struct dataplane *dataplane, unsigned interface, unsigned parent,
+                        uint16_t vlan, const uint8_t mac[6], bool mpls);
+void dataplane_set_link(struct dataplane *dataplane, unsigned interface, bool up);
+
+/*
+ * Next hops count from 1, and keep their interface while in use. Without a `mac`, what is sent to
+ * one is dropped. One that is not alive is still tried, but groups avoid it.
+ */
+void dataplane_set_nexthop(struct dataplane *dataplane, uint16_t nexthop, unsigned interface,
+                           const uint8_t *mac, uint16_t mtu);
+void dataplane_set_nexthop_alive(struct dataplane *dataplane, uint16_t nexthop, bool alive);
+
+/*
+ * Makes the action that sends under up to MAX_PUSH labels, top first. It must then be given to
+ * exactly one of the three functions that follow, which take it over even if they fail.
+ */
+int dataplane_make_send(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
+                        unsigned n_labels, unsigned flags, struct action *action);
+
+/* ACTION_NONE removes the entry. -EINVAL for a label that is special or too large. */
+int dataplane_set_label(struct dataplane *dataplane, uint32_t label, struct action action);
+/* -EPERM within the addresses that are never forwarded to, unless the action is ACTION_LOCAL. */
+int dataplane_set_route(struct dataplane *dataplane, bool ipv6, const uint8_t *address,
+                        unsigned length, struct action action);
+/* The action is a send or a drop. */
+int dataplane_set_path(struct dataplane *dataplane, uint32_t path, struct action action);
+
+/* The action of the longest route that holds an address. It stays the table's own. */
+struct action dataplane_find_route(const struct dataplane *dataplane, bool ipv6,
+                                   const uint8_t *address);
+
+/* Up to MAX_MEMBERS consecutive paths, which drop as DROP_LSP_DOWN until they are set. */
+int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first);
+
+/* Counts each bucket's bytes for the group that it is given to. */
+int dataplane_add_meter(struct dataplane *dataplane, uint16_t *meter);
+
+struct group_settings {
+	uint32_t first_path;
+	const uint8_t *buckets; /* BUCKET_COUNT member numbers, which are copied */
+	uint16_t meter;         /* or 0 */
+	bool any_alive;
+};
+
+/* A group must be set before an action names it. */
+int dataplane_set_group(struct dataplane *dataplane, uint32_t group,
+                        const struct group_settings *settings);
+/* Valid until the group is next set. */
+const uint8_t *dataplane_group_buckets(const struct dataplane *dataplane, uint32_t group);
+
+#endif

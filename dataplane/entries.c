@@ -1,0 +1,156 @@
+/*
+ * Writing labels, routes, paths and groups.
+ */
+#include <errno.h>
+
+#include "dataplane/state.h"
+
+int dataplane_make_send(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
+                        unsigned n_labels, unsigned flags, struct action *action)
+{
+	enum action_kind kind = ACTION_SEND_BARE;
+	uint32_t operand = 0;
+
+	if (n_labels > MAX_PUSH)
+		return -E2BIG;
+	if (n_labels == 1) {
+		kind = ACTION_SEND_ONE;
+		operand = labels[0] << ENTRY_LABEL_SHIFT;
+	} else if (n_labels > 1) {
+		int error = slots_take(&dataplane->stacks, n_labels, &operand);
+
+		if (error)
+			return error;
+		kind = ACTION_SEND_STACK;
+		for (unsigned i = 0; i < n_labels; i++)
+			dataplane->tables->stacks[operand + i] = labels[n_labels - 1 - i]
+			                                         << ENTRY_LABEL_SHIFT;
+	}
+	*action = action_toward(action_make(kind, flags, operand), nexthop, n_labels);
+	return 0;
+}
+
+/* Ends a change: of the two actions, the one that is not in the table gives up its stack. */
+static int finish(struct dataplane *dataplane, int error, struct action action,
+                  struct action replaced)
+{
+	if (error && action_kind(action) == ACTION_SEND_STACK)
+		slots_return(&dataplane->stacks, action_depth(action), action_operand(action));
+	if (!error && action_kind(replaced) == ACTION_SEND_STACK)
+		slots_retire(&dataplane->stacks, action_depth(replaced), action_operand(replaced),
+		             &dataplane->rcu);
+	return error;
+}
+
+static int replace(struct dataplane *dataplane, struct action *entry, struct action action)
+{
+	struct action replaced = *entry;
+	int error = rcu_reserve(&dataplane->rcu, 1);
+
+	if (!error)
+		action_publish(entry, action);
+	return finish(dataplane, error, action, replaced);
+}
+
+/* Gives memory to the same part of every worker's counters. */
+static void populate(struct dataplane *dataplane, size_t offset, size_t size)
+{
+	for (unsigned i = 0; i < dataplane->n_workers; i++)
+		region_populate((char *)dataplane->workers[i].counters + offset, size);
+}
+
+static void populate_once(struct dataplane *dataplane, bool *pages, size_t table, uint32_t index)
+{
+	if (!pages[index / COUNTERS_PER_PAGE])
+		populate(dataplane, table + index * sizeof(struct traffic), sizeof(struct traffic));
+	pages[index / COUNTERS_PER_PAGE] = true;
+}
+
+int dataplane_set_label(struct dataplane *dataplane, uint32_t label, struct action action)
+{
+	if (label < LABEL_FIRST_ORDINARY || label >= MAX_LABELS)
+		return finish(dataplane, -EINVAL, action, action);
+	populate_once(dataplane, dataplane->label_pages, offsetof(struct counters, labels), label);
+	return replace(dataplane, &dataplane->tables->labels[label], action);
+}
+
+int dataplane_set_route(struct dataplane *dataplane, bool ipv6, const uint8_t *address,
+                        unsigned length, struct action action)
+{
+	struct fib *fib = ipv6 ? &dataplane->tables->ipv6 : &dataplane->tables->ipv4;
+	fib_key prefix = fib_key_of(address, ipv6);
+	struct action replaced = {0};
+	int error;
+
+	if (length > (ipv6 ? 128 : 32))
+		error = -EINVAL;
+	else if (action_kind(action) != ACTION_LOCAL && builtin_covers_route(ipv6, prefix, length))
+		error = -EPERM;
+	else
+		error = fib_set(fib, prefix, length, action, &replaced, &dataplane->rcu);
+	return finish(dataplane, error, action, replaced);
+}
+
+struct action dataplane_find_route(const struct dataplane *dataplane, bool ipv6,
+                                   const uint8_t *address)
+{
+	return fib_lookup(ipv6 ? &dataplane->tables->ipv6 : &dataplane->tables->ipv4,
+	                  fib_key_of(address, ipv6));
+}
+
+int dataplane_set_path(struct dataplane *dataplane, uint32_t path, struct action action)
+{
+	return replace(dataplane, &dataplane->tables->paths[path], action);
+}
+
+int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first)
+{
+	int error = slots_take(&dataplane->paths, n, first);
+
+	for (unsigned i = 0; !error && i < n; i++) {
+		populate_once(dataplane, dataplane->path_pages, offsetof(struct counters, paths),
+		              *first + i);
+		action_publish(&dataplane->tables->paths[*first + i],
+		               action_make(ACTION_DROP, 0, DROP_LSP_DOWN));
+	}
+	return error;
+}
+
+int dataplane_add_meter(struct dataplane *dataplane, uint16_t *meter)
+{
+	const size_t size = sizeof(uint64_t[BUCKET_COUNT]);
+	uint32_t index;
+	int error = slots_take(&dataplane->meters, 1, &index);
+
+	if (error)
+		return error;
+	populate(dataplane, offsetof(struct counters, bucket_bytes) + index * size, size);
+	*meter = index;
+	return 0;
+}
+
+int dataplane_set_group(struct dataplane *dataplane, uint32_t index,
+                        const struct group_settings *settings)
+{
+	struct group *entry = &dataplane->tables->groups[index];
+	uint32_t table, old_table = group_bucket_table(*entry);
+	int error = rcu_reserve(&dataplane->rcu, 1);
+
+	if (!error)
+		error = bucket_store_get(&dataplane->buckets, settings->buckets, &table);
+	if (error)
+		return error;
+
+	struct group group =
+		group_make(settings->first_path, table, settings->meter, settings->any_alive);
+
+	__atomic_store_n(&entry->word, group.word, __ATOMIC_RELEASE);
+	if (old_table)
+		bucket_store_put(&dataplane->buckets, old_table, &dataplane->rcu);
+	return 0;
+}
+
+const uint8_t *dataplane_group_buckets(const struct dataplane *dataplane, uint32_t group)
+{
+	return dataplane->tables->buckets[group_bucket_table(dataplane->tables->groups[group])];
+}

@@ -1,0 +1,31 @@
+/*
+ * DPDK's runtime, and the packet buffers in it. A process has one. For the main thread alone.
+ */
+#ifndef SHUNT_DATAPLANE_IO_RUNTIME_H
+#define SHUNT_DATAPLANE_IO_RUNTIME_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+struct rte_mempool;
+
+struct buffer_needs {
+	uint32_t count;
+	uint16_t size; /* of the longest frame that one must hold */
+};
+
+/* DPDK writes its messages to `log`, from any thread. It may reorder `argv`. */
+int runtime_start(int argc, char **argv, FILE *log);
+void runtime_stop(void);
+
+/* The memory that the runtime needs, if it is to hold these buffers. */
+uint32_t runtime_memory_mib(struct buffer_needs needs);
+
+/* The NUMA node's pool, which the first call makes. NULL if there is no memory for it. */
+struct rte_mempool *runtime_pool(int node, struct buffer_needs needs);
+
+enum {
+	POOL_CACHE_SIZE = 512
+};
+
+#endif

@@ -1,0 +1,56 @@
+/*
+ * One worker: what it polls, and where it sends. workers.c fills it in before the thread starts,
+ * and from then on only the thread touches it. Every ring has one producer and one consumer.
+ */
+#ifndef SHUNT_DATAPLANE_IO_WORKER_H
+#define SHUNT_DATAPLANE_IO_WORKER_H
+
+#include <rte_ring.h>
+
+#include "dataplane/burst.h"
+
+/* The workers that a queue's frames are handed to. */
+struct spread {
+	unsigned n_targets;
+	struct rte_ring *rings[MAX_WORKERS]; /* NULL for the receiving worker itself */
+};
+
+struct input {
+	struct rte_ring *ring; /* of frames handed over; if NULL, the device's queue */
+	struct spread *spread; /* or NULL */
+	uint16_t device_id, queue;
+	uint16_t interface;
+};
+
+struct output {
+	struct rte_ring *ring; /* to the worker that relays; if NULL, the device's queue */
+	uint16_t device_id, queue;
+	uint16_t interface;
+};
+
+struct relay {
+	struct rte_ring *ring;
+	const struct output *output;
+};
+
+struct worker {
+	unsigned id;
+	const struct fast_path *fast_path;
+	struct rte_rcu_qsbr *qsbr;
+	uint64_t idle_sleep_us;
+	const bool *stop;
+
+	unsigned n_inputs, n_relays;
+	struct output outputs[MAX_DEVICES];
+	struct input inputs[MAX_DEVICES * MAX_QUEUES];
+	struct relay relays[MAX_DEVICES * MAX_WORKERS];
+	struct burst burst;
+};
+
+/* Forwards until `*stop`. */
+void worker_run(struct worker *worker);
+
+/* One turn of that: a burst from each input and relay. Returns how many frames there were. */
+unsigned worker_poll(struct worker *worker);
+
+#endif

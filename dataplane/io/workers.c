@@ -1,0 +1,269 @@
+#include "dataplane/io/workers.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+
+#include <rte_errno.h>
+#include <rte_lcore.h>
+#include <rte_mbuf.h>
+#include <rte_rcu_qsbr.h>
+
+#include "dataplane/io/worker.h"
+#include "dataplane/state.h"
+
+enum {
+	RING_SIZE = 2048,
+	/* With this many workers, receiving and handing off is all that one should do. */
+	WORKERS_TO_SPARE_THE_RECEIVER = 4,
+	TIMER_SLACK_NS = 1000,
+};
+
+struct thread {
+	struct worker *worker;
+	int node;
+	pthread_t id;
+	bool running;
+	sem_t started;
+	int error;
+};
+
+struct workers {
+	unsigned n_workers;
+	unsigned first_owner[MAX_DEVICES];
+	struct thread threads[MAX_WORKERS];
+	bool stop;
+};
+
+unsigned workers_queue_owner(const struct workers *workers, unsigned device, unsigned queue)
+{
+	return (workers->first_owner[device] + queue) % workers->n_workers;
+}
+
+uint32_t workers_buffers(unsigned n_workers, const struct worker_device *devices,
+                         unsigned n_devices)
+{
+	/* A pool's cache holds up to half as much again before it gives any back. */
+	uint32_t count =
+		n_workers * (POOL_CACHE_SIZE * 3 / 2 + 2 * BURST_SIZE) + POOL_CACHE_SIZE * 2;
+
+	for (unsigned i = 0; i < n_devices; i++) {
+		unsigned n_queues = devices[i].device.n_queues;
+
+		count += n_queues * 2 * DEVICE_DESCRIPTORS;
+		if (n_queues < n_workers)
+			count += (n_workers - n_queues) * RING_SIZE;
+		/* Only a worker that is behind has its rings full, and rarely from all queues. */
+		if (devices[i].spread)
+			count += (n_workers - 1) * RING_SIZE;
+	}
+	return count;
+}
+
+/* In memory near its consumer, which frees it. */
+static struct rte_ring *ring_create(const struct thread *consumer)
+{
+	struct rte_ring *ring = region_reserve(rte_ring_get_memsize(RING_SIZE), consumer->node);
+
+	if (ring) {
+		region_populate(ring, rte_ring_get_memsize(RING_SIZE));
+		rte_ring_init(ring, "", RING_SIZE, RING_F_SP_ENQ | RING_F_SC_DEQ);
+	}
+	return ring;
+}
+
+static void ring_free(struct rte_ring *ring)
+{
+	void *mbuf;
+
+	while (ring && rte_ring_sc_dequeue(ring, &mbuf) == 0)
+		rte_pktmbuf_free(mbuf);
+	region_release(ring, rte_ring_get_memsize(RING_SIZE));
+}
+
+static int wire_spread(struct workers *workers, unsigned receiver, struct input *input)
+{
+	struct spread *spread = input->spread = calloc(1, sizeof(*spread));
+
+	if (!spread)
+		return -ENOMEM;
+	for (unsigned i = 0; i < workers->n_workers; i++) {
+		struct worker *target = workers->threads[i].worker;
+
+		if (i == receiver) {
+			spread->n_targets += workers->n_workers < WORKERS_TO_SPARE_THE_RECEIVER;
+			continue;
+		}
+
+		struct rte_ring *ring = ring_create(&workers->threads[i]);
+
+		if (!ring)
+			return -ENOMEM;
+		spread->rings[spread->n_targets++] = ring;
+		target->inputs[target->n_inputs++] =
+			(struct input){.ring = ring, .interface = input->interface};
+	}
+	return 0;
+}
+
+static int wire_inputs(struct workers *workers, unsigned index, const struct worker_device *device)
+{
+	for (unsigned queue = 0; queue < device->device.n_queues; queue++) {
+		unsigned owner = workers_queue_owner(workers, index, queue);
+		struct worker *worker = workers->threads[owner].worker;
+		struct input *input = &worker->inputs[worker->n_inputs++];
+
+		*input = (struct input){NULL, NULL, device->device.id, queue, device->interface};
+		if (device->spread && workers->n_workers > 1 && wire_spread(workers, owner, input))
+			return -ENOMEM;
+	}
+	return 0;
+}
+
+/* `slot` is the data plane's number for the device. */
+static int wire_outputs(struct workers *workers, unsigned index, const struct worker_device *device,
+                        unsigned slot)
+{
+	for (unsigned turn = 0; turn < workers->n_workers; turn++) {
+		struct worker *worker =
+			workers->threads[workers_queue_owner(workers, index, turn)].worker;
+		unsigned queue = turn % device->device.n_queues;
+		struct thread *owner =
+			&workers->threads[workers_queue_owner(workers, index, queue)];
+		struct output *output = &worker->outputs[slot];
+
+		*output = (struct output){NULL, device->device.id, queue, device->interface};
+		if (owner->worker == worker)
+			continue;
+		output->ring = ring_create(owner);
+		if (!output->ring)
+			return -ENOMEM;
+		owner->worker->relays[owner->worker->n_relays++] =
+			(struct relay){output->ring, &owner->worker->outputs[slot]};
+	}
+	return 0;
+}
+
+static int wire(struct workers *workers, struct dataplane *dataplane,
+                const struct workers_plan *plan)
+{
+	int error = 0;
+
+	for (unsigned i = 0; i < workers->n_workers; i++) {
+		struct worker *worker = region_reserve(sizeof(*worker), dataplane->workers[i].node);
+
+		if (!worker)
+			return -ENOMEM;
+		worker->id = i;
+		worker->fast_path = plan->fast_path;
+		worker->qsbr = dataplane->rcu.qsbr;
+		worker->idle_sleep_us = plan->idle_sleep_us;
+		worker->stop = &workers->stop;
+		worker->burst.tables = dataplane->tables;
+		worker->burst.counters = dataplane->workers[i].counters;
+		workers->threads[i].worker = worker;
+		workers->threads[i].node = dataplane->workers[i].node;
+	}
+	for (unsigned i = 0, next_owner = 0; !error && i < plan->n_devices; i++) {
+		const struct worker_device *device = &plan->devices[i];
+
+		workers->first_owner[i] = next_owner;
+		next_owner += device->device.n_queues;
+		error = wire_inputs(workers, i, device);
+		if (!error)
+			error = wire_outputs(
+				workers, i, device,
+				dataplane->tables->interfaces[device->interface].device);
+	}
+	return error;
+}
+
+static void *thread_main(void *argument)
+{
+	struct thread *thread = argument;
+	struct worker *worker = thread->worker;
+	char name[16];
+
+	snprintf(name, sizeof(name), "worker-%u", worker->id);
+	pthread_setname_np(pthread_self(), name);
+	prctl(PR_SET_TIMERSLACK, TIMER_SLACK_NS);
+
+	/* Registering gives the thread its own cache of buffers. */
+	int error = thread->error = rte_thread_register() == 0 ? 0 : -rte_errno;
+
+	sem_post(&thread->started);
+	if (error)
+		return NULL;
+	rte_rcu_qsbr_thread_register(worker->qsbr, worker->id);
+	worker_run(worker);
+	rte_rcu_qsbr_thread_unregister(worker->qsbr, worker->id);
+	rte_thread_unregister();
+	return NULL;
+}
+
+static int thread_start(struct thread *thread, const cpu_set_t *cores)
+{
+	pthread_attr_t attributes;
+
+	sem_init(&thread->started, 0, 0);
+	pthread_attr_init(&attributes);
+	pthread_attr_setaffinity_np(&attributes, sizeof(*cores), cores);
+
+	int error = -pthread_create(&thread->id, &attributes, thread_main, thread);
+
+	pthread_attr_destroy(&attributes);
+	if (error)
+		return error;
+	thread->running = true;
+	while (sem_wait(&thread->started) != 0)
+		continue;
+	return thread->error;
+}
+
+int workers_start(struct dataplane *dataplane, const struct workers_plan *plan,
+                  struct workers **result)
+{
+	struct workers *workers = calloc(1, sizeof(*workers));
+
+	if (!workers)
+		return -ENOMEM;
+	workers->n_workers = dataplane->n_workers;
+
+	int error = wire(workers, dataplane, plan);
+
+	for (unsigned i = 0; !error && i < workers->n_workers; i++)
+		error = thread_start(&workers->threads[i], &plan->cores[i]);
+	if (error) {
+		workers_stop(workers);
+		return error;
+	}
+	*result = workers;
+	return 0;
+}
+
+static void worker_free(struct worker *worker)
+{
+	for (unsigned i = 0; worker && i < worker->n_inputs; i++) {
+		ring_free(worker->inputs[i].ring);
+		free(worker->inputs[i].spread);
+	}
+	for (unsigned i = 0; worker && i < worker->n_relays; i++)
+		ring_free(worker->relays[i].ring);
+	region_release(worker, sizeof(*worker));
+}
+
+void workers_stop(struct workers *workers)
+{
+	if (!workers)
+		return;
+	WRITE_ONCE(workers->stop, true);
+	for (unsigned i = 0; i < workers->n_workers; i++) {
+		if (workers->threads[i].running)
+			pthread_join(workers->threads[i].id, NULL);
+	}
+	for (unsigned i = 0; i < workers->n_workers; i++)
+		worker_free(workers->threads[i].worker);
+	free(workers);
+}

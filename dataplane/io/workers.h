@@ -1,0 +1,45 @@
+/*
+ * The worker threads, and which of them does what.
+ *
+ * Queues are dealt out to the workers in turn, and a worker alone uses its queues. One that has
+ * none on a device relays its frames through one that has. The frames of a device that spreads
+ * are handed to the workers by flow. For the main thread alone.
+ */
+#ifndef SHUNT_DATAPLANE_IO_WORKERS_H
+#define SHUNT_DATAPLANE_IO_WORKERS_H
+
+#include "dataplane/dataplane.h"
+#include "dataplane/fast_path.h"
+#include "dataplane/io/device.h"
+
+#include <sched.h>
+
+struct workers;
+
+struct worker_device {
+	struct device device;
+	unsigned interface;
+	bool spread;
+};
+
+struct workers_plan {
+	const cpu_set_t *cores; /* for each of the data plane's workers, where it may run */
+	const struct fast_path *fast_path;
+	uint64_t idle_sleep_us; /* the longest; 0: never */
+	const struct worker_device *devices;
+	unsigned n_devices;
+};
+
+/* The most buffers that so many workers and these devices can hold at once. */
+uint32_t workers_buffers(unsigned n_workers, const struct worker_device *devices,
+                         unsigned n_devices);
+
+/* Returns once every worker is polling. */
+int workers_start(struct dataplane *dataplane, const struct workers_plan *plan,
+                  struct workers **workers);
+void workers_stop(struct workers *workers);
+
+/* Which worker has a device's queue. Devices are numbered as in the plan. */
+unsigned workers_queue_owner(const struct workers *workers, unsigned device, unsigned queue);
+
+#endif

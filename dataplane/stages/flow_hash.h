@@ -1,0 +1,125 @@
+/*
+ * The flow hash (RFC 7325 section 2.4.5): the same for all of a flow's packets, and unrelated
+ * from one router to the next.
+ */
+#ifndef SHUNT_DATAPLANE_STAGES_FLOW_HASH_H
+#define SHUNT_DATAPLANE_STAGES_FLOW_HASH_H
+
+#include <netinet/in.h>
+#include <nmmintrin.h>
+
+#include "dataplane/stages/ip_header.h"
+
+enum {
+	MAX_EXTENSION_HEADERS = 8,
+	PORTS_SIZE = 4
+};
+
+/* The ports at `offset`, where the protocol has them and the packet holds them. */
+HOT uint64_t hash_transport(const struct tables *tables, uint64_t crc, const uint8_t *ip,
+                            uint32_t offset, uint32_t length, uint32_t protocol)
+{
+	uint32_t ports = 0;
+
+	if (likely(offset + PORTS_SIZE <= length))
+		ports = load32(ip + offset) & tables->settings.port_masks[protocol];
+	return _mm_crc32_u64(crc, (uint64_t)ports << 8 | protocol);
+}
+
+/* Of a header that has been checked. No fragment has its ports hashed, not even the first. */
+HOT uint64_t hash_ipv4(const struct tables *tables, uint64_t crc, const uint8_t *ip,
+                       uint32_t header_size)
+{
+	crc = _mm_crc32_u64(crc, load64(ip + IPV4_SOURCE));
+	if (unlikely(load16(ip + IPV4_FRAGMENT) & WIRE16(IPV4_IS_FRAGMENT)))
+		return _mm_crc32_u64(crc, ip[IPV4_PROTOCOL]);
+	return hash_transport(tables, crc, ip, header_size, ip_length(ip, false),
+	                      ip[IPV4_PROTOCOL]);
+}
+
+/* Likewise. A fragment header ends the search, and stands for a protocol without ports. */
+HOT uint64_t hash_ipv6(const struct tables *tables, uint64_t crc, const uint8_t *ip)
+{
+	uint32_t length = ip_length(ip, true), offset = IPV6_HEADER_SIZE;
+	uint32_t next = ip[IPV6_NEXT_HEADER];
+
+	crc = _mm_crc32_u64(crc, load_be32(ip) & IPV6_FLOW_LABEL);
+	for (unsigned at = IPV6_SOURCE; at < IPV6_HEADER_SIZE; at += 8)
+		crc = _mm_crc32_u64(crc, load64(ip + at));
+
+	for (unsigned n = 0; n < MAX_EXTENSION_HEADERS && offset + 2 <= length; n++) {
+		if (likely(next != IPPROTO_HOPOPTS && next != IPPROTO_ROUTING &&
+		           next != IPPROTO_DSTOPTS && next != IPPROTO_AH))
+			break;
+
+		uint32_t size =
+			next == IPPROTO_AH ? (ip[offset + 1] + 2) * 4 : (ip[offset + 1] + 1) * 8;
+
+		next = ip[offset];
+		offset += size;
+	}
+	return hash_transport(tables, crc, ip, offset, length, next);
+}
+
+HOT uint64_t hash_ip(const struct tables *tables, const uint8_t *ip, const bool ipv6)
+{
+	return ipv6 ? hash_ipv6(tables, 0, ip) : hash_ipv4(tables, 0, ip, ipv4_header_size(ip));
+}
+
+/* Nothing says what is beneath a stack, so it is taken for IP only if all of it checks. */
+HOT uint64_t hash_payload(const struct tables *tables, uint64_t crc, const uint8_t *payload,
+                          uint32_t length)
+{
+	if (likely(ipv4_is_plain(payload, length)))
+		return hash_ipv4(tables, crc, payload, IPV4_HEADER_SIZE);
+	if (ip_check(payload, length, true) == HEADER_GOOD)
+		return hash_ipv6(tables, crc, payload);
+	if (length > 0 && ip_version(payload) == 4 &&
+	    ipv4_check_fully(payload, length) == HEADER_GOOD)
+		return hash_ipv4(tables, crc, payload, ipv4_header_size(payload));
+	return crc;
+}
+
+/*
+ * Of `top`, the stack beneath it, which is known to end within `length`, and the payload. Special
+ * labels beneath are left out, and an entropy label stands for all that follows it.
+ */
+HOT uint64_t hash_labeled(const struct tables *tables, uint32_t top, const uint8_t *next,
+                          uint32_t length)
+{
+	uint64_t crc = _mm_crc32_u64(0, top >> ENTRY_LABEL_SHIFT);
+
+	for (uint32_t entry = top; unlikely(!(entry & ENTRY_BOTTOM));) {
+		uint32_t above = entry >> ENTRY_LABEL_SHIFT;
+
+		entry = load_be32(next);
+		next += ENTRY_SIZE;
+		length -= ENTRY_SIZE;
+
+		uint32_t label = entry >> ENTRY_LABEL_SHIFT;
+
+		if (above == LABEL_ENTROPY_INDICATOR)
+			return _mm_crc32_u64(crc, label);
+		if (label >= LABEL_FIRST_ORDINARY && above != LABEL_EXTENSION)
+			crc = _mm_crc32_u64(crc, label);
+	}
+	return likely(tables->settings.hash_payload) ? hash_payload(tables, crc, next, length)
+	                                             : crc;
+}
+
+/*
+ * A CRC is linear, so a seed within it would only permute the buckets, and flows that shared a
+ * path here would share one at the next router too. A product with the router's own odd number
+ * is not.
+ */
+HOT uint32_t hash_finish(const struct tables *tables, uint64_t crc)
+{
+	return ((crc + tables->settings.hash_offset) * tables->settings.hash_multiplier) >> 32;
+}
+
+HOT uint32_t hash_bucket(uint32_t hash)
+{
+	return hash >> (32 - BUCKET_BITS);
+}
+
+#endif

@@ -1,0 +1,40 @@
+/*
+ * What a `struct dataplane` holds. Private to this folder and its tests.
+ */
+#ifndef SHUNT_DATAPLANE_STATE_H
+#define SHUNT_DATAPLANE_STATE_H
+
+#include "dataplane/bucket_store.h"
+#include "dataplane/counters.h"
+#include "dataplane/dataplane.h"
+#include "dataplane/rcu.h"
+#include "dataplane/slots.h"
+#include "dataplane/tables.h"
+
+enum {
+	COUNTERS_PER_PAGE = 4096 / sizeof(struct traffic)
+};
+
+struct dataplane {
+	struct tables *tables;
+	struct rcu rcu;
+
+	unsigned n_workers;
+	struct {
+		struct counters *counters;
+		int node;
+	} workers[MAX_WORKERS];
+
+	/* The writer's bookkeeping. */
+	unsigned n_devices;
+	struct slots paths, stacks, meters;
+	/* The pages of counters that have memory. */
+	bool label_pages[MAX_LABELS / COUNTERS_PER_PAGE], path_pages[MAX_PATHS / COUNTERS_PER_PAGE];
+	struct bucket_store buckets;
+};
+
+/* Installs the special labels, and the routes for addresses that are never forwarded to. */
+int builtin_install(struct dataplane *dataplane, bool pipe_nulls);
+bool builtin_covers_route(bool ipv6, fib_key prefix, unsigned length);
+
+#endif

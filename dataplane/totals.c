@@ -1,0 +1,67 @@
+#include "dataplane/totals.h"
+
+#include "dataplane/state.h"
+
+/* Any part of `struct counters` is an array of counters. */
+static void add_part(const struct counters *counters, size_t offset, void *total, size_t size)
+{
+	const uint64_t *part = (const uint64_t *)((const char *)counters + offset);
+
+	for (size_t i = 0; i < size / sizeof(*part); i++)
+		((uint64_t *)total)[i] += counter_read(&part[i]);
+}
+
+static void add_up(const struct dataplane *dataplane, size_t table, size_t index, void *total,
+                   size_t size)
+{
+	memset(total, 0, size);
+	for (unsigned i = 0; i < dataplane->n_workers; i++)
+		add_part(dataplane->workers[i].counters, table + index * size, total, size);
+}
+
+struct traffic totals_label(const struct dataplane *dataplane, uint32_t label)
+{
+	struct traffic total;
+
+	add_up(dataplane, offsetof(struct counters, labels), label, &total, sizeof(total));
+	return total;
+}
+
+struct traffic totals_path(const struct dataplane *dataplane, uint32_t path)
+{
+	struct traffic total;
+
+	add_up(dataplane, offsetof(struct counters, paths), path, &total, sizeof(total));
+	return total;
+}
+
+struct interface_counters totals_interface(const struct dataplane *dataplane, unsigned interface)
+{
+	struct interface_counters total;
+
+	add_up(dataplane, offsetof(struct counters, interfaces), interface, &total, sizeof(total));
+	return total;
+}
+
+void totals_buckets(const struct dataplane *dataplane, uint16_t meter, uint64_t bytes[BUCKET_COUNT])
+{
+	add_up(dataplane, offsetof(struct counters, bucket_bytes), meter, bytes,
+	       BUCKET_COUNT * sizeof(*bytes));
+}
+
+struct worker_counters totals_workers(const struct dataplane *dataplane)
+{
+	struct worker_counters total;
+
+	add_up(dataplane, offsetof(struct counters, worker), 0, &total, sizeof(total));
+	return total;
+}
+
+struct worker_counters totals_worker(const struct dataplane *dataplane, unsigned worker)
+{
+	struct worker_counters total = {0};
+
+	add_part(dataplane->workers[worker].counters, offsetof(struct counters, worker), &total,
+	         sizeof(total));
+	return total;
+}
