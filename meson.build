@@ -30,7 +30,7 @@ subdir('dataplane')
 subdir('control')
 
 # Declared here so that both programs land at the top of the build folder, side by side.
-#executable('shuntd', shuntd_main, dependencies: control_dep, install: true)
+executable('shuntd', shuntd_main, dependencies: control_dep, install: true)
 executable('shunt', cli_sources, dependencies: cli_deps, install: true)
 
 if get_option('tests')

@@ -31,6 +31,8 @@ struct command {
 };
 
 extern const struct command command_check;
+extern const struct command command_replay;
+extern const struct command command_show;
 
 /* Says what is wrong and how `command` is used, on standard error. Returns EXIT_USAGE. */
 int command_usage_error(const struct command *command, const char *format, ...)

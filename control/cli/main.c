@@ -11,6 +11,8 @@
 
 static const struct command *const commands[] = {
 	&command_check,
+	&command_replay,
+	&command_show,
 	NULL,
 };
 

@@ -1,7 +1,12 @@
 # `shunt` must run where DPDK is not installed, so nothing here may link it.
 cli_sources = files(
   'check.c',
+  'client.c',
   'main.c',
+  'replay.c',
+  'show.c',
+  'table.c',
+  '../unix_socket.c',
 )
 
 cli_deps = [

@@ -1,0 +1,204 @@
+#include "control/api/server.h"
+
+#include <errno.h>
+#include <event2/buffer.h>
+#include <event2/bufferevent.h>
+#include <event2/listener.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/queue.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "control/api/requests.h"
+#include "control/log.h"
+#include "control/unix_socket.h"
+
+enum {
+	MAX_REQUEST_SIZE = 64 * 1024,
+	MAX_CLIENTS = 64,
+	SOCKET_MODE = 0660,
+};
+
+struct client {
+	struct api_server *server;
+	struct bufferevent *connection;
+	bool leaving; /* it goes once what it has asked for is written */
+	TAILQ_ENTRY(client) link;
+};
+
+struct api_server {
+	const char *path;
+	const struct daemon *daemon;
+	struct evconnlistener *listener;
+	unsigned n_clients;
+	TAILQ_HEAD(, client) clients; /* the one that has been silent longest comes first */
+};
+
+static void client_close(struct client *client)
+{
+	TAILQ_REMOVE(&client->server->clients, client, link);
+	client->server->n_clients--;
+	bufferevent_free(client->connection);
+	free(client);
+}
+
+static int append(const char *text, size_t size, void *buffer)
+{
+	return evbuffer_add(buffer, text, size);
+}
+
+static void client_send(struct client *client, json_t *answer)
+{
+	static const char no_memory[] = "{\"error\":\"the router is out of memory\"}";
+	struct evbuffer *output = bufferevent_get_output(client->connection);
+
+	if (!answer)
+		evbuffer_add(output, no_memory, strlen(no_memory));
+	else if (json_dump_callback(answer, append, output, JSON_COMPACT | JSON_REAL_PRECISION(9)))
+		client->leaving = true;
+	evbuffer_add(output, "\n", 1);
+	bufferevent_disable(client->connection, EV_READ);
+	json_decref(answer);
+}
+
+/*
+ * Answers one request at a time, and only when the last answer has been taken. So a greedy client
+ * gets one turn of the event loop at a time, and a slow one holds one answer's memory.
+ */
+static void on_ready(struct bufferevent *connection, void *argument)
+{
+	struct client *client = argument;
+	struct evbuffer *input = bufferevent_get_input(connection);
+	size_t size;
+
+	if (evbuffer_get_length(bufferevent_get_output(connection)) > 0)
+		return;
+
+	char *line = evbuffer_readln(input, &size, EVBUFFER_EOL_CRLF);
+
+	if (line) {
+		TAILQ_REMOVE(&client->server->clients, client, link);
+		TAILQ_INSERT_TAIL(&client->server->clients, client, link);
+		client_send(client, request_answer(client->server->daemon, line, size));
+		free(line);
+	} else if (client->leaving) {
+		client_close(client);
+	} else if (evbuffer_get_length(input) > MAX_REQUEST_SIZE) {
+		client_send(client, request_refuse("a request may have %d bytes at most",
+		                                   MAX_REQUEST_SIZE));
+		client->leaving = true;
+	} else {
+		bufferevent_enable(connection, EV_READ);
+	}
+}
+
+static void on_event(struct bufferevent *connection, short what, void *argument)
+{
+	struct client *client = argument;
+
+	if (what != (BEV_EVENT_READING | BEV_EVENT_EOF)) {
+		client_close(client);
+		return;
+	}
+	client->leaving = true;
+	on_ready(connection, client);
+}
+
+static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struct sockaddr *address,
+                      int address_size, void *argument)
+{
+	struct api_server *server = argument;
+	struct client *client = calloc(1, sizeof(*client));
+
+	(void)address;
+	(void)address_size;
+	if (client)
+		client->connection = bufferevent_socket_new(evconnlistener_get_base(listener), fd,
+		                                            BEV_OPT_CLOSE_ON_FREE);
+	if (!client || !client->connection) {
+		free(client);
+		close(fd);
+		return;
+	}
+	/* Forgotten connections must not lock the operator out. */
+	if (server->n_clients == MAX_CLIENTS)
+		client_close(TAILQ_FIRST(&server->clients));
+	client->server = server;
+	TAILQ_INSERT_TAIL(&server->clients, client, link);
+	server->n_clients++;
+	bufferevent_setcb(client->connection, on_ready, on_ready, on_event, client);
+	bufferevent_enable(client->connection, EV_READ);
+}
+
+static int refuse_path(const char *path, int error)
+{
+	log_error("cannot answer on %s: %s; --socket names another path", path,
+	          unix_socket_trouble(error));
+	return error;
+}
+
+int api_server_check(const char *path)
+{
+	int error = 0;
+
+	if (strcmp(path, DEFAULT_SOCKET) == 0 && mkdir(DEFAULT_SOCKET_FOLDER, 0755) != 0 &&
+	    errno != EEXIST)
+		error = -errno;
+	error = error ?: unix_socket_check(path);
+	return error ? refuse_path(path, error) : 0;
+}
+
+/* The mask leaves no moment at which others could open the socket. */
+static int listen_on(struct api_server *server, struct event_base *events)
+{
+	struct sockaddr_un address;
+	int error = unix_socket_address(server->path, &address);
+
+	if (error)
+		return error;
+	unix_socket_remove_stale(server->path);
+
+	mode_t mask = umask(~SOCKET_MODE & 0777);
+
+	server->listener = evconnlistener_new_bind(
+		events, on_accept, server, LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, -1,
+		(struct sockaddr *)&address, sizeof(address));
+	error = server->listener ? 0 : -errno;
+	umask(mask);
+	return error;
+}
+
+int api_server_start(const char *path, struct event_base *events, const struct daemon *daemon,
+                     struct api_server **result)
+{
+	struct api_server *server = calloc(1, sizeof(*server));
+
+	if (!server)
+		return refuse_path(path, -ENOMEM);
+	server->path = path;
+	server->daemon = daemon;
+	TAILQ_INIT(&server->clients);
+
+	int error = listen_on(server, events);
+
+	if (error) {
+		free(server);
+		return refuse_path(path, error);
+	}
+	*result = server;
+	return 0;
+}
+
+void api_server_stop(struct api_server *server)
+{
+	if (!server)
+		return;
+	for (struct client *client = TAILQ_FIRST(&server->clients), *next; client; client = next) {
+		next = TAILQ_NEXT(client, link);
+		client_close(client);
+	}
+	unlink(server->path);
+	evconnlistener_free(server->listener);
+	free(server);
+}

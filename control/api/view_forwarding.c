@@ -1,0 +1,115 @@
+/*
+ * Views of the forwarding tables, and of the configuration that they come from.
+ */
+#include <stdlib.h>
+
+#include "control/api/views.h"
+#include "control/tables/interfaces.h"
+#include "dataplane/totals.h"
+
+/* `verbs` names a send with no new label, and one with some. */
+static json_t *with_target(json_t *row, const struct router_config *config,
+                           const struct config_target *target, const char *const verbs[2])
+{
+	switch (target->kind) {
+	case CONFIG_TARGET_NEXTHOP:
+		row = with_field(row, "action", json_string(verbs[target->n_out > 0]));
+		return with_exit(row, config, target->index,
+		                 target->n_out ? &config->out_labels[target->out] : NULL,
+		                 target->n_out);
+	case CONFIG_TARGET_LSP:
+		row = with_field(row, "action", json_string("lsp"));
+		return with_field(row, "lsp", json_string(config->lsps[target->index].name));
+	case CONFIG_TARGET_GROUP:
+		row = with_field(row, "action", json_string("group"));
+		return with_field(row, "group", json_string(config->groups[target->index].name));
+	default:
+		return with_field(row, "action", json_string("lookup"));
+	}
+}
+
+static json_t *label_row(const struct daemon *daemon, uint32_t index)
+{
+	const struct router_config *config = daemon->router->config;
+	const struct config_label *label = &config->labels[index];
+	struct traffic traffic = totals_label(daemon->router->dataplane, label->label);
+	json_t *row = json_pack("{si ss}", "label", (int)label->label, "origin",
+	                        label->origin == CONFIG_ORIGIN_NETWORK ? "network" : "configured");
+
+	row = with_target(row, config, &label->target, (const char *const[]){"pop", "swap"});
+	return with_count(with_count(row, "packets", traffic.packets), "bytes", traffic.bytes);
+}
+
+json_t *view_labels(const struct daemon *daemon, struct page *page)
+{
+	return view_rows(daemon, page, daemon->router->config->n_labels, label_row);
+}
+
+/* The configured routes, and then the subnet of each of the ports' addresses. */
+static json_t *route_row(const struct daemon *daemon, uint32_t index)
+{
+	const struct router_config *config = daemon->router->config;
+	const struct config_port *port = config->ports;
+	char text[IP_TEXT_SIZE];
+
+	if (index < config->n_routes) {
+		const struct config_route *route = &config->routes[index];
+		json_t *row = json_pack("{ss ss}", "prefix", ip_prefix_format(&route->prefix, text),
+		                        "origin", "configured");
+
+		return with_target(row, config, &route->target,
+		                   (const char *const[]){"send", "push"});
+	}
+	for (index -= config->n_routes; index >= port->n_addresses; port++)
+		index -= port->n_addresses;
+
+	struct ip_prefix subnet = ip_prefix_network(&port->addresses[index]);
+
+	return json_pack("{ss ss ss ss}", "prefix", ip_prefix_format(&subnet, text), "origin",
+	                 "connected", "action", "send", "port", port->name);
+}
+
+json_t *view_routes(const struct daemon *daemon, struct page *page)
+{
+	const struct router_config *config = daemon->router->config;
+	uint32_t n_rows = config->n_routes;
+
+	for (uint32_t i = 0; i < config->n_ports; i++)
+		n_rows += config->ports[i].n_addresses;
+	return view_rows(daemon, page, n_rows, route_row);
+}
+
+static json_t *neighbor_row(const struct daemon *daemon, uint32_t index)
+{
+	const struct router_config *config = daemon->router->config;
+	const struct config_nexthop *nexthop = &config->nexthops[index];
+	const char *state = nexthop_trouble(daemon->router, index) ? "down" : "up";
+	char address[IP_TEXT_SIZE], mac[MAC_TEXT_SIZE];
+
+	return json_pack("{ss ss ss? ss}", "port", config->ports[nexthop->port].name, "address",
+	                 ip_address_format(&nexthop->address, address), "mac",
+	                 nexthop->has_mac ? mac_address_format(&nexthop->mac, mac) : NULL, "state",
+	                 nexthop->has_mac ? state : "unresolved");
+}
+
+json_t *view_neighbors(const struct daemon *daemon, struct page *page)
+{
+	return view_rows(daemon, page, daemon->router->config->n_nexthops, neighbor_row);
+}
+
+json_t *view_config(const struct daemon *daemon, struct page *page)
+{
+	char *text = NULL;
+	size_t size = 0;
+	FILE *stream = open_memstream(&text, &size);
+
+	(void)page;
+	if (!stream)
+		return NULL;
+
+	int error = router_config_print(daemon->router->config, stream);
+	json_t *view = fclose(stream) == 0 && !error ? json_stringn(text, size) : NULL;
+
+	free(text);
+	return view;
+}

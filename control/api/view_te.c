@@ -1,0 +1,140 @@
+/*
+ * Views of traffic engineering: LSPs, groups and the network's links.
+ */
+#include "control/api/views.h"
+#include "control/tables/groups.h"
+#include "control/tables/lsps.h"
+#include "dataplane/totals.h"
+
+static json_t *with_traffic(json_t *row, double rate_bps, struct traffic traffic)
+{
+	row = with_rate(row, "rate_bps", rate_bps);
+	return with_count(with_count(row, "packets", traffic.packets), "bytes", traffic.bytes);
+}
+
+static const char *lsp_state(const struct router *router, uint32_t lsp)
+{
+	return lsp_down_reason(router, lsp) ? "down" : "up";
+}
+
+static json_t *node_names(const struct network *network, const struct lb_path *path)
+{
+	json_t *names = json_array();
+
+	for (uint32_t i = 0; path && i < path->n_links; i++) {
+		const struct lb_link *link = &network->graph.links[path->links[i]];
+
+		if (i == 0)
+			names = with_item(names, json_string(network->nodes[link->from].name));
+		names = with_item(names, json_string(network->nodes[link->to].name));
+	}
+	return names;
+}
+
+static json_t *lsp_row(const struct daemon *daemon, uint32_t index)
+{
+	const struct router *router = daemon->router;
+	const struct config_lsp *config = &router->config->lsps[index];
+	const struct lb_path *path = router->ledger ? lb_ledger_path(router->ledger, index) : NULL;
+	json_t *row =
+		json_pack("{ss ss ss? so}", "name", config->name, "state", lsp_state(router, index),
+	                  "reason", lsp_down_reason(router, index) ?: router->lsps[index].trouble,
+	                  "path", node_names(router->config->network, path));
+	struct lsp_exit exit;
+
+	lsp_find_exit(router, index, &exit);
+	row = with_exit(row, router->config, exit.nexthop, exit.labels, exit.n_labels);
+	row = with_rate(row, "bandwidth_bps",
+	                path ? lb_ledger_bandwidth_bps(router->ledger, index)
+	                     : config->bandwidth_bps);
+	row = with_traffic(row, lsp_rate_bps(router, index), lsp_traffic(router, index));
+	return with_count(row, "reroutes", router->lsps[index].reroutes);
+}
+
+json_t *view_lsps(const struct daemon *daemon, struct page *page)
+{
+	return view_rows(daemon, page, daemon->router->config->n_lsps, lsp_row);
+}
+
+static json_t *members_of(const struct router *router, uint32_t index)
+{
+	const struct config_group *config = &router->config->groups[index];
+	json_t *members = json_array();
+	uint32_t counts[LB_MAX_MEMBERS];
+	struct lb_buckets buckets;
+
+	group_read_buckets(router, index, &buckets);
+	lb_buckets_count(&buckets, counts);
+	for (uint32_t i = 0; i < config->n_members; i++) {
+		const struct lsp_use *use = &router->groups[index].members[i];
+		uint32_t lsp = config->members[i].lsp;
+		json_t *member = json_pack("{ss ss sf si}", "lsp", router->config->lsps[lsp].name,
+		                           "state", lsp_state(router, lsp), "weight", use->weight,
+		                           "buckets", (int)counts[i]);
+
+		member = with_traffic(member, use->rate.bps,
+		                      totals_path(router->dataplane, use->path));
+		members = with_item(members, member);
+	}
+	return members;
+}
+
+static json_t *elephants_of(const struct router *router, uint32_t index)
+{
+	const struct lb_group *balanced = router->groups[index].balanced;
+	json_t *elephants = json_array();
+
+	for (uint32_t i = 0; balanced && i < balanced->report.n_elephants; i++) {
+		const struct lb_elephant *elephant = &balanced->report.elephants[i];
+		uint32_t lsp = router->config->groups[index].members[elephant->member].lsp;
+		json_t *row = json_pack("{si ss}", "bucket", (int)elephant->bucket, "lsp",
+		                        router->config->lsps[lsp].name);
+
+		elephants = with_item(elephants, with_rate(row, "rate_bps", elephant->rate_bps));
+	}
+	return elephants;
+}
+
+static json_t *group_row(const struct daemon *daemon, uint32_t index)
+{
+	const struct router *router = daemon->router;
+	const struct config_group *config = &router->config->groups[index];
+	const struct group *group = &router->groups[index];
+	const char *state =
+		group->balanced ? lb_group_state_name(group->balanced->report.state) : "up";
+	json_t *row = json_pack("{ss ss ss}", "name", config->name, "balance",
+	                        config_balance_name(config->balance), "state",
+	                        group->alive ? state : "down");
+
+	row = with_count(row, "rounds", group->rounds);
+	row = with_count(row, "changes", group->changes);
+	row = with_count(row, "moved_buckets", group->moved_buckets);
+	row = with_field(row, "elephants", elephants_of(router, index));
+	return with_field(row, "members", members_of(router, index));
+}
+
+json_t *view_groups(const struct daemon *daemon, struct page *page)
+{
+	return view_rows(daemon, page, daemon->router->config->n_groups, group_row);
+}
+
+static json_t *link_row(const struct daemon *daemon, uint32_t index)
+{
+	const struct network *network = daemon->router->config->network;
+	const struct lb_link *link = &network->graph.links[index];
+	uint32_t label = network->links[index].label;
+	json_t *row = json_pack("{ss ss ss? so}", "from", network->nodes[link->from].name, "to",
+	                        network->nodes[link->to].name, "port", network->links[index].port,
+	                        "label", label ? json_integer(label) : json_null());
+
+	row = with_rate(row, "bandwidth_bps", link->capacity_bps);
+	return with_rate(row, "reserved_bps",
+	                 lb_ledger_reserved_bps(daemon->router->ledger, index));
+}
+
+json_t *view_links(const struct daemon *daemon, struct page *page)
+{
+	const struct network *network = daemon->router->config->network;
+
+	return view_rows(daemon, page, network ? network->graph.n_links : 0, link_row);
+}

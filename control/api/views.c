@@ -1,0 +1,60 @@
+#include "control/api/views.h"
+
+#include <math.h>
+
+enum {
+	PAGE_ROWS = 500
+};
+
+json_t *view_rows(const struct daemon *daemon, struct page *page, uint32_t n_rows, view_row_fn *row)
+{
+	json_t *rows = json_array();
+	uint64_t index = page->first;
+
+	for (; rows && index < n_rows && index - page->first < PAGE_ROWS; index++)
+		rows = with_item(rows, row(daemon, index));
+	page->next = index < n_rows ? index : 0;
+	return rows;
+}
+
+json_t *with_item(json_t *array, json_t *item)
+{
+	if (json_array_append_new(array, item) == 0)
+		return array;
+	json_decref(array);
+	return NULL;
+}
+
+json_t *with_field(json_t *object, const char *key, json_t *value)
+{
+	if (json_object_set_new(object, key, value) == 0)
+		return object;
+	json_decref(object);
+	return NULL;
+}
+
+json_t *with_count(json_t *object, const char *key, uint64_t count)
+{
+	return with_field(object, key, json_integer((json_int_t)count));
+}
+
+json_t *with_rate(json_t *object, const char *key, double bps)
+{
+	return with_field(object, key, json_integer(llround(bps)));
+}
+
+json_t *with_exit(json_t *object, const struct router_config *config, uint32_t index,
+                  const uint32_t *labels, uint32_t n_labels)
+{
+	json_t *port = json_null(), *via = json_null(), *out = json_null();
+	char text[IP_TEXT_SIZE];
+
+	if (index != CONFIG_NONE) {
+		port = json_string(config->ports[config->nexthops[index].port].name);
+		via = json_string(ip_address_format(&config->nexthops[index].address, text));
+		out = json_array();
+		for (uint32_t i = 0; i < n_labels; i++)
+			out = with_item(out, json_integer(labels[i]));
+	}
+	return with_field(with_field(with_field(object, "port", port), "via", via), "out", out);
+}

@@ -1,0 +1,43 @@
+/*
+ * The router's state as JSON. For the control thread alone.
+ */
+#ifndef SHUNT_CONTROL_API_VIEWS_H
+#define SHUNT_CONTROL_API_VIEWS_H
+
+#include <jansson.h>
+
+#include "control/api/view_list.h"
+#include "control/daemon.h"
+
+/* Long lists come in pages, so that none holds up the event loop. */
+struct page {
+	uint64_t first; /* the row to start at */
+	uint64_t next;  /* out: the next page's first row, or 0 after the last */
+};
+
+/* Each returns a new reference, or NULL if memory is short. */
+#define X(name, summary, fields) \
+	json_t *view_##name(const struct daemon *daemon, struct page *page);
+VIEWS(X)
+#undef X
+
+/* For writing views. */
+
+typedef json_t *view_row_fn(const struct daemon *daemon, uint32_t index);
+
+json_t *view_rows(const struct daemon *daemon, struct page *page, uint32_t n_rows,
+                  view_row_fn *row);
+
+/* Each returns `object`, or NULL after freeing it. `object` may be NULL. */
+json_t *with_field(json_t *object, const char *key, json_t *value);
+json_t *with_count(json_t *object, const char *key, uint64_t count);
+/* As a whole number. */
+json_t *with_rate(json_t *object, const char *key, double bps);
+/* `port`, `via` and `out`; all null if `nexthop` is CONFIG_NONE. */
+json_t *with_exit(json_t *object, const struct router_config *config, uint32_t nexthop,
+                  const uint32_t *labels, uint32_t n_labels);
+
+/* Likewise, for an array. */
+json_t *with_item(json_t *array, json_t *item);
+
+#endif

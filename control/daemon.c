@@ -1,0 +1,164 @@
+#include "control/daemon.h"
+
+#include <errno.h>
+#include <event2/event.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "control/api/server.h"
+#include "control/log.h"
+#include "control/te/balancing.h"
+#include "control/te/measure.h"
+#include "control/te/resizing.h"
+
+enum {
+	TICKS_PER_SECOND = 20
+};
+
+struct loop {
+	struct daemon daemon;
+	struct event_base *events;
+	struct event *tick, *terminate, *interrupt;
+	unsigned n_ticks;
+	struct balancing *balancing;
+	struct resizing *resizing;
+	struct api_server *server;
+};
+
+static void on_tick(evutil_socket_t fd, short what, void *argument)
+{
+	struct loop *loop = argument;
+	struct router *router = loop->daemon.router;
+
+	(void)fd;
+	(void)what;
+	devices_check_links(&loop->daemon.devices, router);
+	measure_slice(router, loop->n_ticks++ % TICKS_PER_SECOND, TICKS_PER_SECOND, clock_now_us());
+	router_catch_up(router);
+}
+
+static void on_signal(evutil_socket_t number, short what, void *events)
+{
+	(void)what;
+	log_info("stopping on SIG%s", sigabbrev_np(number));
+	event_base_loopbreak(events);
+}
+
+/* Signals are caught from here on, so one that comes during the start still ends in a clean stop.
+ */
+static int create_events(struct loop *loop)
+{
+	struct event_config *config = event_config_new();
+
+	if (!config)
+		return -ENOMEM;
+	event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER);
+	loop->events = event_base_new_with_config(config);
+	event_config_free(config);
+	if (!loop->events)
+		return -ENOMEM;
+
+	signal(SIGPIPE, SIG_IGN);
+	loop->terminate = evsignal_new(loop->events, SIGTERM, on_signal, loop->events);
+	loop->interrupt = evsignal_new(loop->events, SIGINT, on_signal, loop->events);
+	loop->tick = event_new(loop->events, -1, EV_PERSIST, on_tick, loop);
+	if (!loop->terminate || !loop->interrupt || !loop->tick)
+		return -ENOMEM;
+	return event_add(loop->terminate, NULL) || event_add(loop->interrupt, NULL) ? -ENOMEM : 0;
+}
+
+static int start_workers(struct daemon *daemon)
+{
+	struct workers_plan plan = {
+		.cores = daemon->cores.workers,
+		.fast_path = daemon->fast_path,
+		.idle_sleep_us = daemon->router->config->idle_sleep_us,
+		.devices = daemon->devices.open,
+		.n_devices = daemon->devices.count,
+	};
+
+	return workers_start(daemon->router->dataplane, &plan, &daemon->workers);
+}
+
+static int start_timers(struct loop *loop)
+{
+	const struct timeval tick = timeval_of(US_PER_SECOND / TICKS_PER_SECOND);
+	int error = event_add(loop->tick, &tick) == 0 ? 0 : -ENOMEM;
+
+	if (!error)
+		error = balancing_start(loop->daemon.router, loop->events, &loop->balancing);
+	if (!error)
+		error = resizing_start(loop->daemon.router, loop->events, &loop->resizing);
+	on_tick(-1, 0, loop);
+	return error;
+}
+
+/* For the steps that do not log their own failures. */
+static int logged(int error, const char *step)
+{
+	if (error)
+		log_error("cannot start %s: %s", step, strerror(-error));
+	return error;
+}
+
+static int start(struct loop *loop, const struct router_config *config,
+                 const struct daemon_options *options)
+{
+	struct daemon *daemon = &loop->daemon;
+	int error = api_server_check(options->socket);
+
+	daemon->fast_path = options->fast_path;
+	if (!error)
+		error = logged(create_events(loop), "the event loop");
+	if (!error)
+		error = cores_plan(config, &daemon->cores);
+	if (!error)
+		error = devices_open(&daemon->devices, config, &daemon->cores,
+		                     options->eal_arguments);
+	if (!error)
+		error = router_create(config, daemon->devices.facts, daemon->cores.n_workers,
+		                      config->n_worker_cores ? config->worker_cores : NULL,
+		                      &daemon->router);
+	if (!error)
+		error = logged(start_workers(daemon), "the workers");
+	if (!error)
+		error = logged(start_timers(loop), "traffic engineering");
+	if (!error)
+		error = api_server_start(options->socket, loop->events, daemon, &loop->server);
+	return error;
+}
+
+static void stop(struct loop *loop)
+{
+	struct event *events[] = {loop->tick, loop->terminate, loop->interrupt};
+
+	api_server_stop(loop->server);
+	resizing_free(loop->resizing);
+	balancing_free(loop->balancing);
+	workers_stop(loop->daemon.workers);
+	router_free(loop->daemon.router);
+	devices_close(&loop->daemon.devices);
+	for (size_t i = 0; i < sizeof(events) / sizeof(struct event *); i++) {
+		if (events[i])
+			event_free(events[i]);
+	}
+	if (loop->events)
+		event_base_free(loop->events);
+}
+
+int daemon_run(const struct router_config *config, const struct daemon_options *options)
+{
+	struct loop loop = {0};
+	int error = start(&loop, config, options);
+
+	if (!error) {
+		log_info("router %s is forwarding, with %u worker%s (%s), and answers on %s",
+		         config->name, loop.daemon.cores.n_workers,
+		         loop.daemon.cores.n_workers == 1 ? "" : "s", options->fast_path->name,
+		         options->socket);
+		error = logged(event_base_dispatch(loop.events) < 0 ? -EIO : 0, "the event loop");
+	}
+	stop(&loop);
+	return error;
+}

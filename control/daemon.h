@@ -1,0 +1,28 @@
+/*
+ * The router as a process: devices, workers, and the event loop that ties the rest together.
+ */
+#ifndef SHUNT_CONTROL_DAEMON_H
+#define SHUNT_CONTROL_DAEMON_H
+
+#include "control/ports/devices.h"
+#include "control/router.h"
+
+struct daemon_options {
+	const char *socket;
+	char *const *eal_arguments; /* ended by NULL */
+	const struct fast_path *fast_path;
+};
+
+/* What the API may look at. Only the control thread uses it. */
+struct daemon {
+	struct router *router;
+	struct cores cores;
+	struct devices devices;
+	struct workers *workers;
+	const struct fast_path *fast_path;
+};
+
+/* Runs until SIGTERM or SIGINT, on the calling thread. Failures are logged. */
+int daemon_run(const struct router_config *config, const struct daemon_options *options);
+
+#endif

@@ -1,0 +1,48 @@
+#include "control/log.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+
+enum {
+	LINE_SIZE = 4096
+};
+
+/* In one write, so that lines from several threads or routers do not mix. */
+static __attribute__((format(printf, 2, 0))) void finish_line(char line[LINE_SIZE],
+                                                              const char *format, va_list arguments)
+{
+	size_t used = strlen(line);
+
+	vsnprintf(line + used, LINE_SIZE - used, format, arguments);
+	fprintf(stderr, "%s\n", line);
+}
+
+void log_line(const char *level, const char *format, ...)
+{
+	char line[LINE_SIZE];
+	struct timespec now;
+	struct tm utc;
+	va_list arguments;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+
+	size_t used = strftime(line, sizeof(line), "%FT%T", gmtime_r(&now.tv_sec, &utc));
+
+	snprintf(line + used, sizeof(line) - used, ".%03ldZ %s: ", now.tv_nsec / 1000000, level);
+	va_start(arguments, format);
+	finish_line(line, format, arguments);
+	va_end(arguments);
+}
+
+void log_at(const char *path, unsigned line_number, const char *format, ...)
+{
+	char line[LINE_SIZE];
+	va_list arguments;
+
+	snprintf(line, sizeof(line), "%s:%u: ", path, line_number);
+	va_start(arguments, format);
+	finish_line(line, format, arguments);
+	va_end(arguments);
+}

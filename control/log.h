@@ -1,0 +1,19 @@
+/*
+ * The daemon's log, on standard error: "2026-03-01T12:00:00.000Z info: text". Any thread but a
+ * worker may call.
+ */
+#ifndef SHUNT_CONTROL_LOG_H
+#define SHUNT_CONTROL_LOG_H
+
+#define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+
+void log_line(const char *level, const char *format, ...) PRINTF_LIKE(2);
+
+#define log_info(...) log_line("info", __VA_ARGS__)
+#define log_warning(...) log_line("warning", __VA_ARGS__)
+#define log_error(...) log_line("error", __VA_ARGS__)
+
+/* For a fault in a file, in the form that editors understand: "FILE:LINE: text". */
+void log_at(const char *path, unsigned line, const char *format, ...) PRINTF_LIKE(3);
+
+#endif

@@ -1,0 +1,180 @@
+#include "control/ports/devices.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "control/log.h"
+#include "control/ports/dpdk_log.h"
+#include "control/ports/eal.h"
+#include "control/ports/identity.h"
+#include "control/ports/kinds.h"
+#include "control/tables/interfaces.h"
+#include "control/unix_socket.h"
+
+enum {
+	FIRST_NUMBER = 100, /* of our devices' names, clear of those that users give to a vdev */
+	USUAL_BUFFER = 2048,
+	/* Headers, the labels that may be popped, and what a driver keeps in a frame's slot. */
+	BEYOND_MTU = 256,
+	PAGE = 4096,
+};
+
+/* Any frame that could leave by some port fits in one buffer. */
+static uint16_t buffer_size(const struct router_config *config)
+{
+	unsigned size = USUAL_BUFFER;
+
+	for (uint32_t i = 0; i < config->n_ports; i++) {
+		if (config->ports[i].mtu + (unsigned)BEYOND_MTU > size)
+			size = (config->ports[i].mtu + BEYOND_MTU + PAGE - 1) / PAGE * PAGE;
+	}
+	return size;
+}
+
+/* A NIC gives each worker a queue if it can. The far end of a virtual link may expect just one. */
+static unsigned wanted_queues(const struct config_port *port, unsigned n_workers)
+{
+	if (port->queues > 0)
+		return port->queues;
+	if (port->device.kind != CONFIG_DEVICE_PCI)
+		return 1;
+	return n_workers < CONFIG_MAX_QUEUES ? n_workers : CONFIG_MAX_QUEUES;
+}
+
+/* Returns how many devices there are to open. */
+static unsigned plan(struct devices *devices, const struct router_config *config,
+                     unsigned n_workers)
+{
+	unsigned count = 0;
+
+	for (uint32_t i = 0; i < config->n_ports; i++) {
+		if (config->ports[i].parent == CONFIG_NONE)
+			devices->open[count++] = (struct worker_device){
+				.device.n_queues = wanted_queues(&config->ports[i], n_workers),
+				.interface = i,
+			};
+	}
+	for (unsigned i = 0; i < count; i++)
+		devices->open[i].spread = n_workers > count;
+	return count;
+}
+
+static bool has_configured_mac(const struct router_config *config, uint32_t device_port)
+{
+	for (uint32_t i = 0; i < config->n_ports; i++) {
+		if ((i == device_port || config->ports[i].parent == device_port) &&
+		    config->ports[i].has_mac)
+			return true;
+	}
+	return false;
+}
+
+static void note_facts(struct port_facts *facts, const struct router_config *config,
+                       const struct worker_device *open)
+{
+	const struct config_port *port = &config->ports[open->interface];
+	const struct device_kind *kind = device_kind_of(&port->device);
+	struct device_link link = device_link(&open->device);
+
+	*facts = (struct port_facts){port_default_mac(config, open->interface), port->mtu, link.up,
+	                             link.speed_bps};
+	if (kind->own_mac && !port->has_mac)
+		memcpy(facts->mac.bytes, open->device.mac, sizeof(facts->mac.bytes));
+	if (kind->most_mtu && port->mtu > kind->most_mtu) {
+		facts->mtu = kind->most_mtu;
+		log_at(config->path, port->line,
+		       "warning: port %s (%s) can have an MTU of %u at most", port->name,
+		       port->device.text, facts->mtu);
+	}
+}
+
+static int open_next(struct devices *devices, const struct router_config *config,
+                     struct buffer_needs buffers)
+{
+	struct worker_device *next = &devices->open[devices->count];
+	const struct config_port *port = &config->ports[next->interface];
+	const struct device_kind *kind = device_kind_of(&port->device);
+	char arguments[DEVICE_TEXT_SIZE], text[DEVICE_TEXT_SIZE];
+	struct device_request request = {
+		.arguments = arguments,
+		.physical = port->device.kind == CONFIG_DEVICE_PCI,
+		.n_queues = next->device.n_queues,
+		.fewer_queues_will_do = port->queues == 0,
+		.mtu = port->mtu,
+		.promiscuous = !kind->own_mac || has_configured_mac(config, next->interface),
+		.buffers = buffers,
+	};
+	const char *failure;
+
+	device_arguments(&port->device,
+	                 (struct device_shape){FIRST_NUMBER + devices->count, request.n_queues,
+	                                       buffers.size},
+	                 arguments);
+	if (kind->has_socket)
+		unix_socket_remove_stale(port->device.target);
+
+	int error = device_open(&request, &next->device, &failure);
+
+	if (error) {
+		bool explained = error == -ERANGE || error == -EMSGSIZE || error == -ENOMEM;
+		const char *cause = explained ? NULL : kind->diagnose(&port->device, text);
+
+		dpdk_log_show();
+		log_at(config->path, port->line, "port %s (%s) cannot start: %s%s%s", port->name,
+		       port->device.text, failure, cause ? "; likely cause: " : "", cause ?: "");
+		return error;
+	}
+	note_facts(&devices->facts[next->interface], config, next);
+	devices->count++;
+	dpdk_log_forget();
+	return 0;
+}
+
+int devices_open(struct devices *devices, const struct router_config *config,
+                 const struct cores *cores, char *const *eal_arguments)
+{
+	unsigned count = plan(devices, config, cores->n_workers);
+	struct buffer_needs buffers = {workers_buffers(cores->n_workers, devices->open, count),
+	                               buffer_size(config)};
+	int error = eal_start(config, cores, buffers, eal_arguments);
+
+	devices->runtime_started = !error;
+	while (!error && devices->count < count)
+		error = open_next(devices, config, buffers);
+	if (!error)
+		dpdk_log_stop_holding();
+	return error;
+}
+
+void devices_close(struct devices *devices)
+{
+	while (devices->count > 0)
+		device_close(&devices->open[--devices->count].device);
+	if (devices->runtime_started)
+		runtime_stop();
+}
+
+void devices_check_links(const struct devices *devices, struct router *router)
+{
+	for (unsigned i = 0; i < devices->count; i++) {
+		uint32_t port = devices->open[i].interface;
+		const struct port_facts *known = &router->ports[port].facts;
+		struct device_link link = device_link(&devices->open[i].device);
+
+		if (link.up != known->up)
+			log_info("port %s: link %s", router->config->ports[port].name,
+			         link.up ? "up" : "down");
+		if (link.up != known->up || link.speed_bps != known->speed_bps)
+			interfaces_set_link(router, port, link.up, link.speed_bps);
+	}
+}
+
+const struct worker_device *devices_find(const struct devices *devices,
+                                         const struct router_config *config, uint32_t port)
+{
+	const struct worker_device *device = devices->open;
+
+	while (device->interface != port && device->interface != config->ports[port].parent)
+		device++;
+	return device;
+}

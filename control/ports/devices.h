@@ -1,0 +1,31 @@
+/*
+ * The devices under the router's ports, and DPDK's runtime under them. For the control thread.
+ */
+#ifndef SHUNT_CONTROL_PORTS_DEVICES_H
+#define SHUNT_CONTROL_PORTS_DEVICES_H
+
+#include "control/ports/cores.h"
+#include "control/router.h"
+#include "dataplane/io/workers.h"
+
+struct devices {
+	bool runtime_started;
+	unsigned count;
+	struct worker_device open[CONFIG_MAX_DEVICES]; /* `interface` is the port */
+	struct port_facts facts[CONFIG_MAX_PORTS];     /* as they were at the start */
+};
+
+/* `devices` must be zeroed, and closed even after a failure. Failures are logged. */
+int devices_open(struct devices *devices, const struct router_config *config,
+                 const struct cores *cores, char *const *eal_arguments);
+/* The workers must have stopped. */
+void devices_close(struct devices *devices);
+
+/* Tells the router of links that have changed. */
+void devices_check_links(const struct devices *devices, struct router *router);
+
+/* The device that a port or its parent is on. */
+const struct worker_device *devices_find(const struct devices *devices,
+                                         const struct router_config *config, uint32_t port);
+
+#endif

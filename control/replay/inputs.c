@@ -1,0 +1,165 @@
+#include "control/replay/inputs.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <pcap/pcap.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "control/ports/identity.h"
+
+struct capture {
+	const char *path;
+	pcap_t *pcap;
+	uint64_t n_read;
+	enum {
+		NEEDS_READING,
+		HAS_FRAME,
+		ENDED
+	} state;
+	struct input_frame frame;
+};
+
+struct inputs {
+	unsigned count;
+	struct capture captures[];
+};
+
+static int refuse_port(const struct router_config *config, const char *name)
+{
+	fprintf(stderr, "%s: there is no port '%s'; the ports are:", config->path, name);
+	for (uint32_t i = 0; i < config->n_ports; i++)
+		fprintf(stderr, " %s", config->ports[i].name);
+	fputc('\n', stderr);
+	return -EINVAL;
+}
+
+static int find_port(const struct router_config *config, const char *name, uint32_t *index)
+{
+	*index = router_config_find_port(config, name);
+	if (*index == CONFIG_NONE)
+		return refuse_port(config, name);
+
+	const struct config_port *port = &config->ports[*index];
+	struct mac_address mac = port_default_mac(config, *index);
+	char text[MAC_TEXT_SIZE];
+
+	if (port->parent != CONFIG_NONE) {
+		fprintf(stderr, "%s:%u: port %s is a VLAN; give its tagged frames to %s\n",
+		        config->path, port->line, name, config->ports[port->parent].name);
+		return -EINVAL;
+	}
+	if (!port->has_mac)
+		fprintf(stderr, "%s:%u: warning: port %s has no `mac`, so it takes frames for %s\n",
+		        config->path, port->line, name, mac_address_format(&mac, text));
+	return 0;
+}
+
+static int open_capture(struct capture *capture)
+{
+	char reason[PCAP_ERRBUF_SIZE];
+	FILE *file = fopen(capture->path, "rbe");
+
+	if (!file) {
+		fprintf(stderr, "%s: cannot read the capture: %s\n", capture->path,
+		        strerror(errno));
+		return -EIO;
+	}
+	capture->pcap =
+		pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, reason);
+	if (!capture->pcap) {
+		fprintf(stderr, "%s: not a pcap or pcapng capture: %s\n", capture->path, reason);
+		fclose(file);
+		return -EINVAL;
+	}
+
+	int type = pcap_datalink(capture->pcap);
+
+	if (type != DLT_EN10MB) {
+		fprintf(stderr, "%s: the link type is %s (%s), and only Ethernet can be replayed\n",
+		        capture->path, pcap_datalink_val_to_name(type) ?: "unknown",
+		        pcap_datalink_val_to_description_or_dlt(type));
+		return -EINVAL;
+	}
+	return 0;
+}
+
+static int open_one(const struct router_config *config, const char *specification,
+                    struct capture *capture)
+{
+	size_t length = strcspn(specification, "=");
+	char *name = strndup(specification, length);
+	int error = name ? find_port(config, name, &capture->frame.port) : -ENOMEM;
+
+	free(name);
+	capture->path = specification + length + (specification[length] == '=');
+	return error ?: open_capture(capture);
+}
+
+int inputs_open(const struct router_config *config, const char **specifications, unsigned count,
+                struct inputs **result)
+{
+	struct inputs *inputs = *result =
+		calloc(1, sizeof(*inputs) + count * sizeof(struct capture));
+	int error = 0;
+
+	if (!inputs)
+		return -ENOMEM;
+	for (; inputs->count < count; inputs->count++)
+		error = open_one(config, specifications[inputs->count],
+		                 &inputs->captures[inputs->count])
+		                ?: error;
+	return error;
+}
+
+void inputs_close(struct inputs *inputs)
+{
+	for (unsigned i = 0; inputs && i < inputs->count; i++) {
+		if (inputs->captures[i].pcap)
+			pcap_close(inputs->captures[i].pcap);
+	}
+	free(inputs);
+}
+
+static int read_frame(struct capture *capture)
+{
+	struct pcap_pkthdr *header;
+	int status = pcap_next_ex(capture->pcap, &header, &capture->frame.bytes);
+
+	capture->n_read++;
+	if (status == PCAP_ERROR_BREAK) {
+		capture->state = ENDED;
+		return 0;
+	}
+	if (status != 1) {
+		fprintf(stderr, "%s: frame %" PRIu64 " cannot be read: %s\n", capture->path,
+		        capture->n_read, pcap_geterr(capture->pcap));
+		return -EINVAL;
+	}
+	/* At this precision, tv_usec holds nanoseconds. */
+	capture->frame.time_ns = (uint64_t)header->ts.tv_sec * 1000000000 + header->ts.tv_usec;
+	capture->frame.captured = header->caplen;
+	capture->frame.size = header->len;
+	capture->state = HAS_FRAME;
+	return 0;
+}
+
+int inputs_next(struct inputs *inputs, struct input_frame *frame)
+{
+	struct capture *earliest = NULL;
+
+	for (unsigned i = 0; i < inputs->count; i++) {
+		struct capture *capture = &inputs->captures[i];
+
+		if (capture->state == NEEDS_READING && read_frame(capture) != 0)
+			return -EINVAL;
+		if (capture->state == HAS_FRAME &&
+		    (!earliest || capture->frame.time_ns < earliest->frame.time_ns))
+			earliest = capture;
+	}
+	if (!earliest)
+		return 0;
+	earliest->state = NEEDS_READING;
+	*frame = earliest->frame;
+	return 1;
+}

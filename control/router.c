@@ -1,0 +1,110 @@
+#include "control/router.h"
+
+#include <assert.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "control/log.h"
+#include "control/tables/entries.h"
+#include "control/tables/groups.h"
+#include "control/tables/interfaces.h"
+#include "control/tables/lsps.h"
+#include "control/te/placement.h"
+
+#define FITS(limit, capacity) \
+	static_assert((long)(limit) <= (long)(capacity), #limit " must fit in the data plane")
+
+FITS(CONFIG_MAX_WORKERS, MAX_WORKERS);
+FITS(CONFIG_MAX_DEVICES, MAX_DEVICES);
+FITS(CONFIG_MAX_PORTS, MAX_INTERFACES);
+FITS(CONFIG_MAX_QUEUES, MAX_QUEUES);
+FITS(CONFIG_MAX_NEXTHOPS, MAX_NEXTHOPS - 1);
+FITS(CONFIG_MAX_LSPS + CONFIG_MAX_TOTAL_MEMBERS, MAX_PATHS - 1);
+FITS(CONFIG_MAX_GROUPS, MAX_GROUPS);
+FITS(CONFIG_MAX_BALANCED_GROUPS, MAX_METERS - 1);
+FITS(CONFIG_MAX_MEMBERS, MAX_MEMBERS);
+FITS(CONFIG_MAX_PUSH, MAX_PUSH);
+static_assert((int)LB_BUCKETS == (int)BUCKET_COUNT, "the planner's tables are the workers'");
+
+static int create_dataplane(struct router *router, unsigned n_workers, const uint32_t *cores)
+{
+	const struct router_config *config = router->config;
+	struct dataplane_settings settings = {
+		.n_workers = n_workers,
+		.cores = cores,
+		.hash_seed = config->hash_seed,
+		.hash_payload = config->hash_payload,
+		.hash_ports = config->hash_ports,
+		.pipe_ttl = config->pipe_ttl,
+		.pipe_nulls = config->ttl_model != CONFIG_TTL_UNIFORM,
+		.n_labels = config->n_labels,
+		.highest_label = config->n_labels ? config->labels[config->n_labels - 1].label : 0,
+		.n_paths = config->n_lsps,
+	};
+
+	for (uint32_t i = 0; i < config->n_groups; i++)
+		settings.n_paths += config->groups[i].n_members;
+	return dataplane_create(&settings, &router->dataplane);
+}
+
+/* Each step refers only to what the steps before it have made. */
+static int load(struct router *router, const struct port_facts *facts)
+{
+	int error = interfaces_load(router, facts);
+
+	if (!error)
+		error = lsps_create(router);
+	if (!error)
+		error = groups_create(router);
+	if (!error)
+		error = placement_start(router);
+	if (!error)
+		error = lsps_publish_pending(router);
+	if (!error)
+		error = groups_refresh(router);
+	if (!error)
+		error = entries_load(router);
+	return error;
+}
+
+int router_create(const struct router_config *config, const struct port_facts *facts,
+                  unsigned n_workers, const uint32_t *cores, struct router **result)
+{
+	struct router *router = calloc(1, sizeof(*router));
+	int error = -ENOMEM;
+
+	if (router) {
+		router->config = config;
+		error = create_dataplane(router, n_workers, cores);
+	}
+	if (!error)
+		error = load(router, facts);
+	if (error) {
+		log_error("cannot load the tables of %s: %s", config->path,
+		          error == -ENOSPC ? "they are too large" : strerror(-error));
+		router_free(router);
+		return error;
+	}
+	*result = router;
+	return 0;
+}
+
+void router_free(struct router *router)
+{
+	if (!router)
+		return;
+	placement_free(router);
+	groups_free(router);
+	lsps_free(router);
+	free(router->ports);
+	dataplane_free(router->dataplane);
+	free(router);
+}
+
+void router_catch_up(struct router *router)
+{
+	dataplane_reclaim(router->dataplane);
+	if (router->unpublished && lsps_publish_pending(router) == 0 && groups_refresh(router) == 0)
+		router->unpublished = false;
+}

@@ -1,0 +1,81 @@
+/*
+ * A running router: its configuration, its data plane, and the state that lies between them.
+ *
+ * Ports, next hops, LSPs and groups are numbered as in the configuration, which the router
+ * borrows. Only the control thread uses any of this.
+ */
+#ifndef SHUNT_CONTROL_ROUTER_H
+#define SHUNT_CONTROL_ROUTER_H
+
+#include "config/router.h"
+#include "control/te/rate.h"
+#include "dataplane/dataplane.h"
+#include "lb/balancer.h"
+#include "lb/placement.h"
+
+/* What only a device can say about a port. */
+struct port_facts {
+	struct mac_address mac;
+	uint16_t mtu;
+	bool up;
+	double speed_bps; /* 0 if unknown */
+};
+
+struct port {
+	struct port_facts facts; /* a sub-port's follow its parent's */
+	struct rate received, offered;
+};
+
+/* One use of an LSP, with a path and a counter of its own: direct, or as a member of a group. */
+struct lsp_use {
+	uint32_t path;
+	uint32_t group; /* or CONFIG_NONE */
+	double weight;  /* the share of its group's traffic that the buckets were planned to give it
+	                 */
+	struct rate rate;
+	struct lsp_use *next; /* of the same LSP */
+};
+
+struct lsp {
+	struct lsp_use direct; /* and, from there, all its uses */
+	uint32_t nexthop;      /* CONFIG_NONE while it has no path */
+	bool unpublished;      /* the data plane still has its former path */
+	char *trouble;         /* why it has no path, or cannot grow; or NULL */
+	uint64_t reroutes;
+};
+
+struct group {
+	struct lsp_use *members;
+	uint64_t alive; /* a bit for each member that can carry traffic */
+	uint16_t meter; /* 0 unless it is balanced */
+	uint64_t rounds, changes, moved_buckets;
+	const struct lb_group *balanced; /* the balancer's last word on it; or NULL */
+};
+
+struct router {
+	const struct router_config *config;
+	struct dataplane *dataplane;
+
+	struct port *ports;
+	struct lsp *lsps;
+	struct group *groups;
+
+	struct lb_ledger *ledger; /* NULL without a network file */
+	bool *unusable_links;
+	uint32_t n_unplaced;
+	bool unpublished; /* some LSP or group is */
+};
+
+/*
+ * Loads the whole configuration into a new data plane, and places the computed LSPs. `facts` has an
+ * entry for each port; those of sub-ports are not read. Failures are logged.
+ */
+int router_create(const struct router_config *config, const struct port_facts *facts,
+                  unsigned n_workers, const uint32_t *cores, struct router **router);
+/* The workers must have stopped. */
+void router_free(struct router *router);
+
+/* Publishes again what the data plane had no room for, and frees what it has finished with. */
+void router_catch_up(struct router *router);
+
+#endif

@@ -1,0 +1,190 @@
+#include "control/tables/groups.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "control/tables/lsps.h"
+
+void group_read_buckets(const struct router *router, uint32_t group, struct lb_buckets *buckets)
+{
+	memcpy(buckets->member, dataplane_group_buckets(router->dataplane, group), LB_BUCKETS);
+}
+
+int group_publish(struct router *router, uint32_t index, const struct lb_buckets *buckets)
+{
+	const struct group *group = &router->groups[index];
+	struct group_settings settings = {
+		.first_path = group->members[0].path,
+		.buckets = buckets->member,
+		.meter = group->meter,
+		.any_alive = group->alive != 0,
+	};
+
+	return dataplane_set_group(router->dataplane, index, &settings);
+}
+
+/* The members that would carry traffic if all were up. */
+static uint64_t weighted_members(const struct config_group *config)
+{
+	uint64_t members = 0;
+
+	for (uint32_t i = 0; i < config->n_members; i++)
+		members |= (uint64_t)(config->members[i].weight > 0) << i;
+	return members;
+}
+
+static void configured_weights(const struct config_group *config, uint64_t members, double *weights)
+{
+	for (uint32_t i = 0; i < config->n_members; i++)
+		weights[i] = members >> i & 1 ? config->members[i].weight : 0;
+}
+
+static void fill_as_configured(const struct config_group *config, struct lb_buckets *buckets)
+{
+	double weights[CONFIG_MAX_MEMBERS];
+
+	configured_weights(config, UINT64_MAX, weights);
+	lb_buckets_fill(buckets, weights, config->n_members);
+}
+
+/* Members that stayed up keep the proportions that the balancer has given them. */
+static void keep_balance(const struct lb_buckets *buckets, uint64_t stayed, double *weights,
+                         uint32_t n_members)
+{
+	uint32_t counts[LB_MAX_MEMBERS];
+	double weight = 0, count = 0;
+
+	lb_buckets_count(buckets, counts);
+	for (uint32_t i = 0; i < n_members; i++) {
+		if (stayed >> i & 1) {
+			weight += weights[i];
+			count += counts[i];
+		}
+	}
+	for (uint32_t i = 0; count > 0 && i < n_members; i++) {
+		if (stayed >> i & 1)
+			weights[i] = weight * counts[i] / count;
+	}
+}
+
+static void plan_buckets(const struct config_group *config, uint64_t before, uint64_t alive,
+                         struct lb_buckets *buckets)
+{
+	bool balanced = config->balance != CONFIG_BALANCE_STATIC;
+	double weights[CONFIG_MAX_MEMBERS];
+
+	configured_weights(config, alive, weights);
+	if (alive == 0)
+		return;
+	if ((alive & ~before) == 0) {
+		lb_buckets_evacuate(buckets, weights, config->n_members);
+	} else if (alive == weighted_members(config) && (!balanced || before == 0)) {
+		fill_as_configured(config, buckets);
+	} else {
+		if (balanced)
+			keep_balance(buckets, alive & before, weights, config->n_members);
+		lb_buckets_reweight(buckets, weights, config->n_members);
+	}
+}
+
+static void note_weights(const struct config_group *config, struct group *group,
+                         const struct lb_buckets *buckets)
+{
+	bool as_configured = config->balance == CONFIG_BALANCE_STATIC &&
+	                     group->alive == weighted_members(config);
+	uint32_t counts[LB_MAX_MEMBERS];
+
+	lb_buckets_count(buckets, counts);
+	for (uint32_t i = 0; i < config->n_members; i++)
+		group->members[i].weight =
+			as_configured ? config->members[i].weight : (double)counts[i] / LB_BUCKETS;
+}
+
+static int refresh(struct router *router, uint32_t index)
+{
+	const struct config_group *config = &router->config->groups[index];
+	struct group *group = &router->groups[index];
+	uint64_t before = group->alive, alive = weighted_members(config);
+	struct lb_buckets buckets;
+
+	for (uint32_t i = 0; i < config->n_members; i++) {
+		if (lsp_down_reason(router, config->members[i].lsp))
+			alive &= ~(UINT64_C(1) << i);
+	}
+	if (alive == before)
+		return 0;
+
+	group_read_buckets(router, index, &buckets);
+	plan_buckets(config, before, alive, &buckets);
+	group->alive = alive;
+
+	int error = group_publish(router, index, &buckets);
+
+	if (error) {
+		group->alive = before;
+		router->unpublished = true;
+		return error;
+	}
+	note_weights(config, group, &buckets);
+	return 0;
+}
+
+int groups_refresh(struct router *router)
+{
+	int error = 0;
+
+	for (uint32_t i = 0; !error && i < router->config->n_groups; i++)
+		error = refresh(router, i);
+	return error;
+}
+
+static int create(struct router *router, uint32_t index)
+{
+	const struct config_group *config = &router->config->groups[index];
+	struct group *group = &router->groups[index];
+	struct lb_buckets buckets;
+	uint32_t first_path;
+
+	group->members = calloc(config->n_members, sizeof(*group->members));
+	if (!group->members)
+		return -ENOMEM;
+
+	int error = dataplane_add_paths(router->dataplane, config->n_members, &first_path);
+
+	if (!error && config->balance != CONFIG_BALANCE_STATIC)
+		error = dataplane_add_meter(router->dataplane, &group->meter);
+	if (error)
+		return error;
+
+	for (uint32_t i = 0; i < config->n_members; i++) {
+		struct lsp_use *direct = &router->lsps[config->members[i].lsp].direct;
+
+		group->members[i] = (struct lsp_use){
+			.path = first_path + i, .group = index, .next = direct->next};
+		direct->next = &group->members[i];
+	}
+	group->alive = weighted_members(config);
+	fill_as_configured(config, &buckets);
+	note_weights(config, group, &buckets);
+	return group_publish(router, index, &buckets);
+}
+
+int groups_create(struct router *router)
+{
+	int error = 0;
+
+	router->groups = calloc(router->config->n_groups + 1, sizeof(*router->groups));
+	if (!router->groups)
+		return -ENOMEM;
+	for (uint32_t i = 0; !error && i < router->config->n_groups; i++)
+		error = create(router, i);
+	return error;
+}
+
+void groups_free(struct router *router)
+{
+	for (uint32_t i = 0; router->groups && i < router->config->n_groups; i++)
+		free(router->groups[i].members);
+	free(router->groups);
+}

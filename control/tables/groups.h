@@ -1,0 +1,29 @@
+/*
+ * Groups in the data plane, and their buckets as members fail and return. For the control thread
+ * alone.
+ */
+#ifndef SHUNT_CONTROL_TABLES_GROUPS_H
+#define SHUNT_CONTROL_TABLES_GROUPS_H
+
+#include "control/router.h"
+
+/* Splits each by its configured weights. The LSPs must exist, and are published afterwards. */
+int groups_create(struct router *router);
+void groups_free(struct router *router);
+
+/*
+ * Takes the buckets of members that have gone down, and gives some to those that have come up.
+ * No other bucket moves. After a failure, the rest is left for router_catch_up().
+ */
+int groups_refresh(struct router *router);
+
+void group_read_buckets(const struct router *router, uint32_t group, struct lb_buckets *buckets);
+/* If it fails, the old table stays in force. */
+int group_publish(struct router *router, uint32_t group, const struct lb_buckets *buckets);
+
+static inline bool group_member_alive(const struct group *group, uint32_t member)
+{
+	return group->alive >> member & 1;
+}
+
+#endif

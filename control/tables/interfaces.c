@@ -1,0 +1,89 @@
+#include "control/tables/interfaces.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "control/tables/groups.h"
+
+const char *nexthop_trouble(const struct router *router, uint32_t index)
+{
+	const struct config_nexthop *nexthop = &router->config->nexthops[index];
+
+	if (!nexthop->has_mac)
+		return "its next hop is not in `neighbors`";
+	return router->ports[nexthop->port].facts.up ? NULL : "its port has no link";
+}
+
+double port_bandwidth_bps(const struct router *router, uint32_t index)
+{
+	const struct config_port *port = &router->config->ports[index];
+
+	if (port->bandwidth_bps > 0)
+		return port->bandwidth_bps;
+	return port->parent == CONFIG_NONE ? router->ports[index].facts.speed_bps
+	                                   : port_bandwidth_bps(router, port->parent);
+}
+
+static void publish_liveness(struct router *router)
+{
+	for (uint32_t i = 0; i < router->config->n_ports; i++)
+		dataplane_set_link(router->dataplane, i, router->ports[i].facts.up);
+	for (uint32_t i = 0; i < router->config->n_nexthops; i++)
+		dataplane_set_nexthop_alive(router->dataplane, nexthop_slot(i),
+		                            !nexthop_trouble(router, i));
+}
+
+static void add_vlan(struct router *router, uint32_t index)
+{
+	const struct config_port *port = &router->config->ports[index];
+	struct port_facts *facts = &router->ports[index].facts;
+
+	*facts = router->ports[port->parent].facts;
+	if (port->has_mac)
+		facts->mac = port->mac;
+	if (port->mtu < facts->mtu)
+		facts->mtu = port->mtu;
+	dataplane_add_vlan(router->dataplane, index, port->parent, port->vlan, facts->mac.bytes,
+	                   port->mpls);
+}
+
+int interfaces_load(struct router *router, const struct port_facts *facts)
+{
+	const struct router_config *config = router->config;
+
+	router->ports = calloc(config->n_ports + 1, sizeof(*router->ports));
+	if (!router->ports)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < config->n_ports; i++) {
+		if (config->ports[i].parent != CONFIG_NONE)
+			continue;
+		router->ports[i].facts = facts[i];
+		dataplane_add_device(router->dataplane, i, facts[i].mac.bytes,
+		                     config->ports[i].mpls);
+	}
+	for (uint32_t i = 0; i < config->n_ports; i++) {
+		if (config->ports[i].parent != CONFIG_NONE)
+			add_vlan(router, i);
+	}
+	for (uint32_t i = 0; i < config->n_nexthops; i++) {
+		const struct config_nexthop *nexthop = &config->nexthops[i];
+
+		dataplane_set_nexthop(router->dataplane, nexthop_slot(i), nexthop->port,
+		                      nexthop->has_mac ? nexthop->mac.bytes : NULL,
+		                      router->ports[nexthop->port].facts.mtu);
+	}
+	publish_liveness(router);
+	return 0;
+}
+
+void interfaces_set_link(struct router *router, uint32_t port, bool up, double speed_bps)
+{
+	for (uint32_t i = 0; i < router->config->n_ports; i++) {
+		if (i == port || router->config->ports[i].parent == port) {
+			router->ports[i].facts.up = up;
+			router->ports[i].facts.speed_bps = speed_bps;
+		}
+	}
+	publish_liveness(router);
+	groups_refresh(router);
+}

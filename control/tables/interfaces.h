@@ -1,0 +1,26 @@
+/*
+ * Ports and next hops in the data plane. For the control thread alone.
+ */
+#ifndef SHUNT_CONTROL_TABLES_INTERFACES_H
+#define SHUNT_CONTROL_TABLES_INTERFACES_H
+
+#include "control/router.h"
+
+int interfaces_load(struct router *router, const struct port_facts *facts);
+
+/* For a device's port: its sub-ports, their next hops and the groups that use them follow. */
+void interfaces_set_link(struct router *router, uint32_t port, bool up, double speed_bps);
+
+/* As configured, or else the link's speed; 0 if neither is known. */
+double port_bandwidth_bps(const struct router *router, uint32_t port);
+
+/* Why nothing can be sent to a next hop, or NULL if it is alive. */
+const char *nexthop_trouble(const struct router *router, uint32_t nexthop);
+
+/* The data plane's number for one of the configuration's next hops. */
+static inline uint16_t nexthop_slot(uint32_t nexthop)
+{
+	return nexthop + 1;
+}
+
+#endif

@@ -1,0 +1,37 @@
+/*
+ * LSPs in the data plane. For the control thread alone.
+ */
+#ifndef SHUNT_CONTROL_TABLES_LSPS_H
+#define SHUNT_CONTROL_TABLES_LSPS_H
+
+#include "control/router.h"
+#include "dataplane/counters.h"
+
+/* What an LSP's packets leave with. */
+struct lsp_exit {
+	uint32_t nexthop; /* CONFIG_NONE if it has no path */
+	uint32_t n_labels;
+	uint32_t labels[CONFIG_MAX_PUSH]; /* top first */
+};
+
+/* They drop their packets until they are published. */
+int lsps_create(struct router *router);
+void lsps_free(struct router *router);
+
+/*
+ * Makes all of an LSP's uses follow its present path. No packet is lost: each takes the old path or
+ * the new one. After a failure, the LSP is left for router_catch_up().
+ */
+int lsp_publish(struct router *router, uint32_t lsp);
+int lsps_publish_pending(struct router *router);
+
+void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *exit);
+
+/* Why it cannot carry traffic, or NULL if it is up. */
+const char *lsp_down_reason(const struct router *router, uint32_t lsp);
+
+/* Over all its uses. */
+struct traffic lsp_traffic(const struct router *router, uint32_t lsp);
+double lsp_rate_bps(const struct router *router, uint32_t lsp);
+
+#endif

@@ -1,0 +1,220 @@
+#include "control/te/domain.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "control/log.h"
+#include "control/tables/groups.h"
+#include "control/tables/interfaces.h"
+#include "control/te/decisions.h"
+#include "dataplane/totals.h"
+
+struct domain_port {
+	uint32_t index;
+	uint64_t offered_bytes; /* at the last reading */
+};
+
+struct domain_group {
+	uint32_t index;
+	struct decisions_said said;
+	struct lb_buckets buckets;
+	uint64_t totals[LB_BUCKETS];      /* at the last reading */
+	uint64_t round_bytes[LB_BUCKETS]; /* since the one before */
+};
+
+struct domain {
+	struct router *router;
+	struct lb_balancer *balancer;
+	uint64_t read_at_us;
+
+	uint32_t n_ports, n_groups;
+	struct domain_port *ports;
+	struct domain_group *groups;
+	/* The same, as the balancer takes them. */
+	struct lb_link_sample *links;
+	struct lb_group *balanced;
+};
+
+static void read_counters(struct domain *domain)
+{
+	const struct router *router = domain->router;
+
+	for (uint32_t i = 0; i < domain->n_ports; i++) {
+		struct domain_port *port = &domain->ports[i];
+		uint64_t bytes = totals_interface(router->dataplane, port->index).offered.bytes;
+
+		domain->links[i].capacity_bps = port_bandwidth_bps(router, port->index);
+		domain->links[i].offered_bytes = bytes - port->offered_bytes;
+		port->offered_bytes = bytes;
+	}
+	for (uint32_t i = 0; i < domain->n_groups; i++) {
+		struct domain_group *group = &domain->groups[i];
+		uint64_t totals[LB_BUCKETS];
+
+		totals_buckets(router->dataplane, router->groups[group->index].meter, totals);
+		for (unsigned bucket = 0; bucket < LB_BUCKETS; bucket++)
+			group->round_bytes[bucket] = totals[bucket] - group->totals[bucket];
+		memcpy(group->totals, totals, sizeof(totals));
+	}
+}
+
+static void add_link(const struct domain *domain, struct lb_member *member, uint32_t port)
+{
+	uint32_t link = 0;
+
+	while (domain->ports[link].index != port)
+		link++;
+	member->links[member->n_links++] = link;
+}
+
+/* A sub-port shares its parent's link, and is a link itself only if it has a bandwidth. */
+static void find_links(const struct domain *domain, uint32_t lsp, struct lb_member *member)
+{
+	const struct router_config *config = domain->router->config;
+	uint32_t nexthop = domain->router->lsps[lsp].nexthop;
+
+	member->n_links = 0;
+	if (nexthop == CONFIG_NONE)
+		return;
+
+	uint32_t index = config->nexthops[nexthop].port;
+	const struct config_port *port = &config->ports[index];
+
+	if (port->parent == CONFIG_NONE || port->bandwidth_bps > 0)
+		add_link(domain, member, index);
+	if (port->parent != CONFIG_NONE)
+		add_link(domain, member, port->parent);
+}
+
+static void describe_group(struct domain *domain, uint32_t position)
+{
+	struct domain_group *group = &domain->groups[position];
+	const struct config_group *config = &domain->router->config->groups[group->index];
+
+	group_read_buckets(domain->router, group->index, &group->buckets);
+	for (uint32_t i = 0; i < config->n_members; i++) {
+		struct lb_member *member = &domain->balanced[position].members[i];
+
+		member->weight = config->members[i].weight;
+		member->dead = !group_member_alive(&domain->router->groups[group->index], i);
+		find_links(domain, config->members[i].lsp, member);
+	}
+}
+
+static void apply_group(struct domain *domain, uint32_t position)
+{
+	struct domain_group *planned = &domain->groups[position];
+	const struct lb_group *balanced = &domain->balanced[position];
+	struct router *router = domain->router;
+	struct group *group = &router->groups[planned->index];
+
+	group->rounds++;
+	if (balanced->report.moved_buckets > 0) {
+		int error = group_publish(router, planned->index, &planned->buckets);
+
+		if (error) {
+			log_error("group %s: keeps its old split: %s",
+			          router->config->groups[planned->index].name, strerror(-error));
+			return;
+		}
+		for (uint32_t i = 0; i < balanced->n_members; i++)
+			group->members[i].weight = balanced->members[i].share;
+		group->changes++;
+		group->moved_buckets += balanced->report.moved_buckets;
+	}
+	decisions_log(router->config, planned->index, balanced, &planned->said);
+}
+
+void domain_round(struct domain *domain, uint64_t now_us)
+{
+	uint64_t elapsed_us = now_us - domain->read_at_us;
+
+	read_counters(domain);
+	domain->read_at_us = now_us;
+	for (uint32_t i = 0; i < domain->n_groups; i++)
+		describe_group(domain, i);
+
+	int error =
+		lb_balancer_round(domain->balancer, elapsed_us, domain->links, domain->balanced);
+
+	if (error)
+		log_error("group %s: a round was skipped: %s",
+		          domain->router->config->groups[domain->groups[0].index].name,
+		          strerror(-error));
+	for (uint32_t i = 0; !error && i < domain->n_groups; i++)
+		apply_group(domain, i);
+}
+
+uint64_t domain_interval_us(const struct domain *domain)
+{
+	uint64_t shortest_us = UINT64_MAX;
+
+	for (uint32_t i = 0; i < domain->n_groups; i++) {
+		uint64_t us = domain->router->config->groups[domain->groups[i].index].interval_us;
+
+		shortest_us = us < shortest_us ? us : shortest_us;
+	}
+	return shortest_us;
+}
+
+static int add_group(struct domain *domain, uint32_t index)
+{
+	struct domain_group *group = &domain->groups[domain->n_groups];
+	struct lb_group *balanced = &domain->balanced[domain->n_groups++];
+
+	group->index = index;
+	balanced->buckets = &group->buckets;
+	balanced->bucket_bytes = group->round_bytes;
+	balanced->report.state = LB_GROUP_IDLE;
+	balanced->n_members = domain->router->config->groups[index].n_members;
+	balanced->members = calloc(balanced->n_members, sizeof(*balanced->members));
+	domain->router->groups[index].balanced = balanced;
+	return balanced->members ? 0 : -ENOMEM;
+}
+
+int domain_create(struct router *router, const uint32_t *groups, uint32_t n_groups,
+                  const uint32_t *ports, uint32_t n_ports, uint64_t now_us, struct domain **result)
+{
+	struct domain *domain = calloc(1, sizeof(*domain));
+	int error = -ENOMEM;
+
+	if (!domain)
+		return error;
+	domain->router = router;
+	domain->read_at_us = now_us;
+	domain->ports = calloc(n_ports + 1, sizeof(*domain->ports));
+	domain->links = calloc(n_ports + 1, sizeof(*domain->links));
+	domain->groups = calloc(n_groups, sizeof(*domain->groups));
+	domain->balanced = calloc(n_groups, sizeof(*domain->balanced));
+	if (domain->ports && domain->links && domain->groups && domain->balanced)
+		error = lb_balancer_create(lb_splitter_find("level"), n_ports, n_groups,
+		                           &domain->balancer);
+	for (uint32_t i = 0; !error && i < n_ports; i++)
+		domain->ports[domain->n_ports++].index = ports[i];
+	for (uint32_t i = 0; !error && i < n_groups; i++)
+		error = add_group(domain, groups[i]);
+	if (error) {
+		domain_free(domain);
+		return error;
+	}
+	read_counters(domain);
+	*result = domain;
+	return 0;
+}
+
+void domain_free(struct domain *domain)
+{
+	if (!domain)
+		return;
+	for (uint32_t i = 0; i < domain->n_groups; i++) {
+		domain->router->groups[domain->groups[i].index].balanced = NULL;
+		free(domain->balanced[i].members);
+	}
+	lb_balancer_free(domain->balancer);
+	free(domain->balanced);
+	free(domain->groups);
+	free(domain->links);
+	free(domain->ports);
+	free(domain);
+}

@@ -1,0 +1,216 @@
+#include "control/te/placement.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "config/units.h"
+#include "control/log.h"
+#include "control/tables/groups.h"
+#include "control/tables/lsps.h"
+
+enum {
+	TEXT_SIZE = 1024
+};
+
+static const char *node_name(const struct router *router, uint32_t node)
+{
+	return router->config->network->nodes[node].name;
+}
+
+static const char *path_format(const struct router *router, const struct lb_path *path,
+                               char text[TEXT_SIZE])
+{
+	const struct lb_link *links = router->config->network->graph.links;
+	size_t used =
+		snprintf(text, TEXT_SIZE, "%s", node_name(router, links[path->links[0]].from));
+
+	for (uint32_t i = 0; i < path->n_links && used < TEXT_SIZE; i++)
+		used += snprintf(text + used, TEXT_SIZE - used, " > %s",
+		                 node_name(router, links[path->links[i]].to));
+	return text;
+}
+
+static void set_trouble(struct lsp *lsp, const char *text)
+{
+	free(lsp->trouble);
+	lsp->trouble = text ? strdup(text) : NULL;
+}
+
+static void note_rejection(struct router *router, uint32_t lsp, const char *what, double bps,
+                           const struct lb_outcome *outcome)
+{
+	char text[TEXT_SIZE], rate[RATE_TEXT_SIZE];
+	size_t used = snprintf(text, sizeof(text), "%s %s: %s", what, rate_format(bps, rate),
+	                       lb_rejection_text(outcome->rejection));
+
+	if (outcome->bottleneck != LB_NONE) {
+		const struct lb_link *link =
+			&router->config->network->graph.links[outcome->bottleneck];
+
+		snprintf(text + used, sizeof(text) - used, " (at most %s, on %s > %s)",
+		         rate_format(outcome->available_bps, rate), node_name(router, link->from),
+		         node_name(router, link->to));
+	} else if (outcome->rejection == LB_REJECTED_CONSTRAINTS) {
+		snprintf(
+			text + used, sizeof(text) - used,
+			" (the first link needs a port and a peer's address, each other link a label,"
+			" and the stack must fit in max-depth)");
+	}
+	set_trouble(&router->lsps[lsp], text);
+}
+
+static void log_move(const struct router *router, const struct lb_move *move, uint32_t cause)
+{
+	const struct config_lsp *lsps = router->config->lsps;
+	char from[TEXT_SIZE], to[TEXT_SIZE], rate[RATE_TEXT_SIZE];
+
+	rate_format(move->bandwidth_bps, rate);
+	path_format(router, move->to, to);
+	if (!move->from)
+		log_info("lsp %s: placed on %s with %s, by %s", lsps[cause].name, to, rate,
+		         lsps[cause].placement);
+	else if (move->lsp == cause)
+		log_info("lsp %s: rerouted from %s to %s, where %s fits", lsps[cause].name,
+		         path_format(router, move->from, from), to, rate);
+	else
+		log_info("lsp %s: rerouted with its %s from %s to %s, to make room for %s",
+		         lsps[move->lsp].name, rate, path_format(router, move->from, from), to,
+		         lsps[cause].name);
+}
+
+/* In the ledger's order, so that room is made before it is taken. */
+static void carry_out(struct router *router, const struct lb_outcome *outcome, uint32_t cause)
+{
+	int error = 0;
+
+	for (uint32_t i = 0; i < outcome->n_moves; i++) {
+		const struct lb_move *move = &outcome->moves[i];
+
+		log_move(router, move, cause);
+		router->lsps[move->lsp].reroutes += move->from != NULL;
+		router->lsps[move->lsp].unpublished = true;
+		error = error ?: lsp_publish(router, move->lsp);
+	}
+	if (error)
+		log_error("lsp %s: the new paths must wait: %s", router->config->lsps[cause].name,
+		          strerror(-error));
+	set_trouble(&router->lsps[cause], NULL);
+}
+
+static int place(struct router *router, uint32_t index)
+{
+	const struct router_config *config = router->config;
+	const struct config_lsp *lsp = &config->lsps[index];
+	uint32_t tail_labels = lsp->target.ttl_model == CONFIG_TTL_PIPE;
+	struct lb_request request = {
+		.placer = lb_placer_find(lsp->placement),
+		.from = config->node,
+		.to = lsp->target.index,
+		.bandwidth_bps = lsp->bandwidth_bps,
+		.constraints.avoid = router->unusable_links,
+		.constraints.max_hops =
+			config->network->nodes[config->node].max_depth + 1 - tail_labels,
+	};
+	struct lb_outcome outcome;
+	int error = lb_ledger_place(router->ledger, index, &request, &outcome);
+
+	if (error == -ENOSPC)
+		note_rejection(router, index, "cannot be placed with", lsp->bandwidth_bps,
+		               &outcome);
+	else if (!error)
+		carry_out(router, &outcome, index);
+	return error;
+}
+
+static bool needs_placing(const struct router *router, uint32_t lsp)
+{
+	return router->config->lsps[lsp].target.kind == CONFIG_TARGET_COMPUTED &&
+	       !lb_ledger_path(router->ledger, lsp);
+}
+
+int placement_start(struct router *router)
+{
+	const struct router_config *config = router->config;
+	const struct network *network = config->network;
+
+	if (!network)
+		return 0;
+	router->unusable_links = calloc(network->graph.n_links + 1, sizeof(bool));
+	if (!router->unusable_links)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < network->graph.n_links; i++)
+		router->unusable_links[i] = network->graph.links[i].from == config->node
+		                                    ? config->link_nexthops[i] == CONFIG_NONE
+		                                    : network->links[i].label == 0;
+
+	int error = lb_ledger_create(&network->graph, &router->ledger);
+
+	for (uint32_t i = 0; !error && i < config->n_lsps; i++) {
+		error = needs_placing(router, i) ? place(router, i) : 0;
+		if (error == -ENOSPC) {
+			log_warning("lsp %s: down, %s", config->lsps[i].name,
+			            lsp_down_reason(router, i));
+			router->n_unplaced++;
+			error = 0;
+		}
+	}
+	return error;
+}
+
+void placement_free(struct router *router)
+{
+	lb_ledger_free(router->ledger);
+	free(router->unusable_links);
+}
+
+/* Returns whether any came up. */
+static bool retry_unplaced(struct router *router)
+{
+	uint32_t before = router->n_unplaced;
+
+	for (uint32_t i = 0; router->n_unplaced > 0 && i < router->config->n_lsps; i++) {
+		if (needs_placing(router, i) && place(router, i) == 0)
+			router->n_unplaced--;
+	}
+	return router->n_unplaced < before;
+}
+
+int placement_resize(struct router *router, uint32_t index, double bandwidth_bps,
+                     double measured_bps, bool may_reroute)
+{
+	const char *name = router->config->lsps[index].name;
+	double reserved_bps = lb_ledger_bandwidth_bps(router->ledger, index);
+	char measured[RATE_TEXT_SIZE], before[RATE_TEXT_SIZE], after[RATE_TEXT_SIZE];
+	struct lb_outcome outcome;
+	int error = lb_ledger_resize(router->ledger, index, bandwidth_bps, may_reroute, &outcome);
+
+	rate_format(measured_bps, measured);
+	rate_format(reserved_bps, before);
+	if (error == -ENOSPC && may_reroute) {
+		bool news = !router->lsps[index].trouble;
+
+		note_rejection(router, index, "cannot grow to", bandwidth_bps, &outcome);
+		if (news && router->lsps[index].trouble)
+			log_warning("lsp %s: measured %s, but keeps its path and %s; it %s", name,
+			            measured, before, router->lsps[index].trouble);
+	}
+	if (error)
+		return error;
+
+	bool moved = outcome.n_moves > 0;
+
+	log_info("lsp %s: measured %s, so its reservation goes from %s to %s", name, measured,
+	         before, rate_format(bandwidth_bps, after));
+	carry_out(router, &outcome, index);
+	if (moved || bandwidth_bps < reserved_bps)
+		moved |= retry_unplaced(router);
+	if (moved)
+		groups_refresh(router);
+	return 0;
+}
+
+void placement_content(struct router *router, uint32_t lsp)
+{
+	set_trouble(&router->lsps[lsp], NULL);
+}
