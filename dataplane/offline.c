@@ -10,7 +10,7 @@
 
 enum {
 	NOT_SENT = -1,
-	MAX_FRAME = UINT16_MAX - RTE_PKTMBUF_HEADROOM - ETHER_MIN_FRAME
+	MAX_FRAME = 12288, /* the largest buffer that a device is given */
 };
 
 struct offline {

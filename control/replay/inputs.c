@@ -5,6 +5,7 @@
 #include <pcap/pcap.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "control/ports/identity.h"
 
@@ -119,6 +120,20 @@ void inputs_close(struct inputs *inputs)
 			pcap_close(inputs->captures[i].pcap);
 	}
 	free(inputs);
+}
+
+bool inputs_include(const struct inputs *inputs, const char *path)
+{
+	struct stat wanted, input;
+
+	if (stat(path, &wanted) != 0)
+		return false;
+	for (unsigned i = 0; i < inputs->count; i++) {
+		if (fstat(fileno(pcap_file(inputs->captures[i].pcap)), &input) == 0 &&
+		    input.st_dev == wanted.st_dev && input.st_ino == wanted.st_ino)
+			return true;
+	}
+	return false;
 }
 
 static int read_frame(struct capture *capture)

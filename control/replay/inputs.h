@@ -21,6 +21,8 @@ int inputs_open(const struct router_config *config, const char **specifications,
                 struct inputs **inputs);
 void inputs_close(struct inputs *inputs);
 
+bool inputs_include(const struct inputs *inputs, const char *path);
+
 /* Returns 1, or 0 at the end. A capture keeps its own order; ties go to the one named first. */
 int inputs_next(struct inputs *inputs, struct input_frame *frame);
 

@@ -92,10 +92,16 @@ static int finish(struct outputs *outputs, uint32_t port)
 }
 
 /* A sub-port's frames leave by its parent, so its own capture is complete at once. */
-static int begin(struct outputs *outputs, uint32_t port)
+static int begin(struct outputs *outputs, const struct inputs *inputs, uint32_t port)
 {
 	char path[PATH_MAX];
 
+	if (inputs_include(inputs, path_of(outputs, port, true, path))) {
+		fprintf(stderr,
+		        "%s: an output would replace this input; give --out another folder\n",
+		        path);
+		return -EINVAL;
+	}
 	outputs->dumpers[port] = pcap_dump_open(outputs->pcap, path_of(outputs, port, false, path));
 	if (!outputs->dumpers[port])
 		return fail(path_of(outputs, port, true, path));
@@ -103,7 +109,8 @@ static int begin(struct outputs *outputs, uint32_t port)
 	return outputs->config->ports[port].parent == CONFIG_NONE ? 0 : finish(outputs, port);
 }
 
-int outputs_open(const struct router_config *config, const char *folder, struct outputs **result)
+int outputs_open(const struct router_config *config, const char *folder,
+                 const struct inputs *inputs, struct outputs **result)
 {
 	struct outputs *outputs = *result =
 		calloc(1, sizeof(*outputs) + config->n_ports * sizeof(pcap_dumper_t *));
@@ -117,7 +124,7 @@ int outputs_open(const struct router_config *config, const char *folder, struct 
 	int error = make_folders(outputs) ?: outputs->pcap ? 0 : -ENOMEM;
 
 	for (uint32_t i = 0; !error && i < config->n_ports; i++)
-		error = begin(outputs, i);
+		error = begin(outputs, inputs, i);
 	return error;
 }
 

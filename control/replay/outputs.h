@@ -5,12 +5,16 @@
 #ifndef SHUNT_CONTROL_REPLAY_OUTPUTS_H
 #define SHUNT_CONTROL_REPLAY_OUTPUTS_H
 
-#include "config/router.h"
+#include "control/replay/inputs.h"
 
 struct outputs;
 
-/* Makes the folder if it is missing. `outputs` must be closed even after a failure. */
-int outputs_open(const struct router_config *config, const char *folder, struct outputs **outputs);
+/*
+ * Makes the folder if it is missing, and refuses to replace an input. `outputs` must be closed even
+ * after a failure.
+ */
+int outputs_open(const struct router_config *config, const char *folder,
+                 const struct inputs *inputs, struct outputs **outputs);
 /* An offline_sent_fn, whose tag is the time in nanoseconds. */
 void outputs_write(void *outputs, unsigned port, const uint8_t *frame, uint32_t size,
                    uint64_t time_ns);

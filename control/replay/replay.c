@@ -55,7 +55,7 @@ int replay_run(const struct router_config *config, const struct replay_options *
 	if (!error)
 		error = create_router(config, &router);
 	if (!error)
-		error = outputs_open(config, options->folder, &outputs);
+		error = outputs_open(config, options->folder, inputs, &outputs);
 	if (!error)
 		error = offline_create(router->dataplane, options->fast_path, outputs_write,
 		                       outputs, &offline);
