@@ -13,6 +13,8 @@
 #include "config/label.h"
 #include "config/report.h"
 #include "config/store/arena.h"
+#include "config/store/name_index.h"
+#include "config/text.h"
 #include "lb/graph.h"
 
 enum {
@@ -26,10 +28,14 @@ struct network_node {
 	uint32_t label;     /* the node pops it and looks beneath; 0 if it has none */
 	uint32_t max_depth; /* the most labels that it can push; never over CONFIG_MAX_PUSH */
 	uint32_t line;
+	bool located; /* the file gives it a real place, and not the same one as every other node */
+	double x, y;  /* longitude and latitude, or any plane on which y grows upward */
 };
 
 /* One direction of a link, as seen from the node that sends on it. */
 struct network_link {
+	const char *name;          /* the file's, which both directions may share; else "FROM-TO" */
+	uint32_t reverse;          /* the other direction; LB_NONE if there is none */
 	const char *port;          /* NULL if not given */
 	struct ip_address address; /* of the sending end */
 	struct ip_address peer;    /* of the receiving end */
@@ -40,21 +46,43 @@ struct network_link {
 struct network {
 	struct lb_graph graph;
 	struct network_node *nodes; /* indexed as in the graph */
-	struct network_link *links; /* likewise; the file's link i is 2i (a to b) and 2i + 1 */
-	struct arena arena;         /* holds the names */
+	struct network_link *links; /* likewise, in file order; a to b comes just before b to a */
+	double unit_bps;            /* what a bare number in the file stands for */
+	struct name_index node_index, link_index;
+	struct arena arena; /* holds the names */
 };
 
+/* What a file may leave out. Zeroed, it may leave out nothing. */
+struct network_defaults {
+	/* For links without a capacity. */
+	double bandwidth;
+	bool bandwidth_is_bare; /* it is in the file's unit, rather than in bits a second */
+};
+
+/* Sets the bandwidth from an option's text: "10G", or a bare number. As rate_parse otherwise. */
+int network_defaults_parse_bandwidth(struct network_defaults *defaults, const char *text,
+                                     const char **advice);
+
 /*
- * Reads a network file, and writes every error to `report` as "FILE:LINE: ...". Returns -EINVAL if
- * the text is wrong, or another negative errno.
+ * Reads a network in any of the formats, and writes every error to `report` as "FILE:LINE: ...".
+ * Returns -EINVAL if the text is wrong, or another negative errno.
  */
 int network_load(const char *path, FILE *report, struct network **network);
+int network_load_with(const char *path, const struct network_defaults *defaults, FILE *report,
+                      struct network **network);
 
 /* The same, as a part of a larger report. Errors already in that report don't fail it. */
 int network_read(const struct source *source, struct network **network);
 
 /* Whether a file starts as a network file does. A pipe never does, since looking would drain it. */
 bool network_recognize(const char *path);
+
+/* Each gives LB_NONE for an unknown name. Of two directions with one name, it gives the first. */
+uint32_t network_find_node(const struct network *network, const char *name);
+uint32_t network_find_link(const struct network *network, const char *name);
+
+/* What to write in place of an unknown name. */
+struct phrase network_suggest(const struct network *network, const char *name, bool or_link);
 
 void network_free(struct network *network);
 

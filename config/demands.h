@@ -1,0 +1,68 @@
+/*
+ * A file of demands, checked against a network: who sends how much to whom, and on what terms.
+ *
+ * The caller owns the demands. Nothing changes them but demands_select, so any thread may read
+ * them.
+ */
+#ifndef SHUNT_CONFIG_DEMANDS_H
+#define SHUNT_CONFIG_DEMANDS_H
+
+#include "config/network.h"
+
+enum {
+	DEMANDS_MAX = 1 << 22,
+	DEMANDS_MAX_SERIES_RATES = 1 << 25, /* in all the matrices of a series */
+	DEMAND_WEAKEST_PRIORITY = 7,
+};
+
+/* What a demand may ask for beside its rate. But for the priorities, 0 means "not given". */
+struct demand_terms {
+	uint32_t setup_priority, hold_priority; /* from 0, the strongest; hold <= setup */
+	uint32_t max_hops, max_paths;
+	double max_delay_us; /* the sum over the path's links */
+	const uint32_t *avoid_links, *avoid_nodes;
+	uint32_t n_avoid_links, n_avoid_nodes;
+
+	/* An on/off source has the first three or none. The demand's rate is its mean. */
+	double peak_bps, on_us, off_us;
+	double buffer_bits;
+	double loss;           /* the share of its traffic that it may lose */
+	double queue_delay_us; /* the mean wait in the buffer that it accepts */
+};
+
+/* Shared by the demands that state no terms. */
+extern const struct demand_terms demand_default_terms;
+
+struct demand {
+	const char *name;
+	const struct demand_terms *terms; /* never NULL */
+	double rate_bps;                  /* may be 0 */
+	uint32_t from, to;                /* never the same: such demands are left out */
+};
+
+struct demands {
+	struct demand *list; /* in file order; a pair may have several */
+	uint32_t n;
+	double unit_bps; /* what a bare number in the file stands for */
+
+	/* From a series of matrices: demand i in slot s is series_bps[s * n + i]. Else 1 and NULL.
+	 */
+	uint32_t n_slots;
+	double *series_bps;
+
+	struct arena arena; /* holds the names and terms */
+};
+
+/*
+ * Reads demands in any of the formats, and writes every error to `report` as "FILE:LINE: ...".
+ * Returns -EINVAL if the text is wrong, or another negative errno. A series starts in slot 0.
+ */
+int demands_load(const char *path, const struct network *network, FILE *report,
+                 struct demands **demands);
+
+/* Sets the rates to those of a slot, which must exist. */
+void demands_select(struct demands *demands, uint32_t slot);
+
+void demands_free(struct demands *demands);
+
+#endif
