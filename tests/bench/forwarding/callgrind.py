@@ -1,7 +1,6 @@
 """Reads one thread's profile, as callgrind writes it with names and positions uncompressed."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import NamedTuple
@@ -18,13 +17,13 @@ class Profile:
     calls: Counter[tuple[Function, Function]] = field(default_factory=Counter)  # callees included
 
     @classmethod
-    def parse(cls, lines: Iterable[str]) -> "Profile":
+    def parse(cls, text: str) -> "Profile":
         profile = cls()
         library = callee_library = callee_name = ""
         function = Function("", "")
         callee = None
-        for line in lines:
-            key, _, value = line.rstrip("\n").partition("=")
+        for line in text.splitlines():
+            key, _, value = line.partition("=")
             if key == "ob":
                 library = PurePath(value).name
             elif key == "fn":

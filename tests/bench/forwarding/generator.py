@@ -71,7 +71,7 @@ class Generator:
     """It is the memif server for a zero-copy device, and otherwise the client."""
 
     def __init__(self, setup: Setup, workload: Workload, habits: Habits, socket: Path) -> None:
-        self._workload = workload
+        self.workload = workload
         self._habits = habits
         role = ["server", str(socket)] if workload.zero_copy else [
             "client", str(socket), str(workload.ring_slots.bit_length() - 1),
@@ -84,7 +84,7 @@ class Generator:
             raise self.process.failure(f"is not {state}")
 
     def begin(self, trial: Trial) -> None:
-        workload, echoes = self._workload, self._habits.echoes
+        workload, echoes = self.workload, self._habits.echoes
         traffic = {
             "action": "echo" if echoes else workload.action,
             "depth": 0 if echoes and workload.action == "push" else workload.depth,

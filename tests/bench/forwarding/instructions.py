@@ -28,10 +28,11 @@ CALLGRIND = ["valgrind", "--tool=callgrind", "--instr-atstart=no", "--separate-t
 class Instructions:
     forwarding: float
     total: float
+    packets: int  # that the profile covers
 
 
-def profile_under_load(rig: Rig, seconds: float) -> tuple[list[Profile], int]:
-    """Returns each thread's profile, and how many packets they cover."""
+def profile_under_load(rig: Rig, seconds: float) -> tuple[str, int]:
+    """Returns the busiest thread's profile, and how many packets it covers."""
     def command(*words: str) -> None:
         run_tool(["vgdb", f"--pid={rig.device.process.pid}", "--max-invoke-ms=0", *words])
 
@@ -47,24 +48,31 @@ def profile_under_load(rig: Rig, seconds: float) -> tuple[list[Profile], int]:
         result = rig.result()
     if result.lost or not result.measured:
         raise rig.device.process.failure(f"forwarded {result.measured} and lost {result.lost}")
-    return [Profile.parse(dump.read_text(errors="replace").splitlines())
-            for dump in rig.device.folder.glob("profile.1-*")], result.measured
+    threads = [dump.read_text(errors="replace") for dump in rig.device.folder.glob("profile.1-*")]
+    busiest = max(threads, key=lambda text: Profile.parse(text).own.total(), default="")
+    return busiest, result.measured
 
 
-def count(kind: type[Device], threads: list[Profile], packets: int) -> Instructions:
-    if not threads:
-        raise BenchError("callgrind wrote no profile")
-    worker = max(threads, key=lambda thread: thread.own.total())
+def count(kind: type[Device], worker: Profile, packets: int) -> Instructions:
     loop = {function for function in worker.own
             if function.name.startswith(kind.worker_functions or "")}
     driver = {function for function in worker.own
               if function.library.startswith(kind.driver_library)}
-    if not loop:
-        raise BenchError(f"the profile has no function named {kind.worker_functions}*")
     if not driver:
         raise BenchError(f"the profile has no library named {kind.driver_library}*")
+    if not loop:
+        raise BenchError(f"the profile has no function named {kind.worker_functions}*")
     total = worker.inside(loop) if kind.worker_functions else worker.own.total()
-    return Instructions((total - worker.inside(driver)) / packets, total / packets)
+    return Instructions((total - worker.inside(driver)) / packets, total / packets, packets)
+
+
+def run_case(setup: Setup, kind: type[Device], case: Case) -> Instructions:
+    with open_rig(kind, setup, replace(case.workload, ring_slots=RING_SLOTS), CALLGRIND) as rig:
+        text, packets = profile_under_load(rig, 3 * setup.trial_s)
+    if setup.profiles:
+        setup.profiles.mkdir(parents=True, exist_ok=True)
+        (setup.profiles / f"{case.name}-{kind.name}.callgrind").write_text(text)
+    return count(kind, Profile.parse(text), packets)
 
 
 def measure(setup: Setup, kinds: list[type[Device]], cases: list[Case], report: Report) -> None:
@@ -74,13 +82,11 @@ def measure(setup: Setup, kinds: list[type[Device]], cases: list[Case], report: 
     found: dict[str, dict[str, Instructions]] = {}
     rows = []
     for case in cases:
-        workload = replace(case.workload, ring_slots=RING_SLOTS)
         counts = found[case.name] = {}
         for kind in kinds:
-            if kind.supports(workload):
-                with report.step(f"instructions of {case.name} on {kind.name}"), \
-                        open_rig(kind, setup, workload, CALLGRIND) as rig:
-                    counts[kind.name] = count(kind, *profile_under_load(rig, 3 * setup.trial_s))
+            if kind.supports(case.workload):
+                with report.step(f"instructions of {case.name} on {kind.name}"):
+                    counts[kind.name] = run_case(setup, kind, case)
         ours, most = counts.get(Shuntd.name), case.most_instructions
         rows.append([case.title,
                      *(f"{each.forwarding:.0f} ({each.total:.0f})" if each else ""

@@ -35,6 +35,7 @@ class Setup:
     build: Path
     cores: Cores
     vpp: Path | None = None
+    profiles: Path | None = None  # a folder to keep callgrind's profiles in
     rounds: int = 15
     round_s: float = 0.2
     trial_s: float = 1.0  # of the lossless search, and the unit of the other long measurements

@@ -85,6 +85,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="each device's turn in a round (default: %(default)s)")
     add("--trial-seconds", type=seconds, default=Setup.trial_s, metavar="S",
         help="a lossless trial; the other long measurements scale with it (default: %(default)s)")
+    add("--profiles", type=Path, metavar="FOLDER",
+        help="keep each worker's callgrind profile, for callgrind_annotate")
     add("--cores", type=cores, metavar="GENERATOR,WORKER[,CONTROL]",
         help="CPUs to use (default: the first physical cores)")
 
@@ -97,7 +99,7 @@ def make_setup(options: argparse.Namespace) -> Setup:
     if options.vpp and not vpp:
         raise BenchError(f"--vpp: {options.vpp} is not a program")
     return Setup(build, options.cores or Cores.choose(), Path(vpp).resolve() if vpp else None,
-                 options.rounds, options.round_seconds, options.trial_seconds)
+                 options.profiles, options.rounds, options.round_seconds, options.trial_seconds)
 
 
 def describe(setup: Setup, versions: dict[str, str | None], report: Report) -> None:
