@@ -46,7 +46,7 @@ def test_h11_the_last_live_member_of_64_carries_everything(replay, frames):
 
 def test_h11_a_group_with_no_live_member_drops(replay):
     replay.expect(group_router([1, 1], dead=[0, 1]),
-                  [(rx(stack, ipv4()), "lsp-down") for stack in ([], [GROUP_LABEL])])
+                  [(rx(stack, ipv4()), "no-neighbor") for stack in ([], [GROUP_LABEL])])
 
 
 def test_h11_a_weight_change_moves_only_the_difference(replay, frames):

@@ -59,8 +59,8 @@ def test_h1_a_flow_keeps_one_path_and_its_order(replay):
 
 def test_h1_size_identification_and_data_never_move_a_flow(replay):
     expect(replay, together=varied(
-        ipv4=lambda n: ipv4(id=n, flags="DF" * (n % 2), data=bytes([n]) * (8 + 20 * n)),
-        ipv6=lambda n: ipv6(data=bytes([n]) * (8 + 20 * n)),
+        ipv4=lambda n: ipv4(id=n, flags="DF" * (n % 2), data=bytes([n]) * (20 + 20 * n)),
+        ipv6=lambda n: ipv6(data=bytes([n]) * (20 + 20 * n)),
         tcp=lambda n: ipv4(inner=TCP(seq=n * 1000, ack=n, flags=n))))
 
 

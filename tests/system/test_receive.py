@@ -147,7 +147,8 @@ def test_r6_frames_longer_than_a_standard_buffer_pass_whole(replay):
         packet, routed = of_size(ipv4, size), of_size(ipv4, size, ttl=63)
         cases += [(rx([100], packet), tx([Entry(200, 63)], packet)),
                   (rx([102], packet), tx([], routed))]
-    replay.expect(config, cases + [(rx([100], bytes(20000)), "frame-too-long")])
+    replay.expect(config, cases + [(rx([100], bytes(9213)), "mtu-exceeded"),
+                                   (rx([100], bytes(65500)), "frame-too-long")])
 
 
 def test_r7_padding_is_not_payload(replay):

@@ -107,11 +107,8 @@ def test_a_damaged_capture_is_refused_and_nothing_written(replay_once, capture, 
 
 
 def test_frames_that_the_capture_cut_short_are_not_forwarded_as_whole(replay_once, capture):
-    process, folder = replay_once.attempt(ROUTER, [("west", edited(capture, "short.cap", "-s40"))])
-    if process.returncode == 0:
-        assert read_pcap(folder / "east.pcap") == [] and "truncated" in process.stdout
-    else:
-        assert "short.cap" in process.stderr and not folder.exists()
+    result = replay_once.run(ROUTER, west=edited(capture, "short.cap", "-s40"))
+    assert result.totals["dropped"] == {"truncated": len(FRAMES)}
 
 
 def test_a_missing_capture_or_a_folder_is_refused(replay_once, tmp_path):
