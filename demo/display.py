@@ -1,6 +1,5 @@
 """The demo's output: a story that scrolls, and a table of links and LSPs."""
 
-import math
 import os
 import shutil
 import textwrap
@@ -26,7 +25,7 @@ class Display:
         self._live = out.isatty() and os.environ.get("TERM") != "dumb"
         self._colors = self._live and not os.environ.get("NO_COLOR")
         self._table: list[str] = []  # as it stands on the terminal
-        self._printed_at = -math.inf
+        self._printed_at = 0.0
 
     def heading(self, text: str) -> None:
         self._tell(["", self._paint(BOLD, text)])
@@ -45,6 +44,12 @@ class Display:
             self._tell([], self._format(reading))
         elif reading.seconds - self._printed_at >= PLAIN_TABLE_EVERY_S:
             self.keep(reading)
+
+    def conclude(self, reading: Reading, text: str) -> None:
+        """Says something about a reading, beside its table."""
+        if not self._live:
+            self.keep(reading)
+        self.say(text)
 
     def keep(self, reading: Reading) -> None:
         """Makes this table a part of the story."""

@@ -37,7 +37,7 @@ class Meter:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._start = time.monotonic()
+        self._start = 0.0
         self._history: deque[_Totals] = deque()
 
     def read(self) -> Reading:
@@ -47,6 +47,7 @@ class Meter:
         lsps = head.named("lsps")
         now = _Totals(time.monotonic(), self._network.link_bytes(),
                       {name: lsp["bytes"] for name, lsp in lsps.items()})
+        self._start = self._start or now.time
         self._history.append(now)
         while len(self._history) > 1 and now.time - self._history[1].time >= WINDOW_S:
             self._history.popleft()

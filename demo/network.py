@@ -34,8 +34,11 @@ class End:
 
 
 def af_packet(device: str) -> str:
-    """A device whose ring outlasts the pauses of a machine with more routers than cores."""
-    return f"af-packet:{device},framecnt=4096"
+    """A device whose rings outlast the pauses of a machine with more routers than cores.
+
+    They take 8 MiB, which is all the memory that Debian lets a user lock at once.
+    """
+    return f"af-packet:{device},framecnt=2048"
 
 
 class Network:

@@ -12,7 +12,7 @@ from demo.meter import Meter, Reading
 from demo.namespaces import Sandbox
 from demo.network import INGRESS_MAC, Link, Network
 from demo.traffic import Stream
-from demo.waiting import Failure, wait_for
+from demo.waiting import Failure
 
 M = 1e6
 UPPER = Link("pe1", "p1", 10 * M)
@@ -32,6 +32,7 @@ WEB_BPS, GROWN_WEB_BPS, VIDEO_BPS, SURGE_BPS = 10.5 * M, 17.5 * M, 3 * M, 4 * M
 LEVEL = 0.02  # links whose loads differ by no more than this are level
 READ_EVERY_S = 0.1
 HOLD_S = 1  # how long a state must last to count as settled
+LINGER_S = 2
 STEP_TIMEOUT_S = 20
 
 
@@ -48,13 +49,27 @@ def head_end(network: Network) -> dict[str, object]:
     }
 
 
-def level(reading: Reading) -> bool:
-    loads = reading.load[UPPER], reading.load[LOWER]
-    return min(loads) > 0.5 and max(loads) - min(loads) <= LEVEL
+def level(reading: Reading, within: float = LEVEL) -> bool:
+    upper, lower = reading.load[UPPER], reading.load[LOWER]
+    return upper > 0.5 and abs(upper - lower) <= within
 
 
 def level_with_room(reading: Reading) -> bool:
     return level(reading) and reading.load[UPPER] < 0.95
+
+
+def overloaded_by_way_of_p1(reading: Reading) -> bool:
+    return reading.load[UPPER] > 1.03 and reading.load[LOWER] < 0.9
+
+
+def both_full(reading: Reading) -> bool:
+    """This lasts only until the reroute, so it is judged more loosely than a settled state."""
+    return level(reading, 2 * LEVEL) and min(reading.load[UPPER], reading.load[LOWER]) > 0.98
+
+
+def video_on_detour(reading: Reading) -> bool:
+    carried_bps = reading.load[DETOUR] * DETOUR.bandwidth_bps
+    return DETOUR.b in reading.lsps["video"].path and carried_bps > 0.9 * VIDEO_BPS
 
 
 def loads(reading: Reading) -> str:
@@ -85,46 +100,47 @@ class Story:
         self._network.start(head_end(self._network))
         sender = self._network.send([self._web, self._video, self._backup])
         calm = self._until("the links to start level", level_with_room, HOLD_S)
-        self._conclude(calm, f"Level at {loads(calm)}, with the web flows split {split(calm)}.")
+        self._display.conclude(
+            calm, f"Level at {loads(calm)}, with the web flows split {split(calm)}.")
+        self._linger()
         self._surge(calm)
         self._growth()
+        self._display.keep(self._linger())
         self._count(sender.stop())
 
     def _surge(self, calm: Reading) -> None:
-        self._display.heading("Act 1: a surge overloads one path")
-        self._display.say(f"A backup of {mbps(SURGE_BPS)} Mb/s starts by way of p1, unannounced.")
         self._next_round()
         self._backup.rate_bps = SURGE_BPS
-        peak = self._until("the surge to overload pe1 > p1", lambda now: now.load[UPPER] > 1.03)
-        self._conclude(peak, f"Overloaded: the two paths are at {loads(peak)}.")
+        self._display.heading("Act 1: a surge overloads one path")
+        self._display.say(f"A backup of {mbps(SURGE_BPS)} Mb/s starts by way of p1, unannounced.")
+        peak = self._until("the surge to overload pe1 > p1", overloaded_by_way_of_p1)
+        self._display.conclude(peak, f"Overloaded: the two paths are at {loads(peak)}.")
         after = self._until("the splits to level the links", level_with_room, HOLD_S)
         if any(lsp.path != calm.lsps[name].path for name, lsp in after.lsps.items()):
             raise Failure("an LSP was rerouted where splitting was enough")
-        self._conclude(after, f"Level again at {loads(after)}: the split went from {split(calm)} "
-                              f"to {split(after)}, and no LSP moved.")
-        self._display.say("The backup ends.")
+        self._display.conclude(after, f"Level again at {loads(after)}: the split went from "
+                                      f"{split(calm)} to {split(after)}, and no LSP moved.")
+        self._linger()
         self._backup.rate_bps = 0
+        self._display.say("The backup ends, and the split returns.")
         self._until("the split to return",
                     lambda now: level(now) and not now.lsps["backup"].rate_bps, HOLD_S)
 
     def _growth(self) -> None:
-        self._display.heading("Act 2: an LSP outgrows its route")
-        self._display.say(f"The web flows grow to {mbps(GROWN_WEB_BPS)} Mb/s.")
         self._next_round()
         self._web.rate_bps = GROWN_WEB_BPS
-        full = self._until("both paths to fill", lambda now: min(now.load[UPPER],
-                                                                 now.load[LOWER]) > 0.99)
-        self._conclude(full, f"Splitting can't help: the two paths are at {loads(full)}, and upper "
-                             "needs more than video leaves it.")
-        after = self._until(
-            "DLB to move video away and the links to level",
-            lambda now: DETOUR.b in now.lsps["video"].path and level_with_room(now)
-            and now.load[DETOUR] > 0.9 * VIDEO_BPS / DETOUR.bandwidth_bps, HOLD_S)
+        self._display.heading("Act 2: an LSP outgrows its route")
+        self._display.say(f"The web flows grow to {mbps(GROWN_WEB_BPS)} Mb/s.")
+        full = self._until("both paths to fill", both_full)
+        self._display.conclude(full, f"Splitting can't help: the two paths are at {loads(full)}, "
+                                     "and upper needs more than video leaves it.")
+        after = self._until("DLB to move video away, and the links to level",
+                            lambda now: video_on_detour(now) and level_with_room(now), HOLD_S)
         if any(after.lsps[name].path != full.lsps[name].path for name in ("upper", "lower")):
             raise Failure("a member of the group moved, where moving video was enough")
-        self._conclude(after, f"DLB moved the smaller LSP, video, to the detour, now at "
-                              f"{after.load[DETOUR]:.0%}. The two paths are level at "
-                              f"{loads(after)}.")
+        self._display.conclude(
+            after, f"DLB moved the smaller LSP, video, to the detour, now at "
+                   f"{after.load[DETOUR]:.0%}. The two paths are level at {loads(after)}.")
 
     def _count(self, sent: int) -> None:
         with suppress(Failure):  # a loss is reported below, with its size
@@ -143,7 +159,11 @@ class Story:
             return int(self._network.head.named("groups")["web"]["rounds"])
 
         before = rounds()
-        wait_for("a round of the balancer", lambda: rounds() > before)
+        self._until("a round of the balancer", lambda _: rounds() > before)
+
+    def _linger(self) -> Reading:
+        """Leaves time to read."""
+        return self._until("time to pass", lambda _: True, LINGER_S)
 
     def _until(self, what: str, holds: Callable[[Reading], bool], hold_s: float = 0) -> Reading:
         """Keeps the table running until `holds` has been true for `hold_s`."""
@@ -168,7 +188,3 @@ class Story:
             self._quoted += 1
         self._display.update(reading)
         return reading
-
-    def _conclude(self, reading: Reading, text: str) -> None:
-        self._display.keep(reading)
-        self._display.say(text)

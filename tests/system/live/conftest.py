@@ -1,0 +1,23 @@
+"""Every live test gets namespaces of its own, and its routers must stop cleanly."""
+
+import pytest
+
+from demo.namespaces import Sandbox
+
+pytest.register_assert_rewrite("tests.system.live.rig")
+from tests.system.live.rig import Rig  # noqa: E402 (must follow the line above)
+
+
+@pytest.fixture
+def sandbox():
+    with Sandbox() as sandbox:
+        yield sandbox
+        for log in sorted(sandbox.folder.glob("*.log")):  # pytest shows this after a failure
+            print(f"{log.name}:\n{log.read_text(errors='replace')}")
+
+
+@pytest.fixture
+def rig(sandbox):
+    rig = Rig(sandbox)
+    yield rig
+    rig.stop()

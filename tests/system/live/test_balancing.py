@@ -1,0 +1,139 @@
+"""`balance: auto` on real packets, judged by the kernel's counters at the far ends of the links."""
+
+import re
+
+import pytest
+
+from demo.traffic import Sender, Stream
+from demo.waiting import wait_for
+from tests.system.live.rig import DESTINATION, port_mac, router_config, toward
+
+M = 1e6
+FRAME_BYTES = 125
+LABELED = (FRAME_BYTES + 4) / FRAME_BYTES
+
+
+class Balanced:
+    """A group over one LSP for each link of {port: (bandwidth, cross traffic)}, under load."""
+
+    def __init__(self, rig, links, rate_bps, sizes, interval="400ms"):
+        config = router_config(
+            {port: rig.veth(port) for port in ("west", *links)},
+            lsps={port: toward(port, 200) for port in links},
+            groups={"web": {"members": dict.fromkeys(links, 1), "balance": "auto",
+                            "interval": interval}},
+            routes={"198.51.100.0/24": {"group": "web"}})
+        self.stream = Stream(port_mac("west"), DESTINATION, rate_bps, sizes, FRAME_BYTES)
+        self.cross = {}
+        for index, (port, (bandwidth_bps, cross_bps)) in enumerate(links.items()):
+            config["ports"][port]["bandwidth"] = round(bandwidth_bps)
+            config["routes"][f"203.0.113.{index}/32"] = toward(port, 300)
+            self.cross[port] = Stream(port_mac("west"), f"203.0.113.{index}", cross_bps, [1],
+                                      FRAME_BYTES)
+        self._bandwidths = {port: bandwidth_bps for port, (bandwidth_bps, _) in links.items()}
+        self._namespace = rig.namespace
+        self.router = rig.start(config)
+        self._sender = Sender(rig.namespace, "west", [self.stream, *self.cross.values()])
+
+    def group(self):
+        return self.router.named("groups")["web"]
+
+    def wait_rounds(self, count):
+        last = self.group()["rounds"] + count
+        wait_for(f"{count} rounds", lambda: self.group()["rounds"] >= last, 30)
+
+    def utilizations(self, rounds=2):
+        """Timed by the bytes that have passed, so that a pause of the machine changes nothing."""
+        before = self._namespace.counters()
+        self.wait_rounds(rounds)
+        after = self._namespace.counters()
+        carried = {port: after[port].rx_bytes - before[port].rx_bytes for port in self._bandwidths}
+        total_bps = LABELED * sum(s.rate_bps for s in (self.stream, *self.cross.values()))
+        return {port: carried[port] / sum(carried.values()) * total_bps / bandwidth_bps
+                for port, bandwidth_bps in self._bandwidths.items()}
+
+    def check_level_after_five_rounds(self, within=0.02):
+        self.wait_rounds(1 + 5)  # the first saw only a part of the load
+        utilizations = self.utilizations()
+        assert max(utilizations.values()) - min(utilizations.values()) <= within, utilizations
+
+    def check_nothing_moves(self):
+        before = self.group()
+        self.wait_rounds(8)
+        after = self.group()
+        assert after["changes"] == before["changes"]
+        assert after["moved_buckets"] == before["moved_buckets"]
+
+    def check_nothing_was_lost(self):
+        sent = self._sender.stop()
+
+        def received():
+            counters = self._namespace.counters()
+            return sum(counters[port].rx_packets for port in self._bandwidths)
+
+        wait_for(f"all {sent} packets", lambda: received() >= sent, 5)
+        assert (received(), self.router.drops()) == (sent, {})
+
+
+@pytest.mark.parametrize("links", [
+    {"east": (10 * M, 3 * M), "north": (1 * M, 0.2 * M)},
+    {"east": (6 * M, 0), "north": (3 * M, 1.5 * M), "south": (1.5 * M, 0.3 * M)},
+], ids=["ten-to-one", "three-links"])
+def test_unequal_links_with_cross_traffic_level_and_stay(rig, links):
+    balanced = Balanced(rig, links, 5 * M, [1] * 1000)
+    balanced.check_level_after_five_rounds()
+    balanced.check_nothing_moves()
+    balanced.check_nothing_was_lost()
+
+
+def test_surge_of_cross_traffic_moves_only_the_difference_and_is_logged(rig):
+    balanced = Balanced(rig, {"east": (5 * M, 0), "north": (5 * M, 0)}, 5 * M, [1] * 1000)
+    balanced.check_level_after_five_rounds()
+    before, logged = balanced.group(), len(balanced.router.decisions())
+
+    balanced.cross["east"].rate_bps = 3 * M
+    balanced.check_level_after_five_rounds()
+    after = balanced.group()
+    # 1.5 of the group's 5 Mb/s had to move.
+    assert [member["weight"] for member in after["members"]] == pytest.approx([0.2, 0.8], abs=0.03)
+    buckets = sum(member["buckets"] for member in after["members"])
+    assert 0 < after["moved_buckets"] - before["moved_buckets"] <= 0.35 * buckets
+
+    decisions = balanced.router.decisions()[logged:]
+    assert len(decisions) >= after["changes"] - before["changes"] > 0
+    assert re.match(r"group web: .*east.*\d%.*north.*\d%", decisions[0])
+
+
+def test_heavy_tailed_flows_level_as_far_as_the_largest_allows(rig):
+    sizes = [1 / rank for rank in range(1, 201)]  # Zipf: the largest is 17% of all
+    balanced = Balanced(rig, {"east": (5 * M, 2 * M), "north": (5 * M, 0)}, 5 * M, sizes)
+    # Each link's share is larger than the largest flow, so the small flows can fill in around it.
+    balanced.check_level_after_five_rounds()
+    balanced.check_nothing_moves()
+
+
+def test_elephant_is_reported_and_gets_a_link_to_itself(rig):
+    sizes = [700] + [1] * 300
+    balanced = Balanced(rig, {"east": (5 * M, 0), "north": (5 * M, 0)}, 5 * M, sizes)
+    balanced.wait_rounds(1 + 5)
+    assert max(balanced.utilizations().values()) <= 0.7 * LABELED + 0.02
+    assert balanced.group()["elephants"]
+    assert any("elephant" in decision for decision in balanced.router.decisions())
+    balanced.check_nothing_moves()
+
+
+def test_idle_group_keeps_its_weights(rig):
+    balanced = Balanced(rig, {"east": (10 * M, 2 * M), "north": (1 * M, 0)}, 0, [1], "50ms")
+    balanced.check_nothing_moves()
+    assert [member["weight"] for member in balanced.group()["members"]] == [0.5, 0.5]
+
+
+@pytest.mark.tsan
+def test_tables_are_republished_under_traffic_without_loss(rig):
+    balanced = Balanced(rig, {"east": (2 * M, 0), "north": (2 * M, 0)}, 2 * M, [1] * 100, "50ms")
+    for loaded, relieved in [("east", "north"), ("north", "east")] * 10:
+        changes = balanced.group()["changes"]
+        balanced.cross[loaded].rate_bps, balanced.cross[relieved].rate_bps = 1.5 * M, 0
+        wait_for("a new table", lambda: balanced.group()["changes"] > changes)
+        balanced.wait_rounds(1)
+    balanced.check_nothing_was_lost()

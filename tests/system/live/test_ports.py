@@ -1,0 +1,95 @@
+"""Each kind of port carries frames both ways, byte for byte."""
+
+import pytest
+
+from demo.waiting import wait_for
+from tests.system.frames import ipv4, of_size
+from tests.system.live.rig import arriving, chained_configs, leaving, router_config, wait_for_link
+from tests.system.replay import read_pcap, write_pcap
+
+# From the shortest frame to a full 1500 bytes of label and packet.
+PACKETS = [of_size(ipv4, size) for size in (42, 43, 128, 1027, 1496)]
+
+
+def check_both_ways(rig, hops=1):
+    west, east = rig.wire("west"), rig.wire("east")
+    west.send(*(arriving("west", [100], packet) for packet in PACKETS))
+    assert east.receive(len(PACKETS)) == [leaving("east", 200, p, 64 - hops) for p in PACKETS]
+    east.send(*(arriving("east", [101], packet) for packet in PACKETS))
+    assert west.receive(len(PACKETS)) == [leaving("west", 201, p, 64 - hops) for p in PACKETS]
+
+
+def test_tap_forwards(rig):
+    router = rig.start_on_taps()
+    check_both_ways(rig)
+    assert router.drops() == {}
+
+
+@pytest.mark.parametrize("options", ["", ",framecnt=1024"])
+def test_af_packet_forwards(rig, options):
+    for port in ("west", "east"):
+        rig.veth(port)
+    router = rig.start(router_config({"west": f"af-packet:west-port{options}",
+                                      "east": f"af-packet:east-port{options}"}))
+    check_both_ways(rig)
+    assert router.drops() == {}
+
+
+@pytest.mark.parametrize("server, client", [("vhost-user:{}", "virtio-user:{}"),
+                                            ("memif:{}", "memif:{},role=client")],
+                         ids=["vhost-user", "memif"])
+def test_shared_memory_link_forwards_and_follows_its_peer(rig, server, client):
+    path = rig.folder / "link.sock"
+    first_config, second_config = chained_configs(server.format(path), client.format(path))
+    first = rig.start(first_config)
+    assert first.named("ports")["east"]["link"] == "down"
+    for _ in range(2):  # the second time, the client has come back
+        second = rig.start(second_config)
+        wait_for_link(first, "east", "up")
+        wait_for_link(second, "west", "up")
+        check_both_ways(rig, hops=2)
+        assert first.drops() == second.drops() == {}
+        second.stop()
+        wait_for_link(first, "east", "down")
+
+
+def test_vdev_hands_its_arguments_to_the_driver(rig):
+    write_pcap(rig.folder / "in.pcap", [arriving("west", [100], packet) for packet in PACKETS])
+    router = rig.start(router_config({
+        "west": f"vdev:net_pcap0,rx_pcap={rig.folder}/in.pcap",
+        "east": f"vdev:net_pcap1,tx_pcap={rig.folder}/out.pcap"}))
+    wait_for("the capture to pass",
+             lambda: router.named("ports")["east"]["tx_packets"] == len(PACKETS))
+    router.stop()
+    assert read_pcap(rig.folder / "out.pcap") == [leaving("east", 200, p) for p in PACKETS]
+
+
+def test_ip_from_a_tap_enters_an_lsp(rig):
+    rig.start_on_taps()
+    east = rig.wire("east")
+    rig.wire("west").send(arriving("west", [], ipv4()))
+    assert east.receive(1) == [leaving("east", 200, ipv4(ttl=63))]
+
+
+def test_frame_longer_than_the_drivers_buffer_is_dropped_not_cut(rig):
+    router = rig.start(router_config({port: rig.veth(port) for port in ("west", "east")}))
+    for device in ("west", "west-port", "east", "east-port"):
+        rig.namespace.set_link(device, "mtu", "9000")
+    east = rig.wire("east")
+    rig.wire("west").send(arriving("west", [100], of_size(ipv4, 3000)),
+                          arriving("west", [100], ipv4()))
+    assert east.receive(1) == [leaving("east", 200, ipv4())]
+    assert sum(wait_for("the drop to be counted", router.drops).values()) == 1
+
+
+def test_port_without_a_mac_has_the_same_one_at_each_start(rig):
+    config = router_config({"west": "tap:west", "east": "tap:east"})
+    for port in config["ports"].values():
+        del port["mac"]
+    macs = []
+    for _ in range(2):
+        router = rig.start(config)
+        macs.append([port["mac"] for port in router.show("ports")])
+        router.stop()
+    assert macs[0] == macs[1]
+    assert len(set(macs[0])) == 2

@@ -1,0 +1,118 @@
+"""Several queues and workers lose, repeat and reorder nothing; idle workers sleep."""
+
+import os
+from collections import defaultdict
+
+import pytest
+
+from demo.traffic import Sender, Stream
+from demo.waiting import wait_for
+from tests.system.frames import flows, ipv4
+from tests.system.live.rig import (DESTINATION, arriving, chained_configs, port_mac, router_config,
+                                   wait_for_link)
+from tests.system.live.wire import flow_and_number
+
+FLOWS = 64
+CORES = sorted(os.sched_getaffinity(0))
+
+
+def spread(config, queues, workers):
+    for port in config["ports"].values():
+        port["queues"] = queues
+    return {**config, "workers": [CORES[index % len(CORES)] for index in range(workers)]}
+
+
+def check_flows_arrive_in_order(rig):
+    """Returns the number of packets sent."""
+    east = rig.wire("east")
+    rig.wire("west")
+    sender = Sender(rig.namespace, "west", [
+        Stream(port_mac("west"), DESTINATION, 4e6, sizes=[1] * FLOWS, frame_bytes=100)])
+    frames = east.receive(2000)
+    sent = sender.stop()
+    frames += east.receive(sent - len(frames))
+
+    numbers = defaultdict(list)
+    for flow, number in (flow_and_number(frame, labels=1) for frame in frames):
+        numbers[flow].append(number)
+    assert len(frames) == sent
+    assert len(numbers) == FLOWS
+    for flow, seen in numbers.items():
+        assert seen == list(range(len(seen))), f"flow {flow}"
+    return sent
+
+
+def check_totals(router, sent):
+    wait_for("the counters", lambda: router.named("ports")["east"]["tx_packets"] >= sent)
+    ports = router.named("ports")
+    assert ports["west"]["rx_packets"] == ports["east"]["tx_packets"] == sent
+    assert sum(worker["packets"] for worker in router.show("workers")) == sent
+    assert router.drops() == {}
+
+
+@pytest.mark.tsan
+@pytest.mark.parametrize("kind, queues, workers", [
+    ("tap", 2, 2), ("tap", 4, 2), ("tap", 1, 3), ("af-packet", 2, 2), ("af-packet", 2, 1)])
+def test_h1_kernel_ports_keep_each_flow_in_order(rig, kind, queues, workers):
+    devices = {port: f"tap:{port}" if kind == "tap" else rig.veth(port)
+               for port in ("west", "east")}
+    router = rig.start(spread(router_config(devices), queues, workers))
+    check_totals(router, check_flows_arrive_in_order(rig))
+    assert [port["queues"] for port in router.show("ports")] == [queues, queues]
+    assert len(router.show("workers")) == workers
+    assert sum(worker["packets"] > 0 for worker in router.show("workers")) >= min(queues, workers)
+
+
+@pytest.mark.parametrize("server, client", [("vhost-user:{}", "virtio-user:{}"),
+                                            ("memif:{}", "memif:{},role=client")],
+                         ids=["vhost-user", "memif"])
+def test_h1_shared_memory_ports_keep_each_flow_in_order(rig, server, client):
+    path = rig.folder / "link.sock"
+    first, second = (rig.start(spread(config, queues=2, workers=2))
+                     for config in chained_configs(server.format(path), client.format(path)))
+    wait_for_link(first, "east", "up")
+    wait_for_link(second, "west", "up")
+    sent = check_flows_arrive_in_order(rig)
+    for router in (first, second):
+        check_totals(router, sent)
+        assert all(worker["packets"] for worker in router.show("workers"))
+
+
+def test_received_equals_sent_plus_delivered_plus_dropped(rig):
+    router = rig.start(spread(router_config({"west": "tap:west", "east": "tap:east"}), 2, 2))
+    east = rig.wire("east")
+    rig.wire("west").send(*[arriving("west", [999], ipv4())] * 7,
+                          *[arriving("west", [], ipv4(dst="10.0.1.1"))] * 5,
+                          *(arriving("west", [100], packet) for packet in flows(30)))
+    assert len(east.receive(30)) == 30
+
+    def totals():
+        ports = router.named("ports")
+        return (ports["west"]["rx_packets"], ports["east"]["tx_packets"],
+                sum(worker["delivered"] for worker in router.show("workers")), router.drops())
+
+    wait_for("the totals to reconcile", lambda: totals() == (42, 30, 5, {"unknown-label": 7}))
+
+
+def test_idle_workers_sleep_and_wake(rig):
+    router = rig.start_on_taps(workers=[CORES[0], CORES[-1]])
+    for _ in range(2):
+        before = [worker["sleeps"] for worker in router.show("workers")]
+        wait_for("both workers to keep sleeping", lambda: all(
+            worker["sleeps"] > sleeps + 20
+            for worker, sleeps in zip(router.show("workers"), before, strict=True)))
+        rig.check_forwarding()
+
+
+def test_idle_sleep_of_zero_never_sleeps(rig):
+    router = rig.start_on_taps(router={"name": "r1", "id": "10.255.0.1", "idle-sleep": 0})
+    rig.check_forwarding()
+    assert [worker["sleeps"] for worker in router.show("workers")] == [0]
+
+
+def test_workers_are_pinned_to_their_cores(rig):
+    router = rig.start_on_taps(workers=[CORES[-1]], control=CORES[0])
+    threads = [int(thread) for thread in os.listdir(f"/proc/{router.process.pid}/task")]
+    assert [worker["core"] for worker in router.show("workers")] == [CORES[-1]]
+    assert {CORES[-1]} in [os.sched_getaffinity(thread) for thread in threads]
+    assert os.sched_getaffinity(router.process.pid) == {CORES[0]}

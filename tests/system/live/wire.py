@@ -1,0 +1,63 @@
+"""The far end of a router's port: sends frames to it, and captures what it sends."""
+
+import mmap
+import socket
+import struct
+
+from demo.waiting import wait_for
+
+# From linux/if_packet.h and linux/if_ether.h.
+SOL_PACKET, PACKET_RX_RING, PACKET_VERSION, PACKET_IGNORE_OUTGOING = 263, 5, 10, 23
+TPACKET_V2, TP_STATUS_USER, ETH_P_ALL = 1, 1, 3
+SLOT_HEADER = struct.Struct("IIIH")  # status, length, captured length, offset of the frame
+
+SLOTS, SLOT_BYTES, BLOCK_BYTES = 8192, 2048, 4096
+
+
+class Wire:
+    """Captures into a ring, since a socket's buffer is small and only real root may enlarge it."""
+
+    def __init__(self, namespace, device):
+        self._device = device
+        self._socket = namespace.packet_socket(device)
+        self._socket.setsockopt(SOL_PACKET, PACKET_IGNORE_OUTGOING, 1)
+        self._socket.setsockopt(SOL_PACKET, PACKET_VERSION, TPACKET_V2)
+        self._socket.setsockopt(SOL_PACKET, PACKET_RX_RING, struct.pack(
+            "IIII", BLOCK_BYTES, SLOTS * SLOT_BYTES // BLOCK_BYTES, SLOT_BYTES, SLOTS))
+        self._ring = namespace.sandbox.enter_context(
+            mmap.mmap(self._socket.fileno(), SLOTS * SLOT_BYTES))
+        self._slot = 0
+        self._socket.bind((device, ETH_P_ALL))
+
+    def send(self, *frames):
+        self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR)  # forget a past link-down
+        for frame in frames:
+            self._socket.send(frame)
+
+    def take(self):
+        """The frames that have arrived since the last call."""
+        frames = []
+        while True:
+            start = self._slot * SLOT_BYTES
+            if not self._ring[start] & TP_STATUS_USER:
+                return frames
+            _, _, length, offset = SLOT_HEADER.unpack_from(self._ring, start)
+            frames.append(self._ring[start + offset:start + offset + length])
+            self._ring[start:start + 4] = bytes(4)
+            self._slot = (self._slot + 1) % SLOTS
+
+    def receive(self, count):
+        """Waits for `count` frames, and returns all that have arrived by then."""
+        frames = []
+
+        def enough():
+            frames.extend(self.take())
+            return len(frames) >= count
+
+        wait_for(f"{count} frames on {self._device}", enough, 10)
+        return frames
+
+
+def flow_and_number(frame, labels):
+    """Reads back what demo.traffic wrote, from a frame that now bears this many labels."""
+    return struct.unpack_from("!II", frame, 14 + 4 * labels + 20 + 8)
