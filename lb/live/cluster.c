@@ -180,7 +180,9 @@ static struct lb_split_sample make_sample(struct lb_cluster *cluster)
 			splits[pair->path_of[pair->group->buckets->member[b]]] +=
 				pair->memory->shares[b];
 	}
-	return (struct lb_split_sample){cluster->load_bps, cluster->demand_bps, cluster->splits, 0};
+	return (struct lb_split_sample){.load_bps = cluster->load_bps,
+	                                .demand_bps = cluster->demand_bps,
+	                                .splits = cluster->splits};
 }
 
 bool lb_cluster_set_targets(struct lb_cluster *cluster)

@@ -1,3 +1,4 @@
+#include <errno.h>
 #include <string.h>
 
 #include "lb/split.h"
@@ -23,4 +24,26 @@ const struct lb_splitter *lb_splitter_find(const char *name)
 		if (strcmp(splitters[i]->name, name) == 0)
 			return splitters[i];
 	return NULL;
+}
+
+void lb_splitter_presets(const struct lb_splitter *splitter, double values[LB_MAX_SPLIT_PARAMETERS])
+{
+	for (size_t i = 0; i < LB_MAX_SPLIT_PARAMETERS; i++)
+		values[i] = splitter->parameters[i].preset;
+}
+
+int lb_splitter_set(const struct lb_splitter *splitter, double values[LB_MAX_SPLIT_PARAMETERS],
+                    const char *name, double value)
+{
+	for (size_t i = 0; splitter->parameters[i].name; i++) {
+		const struct lb_split_parameter *parameter = &splitter->parameters[i];
+
+		if (strcmp(parameter->name, name) != 0)
+			continue;
+		if (!(value >= parameter->least && value <= parameter->most))
+			return -ERANGE;
+		values[i] = value;
+		return 0;
+	}
+	return -ENOENT;
 }

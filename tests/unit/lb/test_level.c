@@ -69,7 +69,8 @@ static bool step_on(struct fluid *f, const double *splits, uint64_t *seed)
 	memcpy(measured, splits, sizeof(measured));
 	for (uint32_t l = 0; l < f->problem.n_links; l++)
 		loads[l] = load(f, splits, l) * (seed ? 1 + 0.01 * random_normal(seed) : 1);
-	return f->level->step(f->state, &(struct lb_split_sample){loads, f->demand, measured, 0.01},
+	return f->level->step(f->state,
+	                      &(struct lb_split_sample){loads, f->demand, measured, 0.01, 0},
 	                      f->splits);
 }
 
