@@ -9,6 +9,8 @@ cli_sources = files(
   '../unix_socket.c',
 )
 
+subdir('report')
+
 cli_deps = [
   config_dep,
   jansson,

@@ -2,7 +2,7 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <stdbool.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,7 +18,7 @@ struct column {
 	const char *field;
 	size_t name_size; /* of the field, without its unit */
 	int width;
-	bool has_values, numeric;
+	bool has_values, numeric, plain;
 };
 
 struct table {
@@ -31,9 +31,14 @@ struct table {
 	size_t size, n_rows;
 };
 
-static bool is_rate(const struct column *column)
+static bool has_unit(const struct column *column, const char *unit)
 {
-	return column->field[column->name_size] != '\0';
+	return strcmp(column->field + column->name_size, unit) == 0;
+}
+
+static bool is_shown(const struct table *table, const struct column *column)
+{
+	return column->has_values || table->n_rows == 0;
 }
 
 /* In characters, not bytes of UTF-8. */
@@ -53,8 +58,12 @@ static void add_column(struct table *table, char *name)
 
 	column->list = strchr(name, '.') ? strsep(&name, ".") : NULL;
 	column->field = name;
-	unit = strstr(name, "_bps");
-	column->name_size = unit ? (size_t)(unit - name) : strlen(name);
+	column->plain = strchr(name, ':') != NULL;
+	name[strcspn(name, ":")] = '\0';
+	unit = strrchr(name, '_');
+	if (!unit || (strcmp(unit, "_bps") != 0 && strcmp(unit, "_us") != 0))
+		unit = strchr(name, '\0');
+	column->name_size = (size_t)(unit - name);
 	for (size_t i = 0; i < column->name_size; i++)
 		fputc(name[i] == '_' ? '-' : toupper((unsigned char)name[i]), table->stream);
 	fputc('\0', table->stream);
@@ -88,12 +97,32 @@ void table_free(struct table *table)
 	free(table);
 }
 
+/* To three figures, or to the unit if it has more. */
+static void write_number(FILE *out, double number, const char *unit)
+{
+	fprintf(out, fabs(number) < 100 ? "%.3g%s" : "%.0f%s", number, unit);
+}
+
+static void write_time(FILE *out, double us)
+{
+	if (us >= 1e6)
+		write_number(out, us / 1e6, " s");
+	else if (us >= 1e3)
+		write_number(out, us / 1e3, " ms");
+	else
+		write_number(out, us, " us");
+}
+
 static void write_plain(FILE *out, const struct column *column, const json_t *value)
 {
 	char text[RATE_TEXT_SIZE];
 
-	if (json_is_number(value) && is_rate(column))
+	if (json_is_number(value) && has_unit(column, "_bps"))
 		fputs(rate_format(json_number_value(value), text), out);
+	else if (json_is_number(value) && has_unit(column, "_us"))
+		write_time(out, json_number_value(value));
+	else if (json_is_real(value) && column->plain)
+		write_number(out, json_real_value(value), "");
 	else if (json_is_real(value))
 		fprintf(out, "%.1f%%", 100 * json_real_value(value));
 	else if (json_is_integer(value))
@@ -153,7 +182,7 @@ static const char *print_line(const struct table *table, const char *cell, FILE 
 		const struct column *column = &table->columns[i];
 		int spare = column->width - width_of(cell);
 
-		if (!column->has_values && table->n_rows > 0)
+		if (!is_shown(table, column))
 			continue;
 		fprintf(out, "%*s%s", owed + (column->numeric ? spare : 0), "", cell);
 		owed = (column->numeric ? 0 : spare) + GAP;
@@ -177,5 +206,23 @@ int table_print(struct table *table, FILE *out)
 	}
 	for (const char *cell = table->cells; cell < end;)
 		cell = print_line(table, cell, out);
+	return 0;
+}
+
+int table_visit(struct table *table, void (*visit)(void *context, const struct table_cell *cell),
+                void *context)
+{
+	if (fflush(table->stream) != 0)
+		return -ENOMEM;
+
+	const char *text = table->cells;
+
+	for (size_t i = 0; text < table->cells + table->size; i++, text += strlen(text) + 1) {
+		const struct column *column = &table->columns[i % table->n_columns];
+
+		if (is_shown(table, column))
+			visit(context,
+			      &(struct table_cell){text, i / table->n_columns, column->numeric});
+	}
 	return 0;
 }

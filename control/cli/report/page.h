@@ -28,8 +28,8 @@ void page_paragraph(struct page *page, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
 
 /*
- * `rows` is an array of objects, and `fields` names the columns as in control/cli/table.h, without
- * "list.field". A long table is cut short, and says so: put the rows that matter first.
+ * `rows` is an array of objects, and `fields` names the columns as in control/cli/table.h. A long
+ * table is cut short, and says so: put the rows that matter first.
  */
 void page_table(struct page *page, const char *caption, const char *fields, const json_t *rows);
 
