@@ -174,7 +174,7 @@ const struct device_kind *device_kind_of(const struct config_device *device)
 		[CONFIG_DEVICE_VHOST_USER] = {describe_vhost_user, diagnose_vhost_user,
 	                                      .has_socket = true},
 		[CONFIG_DEVICE_MEMIF] = {describe_memif, diagnose_memif, .has_socket = true},
-		[CONFIG_DEVICE_VDEV] = {describe_as_given, diagnose_vdev},
+		[CONFIG_DEVICE_VDEV] = {.describe = describe_as_given, .diagnose = diagnose_vdev},
 	};
 
 	return &kinds[device->kind];
