@@ -10,9 +10,10 @@
 #include "lb/routing.h"
 
 /*
- * A demand may have exponentially many such paths. It is given a few that load every link just as
- * all of them would: at most one for each link that it uses. A metric of 0 counts as a little more
- * than nothing, so that traffic can't loop. -EINVAL if a metric is negative or not finite.
+ * A demand with up to LB_MAX_PATHS such paths is given them all, with their true splits. Others may
+ * have exponentially many. They are given a few each, chosen so that the links' loads are still
+ * exact. A metric of 0 counts as a little more than nothing, so that traffic can't loop. -EINVAL if
+ * a metric is negative or not finite.
  */
 int lb_ecmp(const struct lb_routing_problem *problem, struct lb_routing *routing);
 

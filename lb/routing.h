@@ -29,6 +29,11 @@ struct lb_routing_problem {
 	const bool *failed; /* for each link; or NULL */
 };
 
+static inline bool lb_link_works(const struct lb_routing_problem *problem, uint32_t link)
+{
+	return !problem->failed || !problem->failed[link];
+}
+
 struct lb_routing {
 	/*
 	 * Demand i has paths[first_path[i]] up to paths[first_path[i + 1]], largest split first. It

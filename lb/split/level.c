@@ -10,6 +10,7 @@
 
 #include "lb/partition.h"
 #include "lb/split.h"
+#include "lb/split/pairs.h"
 #include "lb/split/prices.h"
 
 #define CHANGE_IN_NOISES 6 /* a surprise this large is a new load, and restarts the smoothing */
@@ -28,6 +29,7 @@ struct level {
 	double *background_bps, *routed_bps, *expected_bps;
 	/* For each pair. */
 	double *demand_bps, *old_spread;
+	double *rate_bps; /* of each path, in the model */
 	struct lb_prices model;
 };
 
@@ -46,15 +48,6 @@ static struct set set_at(const struct level *level, uint32_t s)
 		.n_pairs = sets->first_item[s + 1] - sets->first_item[s],
 		.n_links = sets->first_key[s + 1] - sets->first_key[s],
 	};
-}
-
-/* A pair can steer a link that is on some of its paths, but not on all. */
-static bool can_steer(const struct lb_split_problem *problem, uint32_t pair, uint32_t link)
-{
-	for (uint32_t p = problem->first_path[pair]; p < problem->first_path[pair + 1]; p++)
-		if (!lb_path_crosses(&problem->paths[p], link))
-			return true;
-	return false;
 }
 
 /* Whether the link counts for the pair's set. Any other load on a link is background to its set. */
@@ -124,15 +117,18 @@ static void load_model(struct level *level, const struct set *set, const double 
 	route(level, set, level->demand_bps, splits, level->expected_bps);
 	for (uint32_t i = 0; i < set->n_links; i++) {
 		uint32_t l = set->links[i];
+		struct lb_priced_link *link = &level->model.links[l];
 
-		level->model.utilization[l] = (level->background_bps[l] + level->expected_bps[l]) /
-		                              problem->capacity_bps[l];
+		link->slope = 1 / problem->capacity_bps[l];
+		link->scale = problem->equalize ? 1 : link->slope;
+		link->utilization =
+			(level->background_bps[l] + level->expected_bps[l]) * link->slope;
 	}
 	for (uint32_t i = 0; i < set->n_pairs; i++) {
 		uint32_t pair = set->pairs[i];
 
 		for (uint32_t p = problem->first_path[pair]; p < problem->first_path[pair + 1]; p++)
-			level->model.rate_bps[p] = level->demand_bps[pair] * splits[p];
+			level->rate_bps[p] = level->demand_bps[pair] * splits[p];
 	}
 }
 
@@ -141,7 +137,7 @@ static double maximum_utilization(const struct level *level, const struct set *s
 	double maximum = 0;
 
 	for (uint32_t i = 0; i < set->n_links; i++)
-		maximum = fmax(maximum, level->model.utilization[set->links[i]]);
+		maximum = fmax(maximum, level->model.links[set->links[i]].utilization);
 	return maximum;
 }
 
@@ -155,10 +151,11 @@ static double spread(const struct level *level, uint32_t pair)
 		double cost = 0;
 
 		for (uint32_t h = 0; h < problem->paths[p].n_links; h++)
-			if (can_steer(problem, pair, problem->paths[p].links[h]))
-				cost = fmax(cost,
-				            level->model.utilization[problem->paths[p].links[h]]);
-		if (level->model.rate_bps[p] > 0)
+			if (lb_pair_can_steer(problem, pair, problem->paths[p].links[h]))
+				cost = fmax(
+					cost,
+					level->model.links[problem->paths[p].links[h]].utilization);
+		if (level->rate_bps[p] > 0)
 			highest = fmax(highest, cost);
 		lowest = fmin(lowest, cost);
 	}
@@ -178,9 +175,12 @@ static bool solve(struct level *level, const struct set *set)
 		if (level->model.top <= 0)
 			break;
 		level->model.beta = sharpness / level->model.top;
+		for (uint32_t i = 0; i < set->n_links; i++)
+			lb_prices_update(&level->model, set->links[i]);
 		for (int sweep = 0; sweep < SWEEPS; sweep++)
 			for (uint32_t i = 0; i < set->n_pairs; i++)
-				lb_prices_balance(&level->model, set->pairs[i]);
+				lb_prices_balance(&level->model, level->problem, set->pairs[i],
+				                  level->rate_bps);
 	}
 
 	if (maximum_utilization(level, set) < (1 - MAXIMUM_GAIN) * old_maximum)
@@ -200,7 +200,7 @@ static void adopt(const struct level *level, const struct set *set, double *spli
 
 		if (level->demand_bps[pair] > 0)
 			for (uint32_t p = first_path[pair]; p < first_path[pair + 1]; p++)
-				splits[p] = level->model.rate_bps[p] / level->demand_bps[pair];
+				splits[p] = level->rate_bps[p] / level->demand_bps[pair];
 	}
 }
 
@@ -231,6 +231,7 @@ static void level_destroy(void *state)
 	struct level *level = state;
 
 	lb_partition_release(&level->sets);
+	lb_prices_release(&level->model);
 	free(level->n_samples);
 	free(level->background_bps);
 	free(level);
@@ -243,7 +244,7 @@ static void find_sets(struct level *level)
 	for (uint32_t pair = 0; pair < problem->n_pairs; pair++)
 		for (uint32_t p = problem->first_path[pair]; p < problem->first_path[pair + 1]; p++)
 			for (uint32_t h = 0; h < problem->paths[p].n_links; h++)
-				if (can_steer(problem, pair, problem->paths[p].links[h]))
+				if (lb_pair_can_steer(problem, pair, problem->paths[p].links[h]))
 					lb_partition_join(&level->sets, pair,
 					                  problem->paths[p].links[h]);
 	lb_partition_finish(&level->sets);
@@ -258,19 +259,19 @@ static void *level_create(const struct lb_split_problem *problem)
 	if (!level)
 		return NULL;
 	level->n_samples = calloc(n_pairs + 1, sizeof(*level->n_samples));
-	level->background_bps = calloc(4 * n_links + 2 * n_pairs + n_paths + 1, sizeof(double));
+	level->background_bps = calloc(3 * n_links + 2 * n_pairs + n_paths + 1, sizeof(double));
 	if (!level->n_samples || !level->background_bps ||
+	    lb_prices_init(&level->model, problem->n_links) < 0 ||
 	    lb_partition_init(&level->sets, problem->n_pairs, problem->n_links) < 0) {
 		level_destroy(level);
 		return NULL;
 	}
-	level->problem = level->model.problem = problem;
+	level->problem = problem;
 	level->routed_bps = level->background_bps + n_links;
 	level->expected_bps = level->routed_bps + n_links;
-	level->model.utilization = level->expected_bps + n_links;
-	level->demand_bps = level->model.utilization + n_links;
+	level->demand_bps = level->expected_bps + n_links;
 	level->old_spread = level->demand_bps + n_pairs;
-	level->model.rate_bps = level->old_spread + n_pairs;
+	level->rate_bps = level->old_spread + n_pairs;
 	find_sets(level);
 	return level;
 }

@@ -1,11 +1,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "lb/split.h"
-
-#define LB_SPLITTER(name) extern const struct lb_splitter lb_splitter_##name;
-#include "lb/split/splitters.h"
-#undef LB_SPLITTER
+#include "lb/split/pairs.h"
 
 static const struct lb_splitter *const splitters[] = {
 #define LB_SPLITTER(name) &lb_splitter_##name,
