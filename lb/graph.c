@@ -1,17 +1,24 @@
 #include "lb/graph.h"
 
 #include <errno.h>
+#include <stdbool.h>
 #include <stdlib.h>
 
-/* A counting sort by the sending node, which keeps each node's links in index order. */
-static void index_links(struct lb_graph *graph)
+static uint32_t end_of(const struct lb_link *link, bool entering)
+{
+	return entering ? link->to : link->from;
+}
+
+/* A counting sort by the node at one end, which keeps each node's links in index order. */
+static void index_links(const struct lb_graph *graph, bool entering, uint32_t *start,
+                        uint32_t *sorted)
 {
 	for (uint32_t l = 0; l < graph->n_links; l++)
-		graph->out_start[graph->links[l].from]++;
+		start[end_of(&graph->links[l], entering)]++;
 	for (uint32_t n = 0; n < graph->n_nodes; n++)
-		graph->out_start[n + 1] += graph->out_start[n];
+		start[n + 1] += start[n];
 	for (uint32_t l = graph->n_links; l-- > 0;)
-		graph->out[--graph->out_start[graph->links[l].from]] = l;
+		sorted[--start[end_of(&graph->links[l], entering)]] = l;
 }
 
 int lb_graph_init(struct lb_graph *graph, uint32_t n_nodes, const struct lb_link *links,
@@ -25,7 +32,9 @@ int lb_graph_init(struct lb_graph *graph, uint32_t n_nodes, const struct lb_link
 	graph->links = calloc((size_t)n_links + 1, sizeof(*graph->links));
 	graph->out = calloc((size_t)n_links + 1, sizeof(*graph->out));
 	graph->out_start = calloc((size_t)n_nodes + 1, sizeof(*graph->out_start));
-	if (!graph->links || !graph->out || !graph->out_start) {
+	graph->in = calloc((size_t)n_links + 1, sizeof(*graph->in));
+	graph->in_start = calloc((size_t)n_nodes + 1, sizeof(*graph->in_start));
+	if (!graph->links || !graph->out || !graph->out_start || !graph->in || !graph->in_start) {
 		lb_graph_release(graph);
 		return -ENOMEM;
 	}
@@ -33,7 +42,8 @@ int lb_graph_init(struct lb_graph *graph, uint32_t n_nodes, const struct lb_link
 	graph->n_links = n_links;
 	for (uint32_t l = 0; l < n_links; l++)
 		graph->links[l] = links[l];
-	index_links(graph);
+	index_links(graph, false, graph->out_start, graph->out);
+	index_links(graph, true, graph->in_start, graph->in);
 	return 0;
 }
 
@@ -42,5 +52,7 @@ void lb_graph_release(struct lb_graph *graph)
 	free(graph->links);
 	free(graph->out);
 	free(graph->out_start);
+	free(graph->in);
+	free(graph->in_start);
 	*graph = (struct lb_graph){0};
 }

@@ -23,6 +23,7 @@ struct lb_graph {
 	/* The links that leave node n, in index order: out[out_start[n]] to out[out_start[n + 1]].
 	 */
 	uint32_t *out_start, *out;
+	uint32_t *in_start, *in; /* likewise, the links that enter it */
 };
 
 /* Copies the links, which keep their indexes. -EINVAL if one names a node that doesn't exist. */

@@ -237,12 +237,11 @@ bool lb_path_crosses(const struct lb_path *path, uint32_t link)
 	return false;
 }
 
-bool lb_path_allowed(const struct lb_path *path, const struct lb_constraints *constraints)
+double lb_path_delay_us(const struct lb_graph *graph, const struct lb_path *path)
 {
-	if (constraints->max_hops && path->n_links > constraints->max_hops)
-		return false;
-	for (uint32_t i = 0; constraints->avoid && i < path->n_links; i++)
-		if (constraints->avoid[path->links[i]])
-			return false;
-	return true;
+	double delay_us = 0;
+
+	for (uint32_t i = 0; i < path->n_links; i++)
+		delay_us += graph->links[path->links[i]].delay_us;
+	return delay_us;
 }

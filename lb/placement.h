@@ -14,6 +14,10 @@
 #include "lb/graph.h"
 #include "lb/paths.h"
 
+enum {
+	LB_PRIORITIES = 8 /* from 0, the strongest, to 7 (RFC 3209) */
+};
+
 struct lb_ledger;
 struct lb_plan;
 struct lb_request;
@@ -23,30 +27,56 @@ struct lb_placer {
 	const char *name;
 	const char *summary; /* a phrase for help text */
 	int (*plan)(struct lb_plan *plan, uint32_t lsp, const struct lb_request *request);
+	/* Or NULL. Moves LSPs to better paths, after each placement and when asked. */
+	int (*improve)(struct lb_plan *plan);
+	bool overbooks; /* it has no admission test */
+	/* The most known pairs times links that it can work with; 0: no limit. */
+	uint64_t max_pair_links;
 };
 
 /* NULL if there is no such name, or past the end of the table. */
 const struct lb_placer *lb_placer_find(const char *name);
 const struct lb_placer *lb_placer_at(size_t index);
 
+/* With more known pairs than this, the algorithm rejects every request. */
+size_t lb_placer_max_pairs(const struct lb_placer *placer, const struct lb_graph *graph);
+
+struct lb_pair {
+	uint32_t from, to;
+};
+
 struct lb_request {
 	const struct lb_placer *placer;
 	uint32_t from, to;
 	double bandwidth_bps;
 	/*
-	 * They bind the LSP whenever it moves, so the avoid mask is borrowed until the LSP is
-	 * released. Its contents may change between calls.
+	 * They bind the LSP whenever it moves, so their arrays are borrowed until the LSP is
+	 * released. The mask's contents may change between calls.
 	 */
 	struct lb_constraints constraints;
-	bool pinned; /* never moved to make room for another LSP */
+	double max_cost; /* for `lc`, the most that the metrics may add up to; 0: no limit */
+	/*
+	 * It may pre-empt LSPs whose hold priority is a greater number than its set-up priority.
+	 * Its own hold priority must not be.
+	 */
+	uint8_t setup_priority, hold_priority;
+	bool pinned; /* never moved for the sake of another LSP, short of being pre-empted */
+};
+
+enum lb_move_cause {
+	LB_MOVE_REQUESTED,
+	LB_MOVE_MAKES_ROOM,
+	LB_MOVE_PREEMPTED,
+	LB_MOVE_RELIEVES, /* a congested link */
 };
 
 /* Paths that a ledger hands out last as long as it does, and equal paths are equal pointers. */
 struct lb_move {
 	uint32_t lsp;
 	const struct lb_path *from; /* NULL for a new LSP */
-	const struct lb_path *to;
+	const struct lb_path *to;   /* NULL if it was pre-empted and fits nowhere: it is released */
 	double bandwidth_bps;
+	enum lb_move_cause cause;
 };
 
 enum lb_rejection {
@@ -56,12 +86,14 @@ enum lb_rejection {
 	LB_REJECTED_BANDWIDTH,
 	LB_REJECTED_NO_ROOM_MADE,
 	LB_REJECTED_PATH_FULL,
+	LB_REJECTED_COST,
+	LB_REJECTED_TOO_MANY_PAIRS,
 };
 
 struct lb_outcome {
 	/*
 	 * The changes of path, to be made in this order: LSPs that make room come before the one
-	 * that takes it. Valid until the ledger's next place or resize.
+	 * that takes it. Each LSP has one at most. Valid until the ledger's next outcome.
 	 */
 	const struct lb_move *moves;
 	uint32_t n_moves;
@@ -79,8 +111,18 @@ int lb_ledger_create(const struct lb_graph *graph, struct lb_ledger **ledger);
 void lb_ledger_free(struct lb_ledger *ledger);
 
 /*
+ * Tells `mira` and `wss` between which nodes requests may come. The pairs are copied, and repeats
+ * count once. -EINVAL unless the ends of each are two different nodes.
+ */
+int lb_ledger_set_pairs(struct lb_ledger *ledger, const struct lb_pair *pairs, size_t n_pairs);
+
+/* For the draws of `dylba`. A new ledger's seed is 0. */
+void lb_ledger_seed(struct lb_ledger *ledger, uint64_t seed);
+
+/*
  * Returns -ENOSPC if the request is rejected, and `outcome` then says why; -EEXIST if the LSP is
- * already placed; -EINVAL for a request that makes no sense.
+ * already placed; -EINVAL for a request that makes no sense. A request pre-empts only if it fits in
+ * no other way, and its victims are then placed anew by their own algorithms, strongest first.
  */
 int lb_ledger_place(struct lb_ledger *ledger, uint32_t lsp, const struct lb_request *request,
                     struct lb_outcome *outcome);
@@ -92,6 +134,10 @@ int lb_ledger_place(struct lb_ledger *ledger, uint32_t lsp, const struct lb_requ
  */
 int lb_ledger_resize(struct lb_ledger *ledger, uint32_t lsp, double bandwidth_bps, bool may_reroute,
                      struct lb_outcome *outcome);
+
+/* One more step of the algorithm's local search, if it has one, as after a release. */
+int lb_ledger_improve(struct lb_ledger *ledger, const struct lb_placer *placer,
+                      struct lb_outcome *outcome);
 
 /* -ENOENT if the LSP isn't placed. */
 int lb_ledger_release(struct lb_ledger *ledger, uint32_t lsp);

@@ -54,6 +54,28 @@ static inline int place(struct net *net, uint32_t lsp, const char *algorithm, do
 	return lb_ledger_place(net->ledger, lsp, &request, &net->outcome);
 }
 
+static inline bool obeys(const struct lb_graph *graph, const struct lb_path *path,
+                         const struct lb_constraints *c)
+{
+	double delay_us = 0;
+
+	for (uint32_t i = 0; i < path->n_links; i++) {
+		const struct lb_link *link = &graph->links[path->links[i]];
+
+		if (c->avoid && c->avoid[path->links[i]])
+			return false;
+		for (uint32_t a = 0; a < c->n_avoid_links; a++)
+			if (c->avoid_links[a] == path->links[i])
+				return false;
+		for (uint32_t a = 0; a < c->n_avoid_nodes; a++)
+			if (c->avoid_nodes[a] == link->from || c->avoid_nodes[a] == link->to)
+				return false;
+		delay_us += link->delay_us;
+	}
+	return (!c->max_hops || path->n_links <= c->max_hops) &&
+	       (c->max_delay_us == 0 || delay_us <= c->max_delay_us);
+}
+
 /* The route of each LSP in turn, as letters from A; a dash if it isn't placed. */
 static inline void assert_routes(const struct net *net, const char *expected)
 {

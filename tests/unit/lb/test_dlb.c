@@ -55,10 +55,10 @@ static void a_victim_keeps_its_own_constraints(void **state)
 		bool pinned;
 		const char *routes;
 	} cases[] = {
-		{{NULL, 0}, false, "BA"},
-		{{not_b, 0}, false, "CA"},
-		{{not_b, 2}, false, "A-"},
-		{{NULL, 0}, true, "A-"},
+		{{0}, false, "BA"},
+		{{.avoid = not_b}, false, "CA"},
+		{{.avoid = not_b, .max_hops = 2}, false, "A-"},
+		{{0}, true, "A-"},
 	};
 
 	(void)state;
@@ -188,7 +188,7 @@ static void follow(struct follower *f, const struct net *net, uint32_t requester
 		assert_ptr_equal(move->from, f->paths[move->lsp]);
 		assert_true(move->lsp == requester ||
 		            request->bandwidth_bps < f->requests[requester].bandwidth_bps);
-		assert_true(lb_path_allowed(move->to, &request->constraints));
+		assert_true(obeys(&net->graph, move->to, &request->constraints));
 		f->paths[move->lsp] = move->to;
 		for (uint32_t h = 0; h < move->to->n_links; h++) {
 			const struct lb_link *link = &net->graph.links[move->to->links[h]];

@@ -75,7 +75,8 @@ static void the_paths_are_those_of_an_exhaustive_search(void **state)
 		uint64_t seed = s;
 		struct lb_link links[LINKS];
 		bool avoid[LINKS];
-		struct lb_constraints constraints = {avoid, random_below(&seed, NODES)};
+		struct lb_constraints constraints = {.avoid = avoid,
+		                                     .max_hops = random_below(&seed, NODES)};
 		uint32_t k = s % 2 ? LB_MAX_PATHS : 1 + random_below(&seed, LB_MAX_PATHS);
 		struct lb_path_set set;
 		struct lb_graph graph;

@@ -60,7 +60,8 @@ static void a_rejection_says_why(void **state)
 	assert_near(net.outcome.available_bps, 6, 0);
 	assert_int_equal(net.outcome.bottleneck, 1);
 
-	request.constraints = (struct lb_constraints){(bool[]){true, false, false}, 1};
+	request.constraints =
+		(struct lb_constraints){.avoid = (bool[]){true, false, false}, .max_hops = 1};
 	assert_int_equal(lb_ledger_place(net.ledger, 0, &request, &net.outcome), -ENOSPC);
 	assert_int_equal(net.outcome.rejection, LB_REJECTED_CONSTRAINTS);
 	assert_int_equal(net.outcome.bottleneck, LB_NONE);
