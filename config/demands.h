@@ -12,6 +12,7 @@
 enum {
 	DEMANDS_MAX = 1 << 22,
 	DEMANDS_MAX_SERIES_RATES = 1 << 25, /* in all the matrices of a series */
+	DEMAND_MAX_PATHS_LIMIT = 64,
 	DEMAND_WEAKEST_PRIORITY = 7,
 };
 
@@ -20,8 +21,8 @@ struct demand_terms {
 	uint32_t setup_priority, hold_priority; /* from 0, the strongest; hold <= setup */
 	uint32_t max_hops, max_paths;
 	double max_delay_us; /* the sum over the path's links */
-	const uint32_t *avoid_links, *avoid_nodes;
-	uint32_t n_avoid_links, n_avoid_nodes;
+	const struct network_part *avoid;
+	uint32_t n_avoid;
 
 	/* An on/off source has the first three or none. The demand's rate is its mean. */
 	double peak_bps, on_us, off_us;

@@ -1,8 +1,28 @@
 config_sources = files(
   'address.c',
   'claims.c',
+  'demands/csv.c',
+  'demands/fields.c',
+  'demands/load.c',
+  'demands/matrices.c',
+  'demands/repetita.c',
+  'demands/yaml.c',
+  'input/csv.c',
+  'input/headings.c',
+  'input/input.c',
+  'input/numerals.c',
+  'input/quantity.c',
+  'input/sheet.c',
+  'input/words.c',
+  'network/csv.c',
+  'network/draft.c',
+  'network/gml.c',
+  'network/graphml.c',
   'network/load.c',
+  'network/names.c',
+  'network/repetita.c',
   'network/yaml.c',
+  'network/zoo.c',
   'report.c',
   'router/device.c',
   'router/groups.c',
@@ -19,6 +39,7 @@ config_sources = files(
   'router/topology.c',
   'store/arena.c',
   'store/intern.c',
+  'store/name_index.c',
   'suggest.c',
   'symbols.c',
   'text.c',
@@ -30,6 +51,6 @@ config_sources = files(
   'yaml/value.c',
 )
 
-config_deps = [lb_dep, dependency('yaml-0.1')]
+config_deps = [lb_dep, dependency('expat'), dependency('yaml-0.1')]
 config_lib = static_library('config', config_sources, dependencies: config_deps)
 config_dep = declare_dependency(link_with: config_lib, dependencies: config_deps)

@@ -22,8 +22,11 @@ enum {
 	NETWORK_MAX_LINKS = 1 << 18, /* as a file counts them: each has two directions */
 };
 
+#define REPETITA_UNIT_BPS 1000.0
+
 struct network_node {
 	const char *name;
+	const char *key; /* what the file's links call it: a number, an id, or the name again */
 	struct ip_address id;
 	uint32_t label;     /* the node pops it and looks beneath; 0 if it has none */
 	uint32_t max_depth; /* the most labels that it can push; never over CONFIG_MAX_PUSH */
@@ -71,7 +74,8 @@ int network_load(const char *path, FILE *report, struct network **network);
 int network_load_with(const char *path, const struct network_defaults *defaults, FILE *report,
                       struct network **network);
 
-/* The same, as a part of a larger report. Errors already in that report don't fail it. */
+/* The same for our own format alone, as a part of a larger report. Errors already in that report
+ * don't fail it. */
 int network_read(const struct source *source, struct network **network);
 
 /* Whether a file starts as a network file does. A pipe never does, since looking would drain it. */
@@ -83,6 +87,18 @@ uint32_t network_find_link(const struct network *network, const char *name);
 
 /* What to write in place of an unknown name. */
 struct phrase network_suggest(const struct network *network, const char *name, bool or_link);
+
+/* A node, or a link in both of its directions. The other member is LB_NONE. */
+struct network_part {
+	uint32_t node, link;
+};
+
+/* -ENOENT; or -ENOTUNIQ if a node and a link have the name, which "node:" or "link:" settles. */
+int network_find_part(const struct network *network, const char *name, struct network_part *part);
+struct phrase network_explain_part(const struct network *network, const char *name, int error);
+
+/* Sets the flags of the links that the part consists of, or that touch it. */
+void network_mark_part(const struct network *network, const struct network_part *part, bool *links);
 
 void network_free(struct network *network);
 

@@ -14,6 +14,7 @@
 
 /* Well within the whole numbers that a double holds exactly. */
 #define MAX_AMOUNT 1e15
+#define MAX_EXACT_DIGITS 15
 
 #define NO_BREAK_SPACE "\u00a0"
 #define NARROW_SPACE "\u202f"
@@ -51,8 +52,18 @@ static bool skip(const char **text, const char *prefix)
 
 int number_parse(const char *text, double *number, const char **rest)
 {
+	uint64_t whole = 0;
+	size_t n_digits = 0;
 	char *end;
 
+	/* Files hold whole numbers by the million, and strtod is slow. */
+	for (; n_digits < MAX_EXACT_DIGITS && isdigit((unsigned char)text[n_digits]); n_digits++)
+		whole = 10 * whole + (text[n_digits] - '0');
+	if (n_digits > 0 && !text[n_digits]) {
+		*number = (double)whole;
+		*rest = text + n_digits;
+		return 0;
+	}
 	/* strtod would also take signs, "inf", "nan" and hexadecimal. */
 	if (!isdigit((unsigned char)text[text[0] == '.']) || strncasecmp(text, "0x", 2) == 0)
 		return -EINVAL;
@@ -117,6 +128,41 @@ int rate_parse(const char *text, double *bps, const char **advice)
 		return 0;
 	}
 	return -EINVAL;
+}
+
+int size_parse(const char *text, double *bits, const char **advice)
+{
+	const char *unit;
+	double amount, factor;
+
+	*advice = "write a number and a unit, like 1 Mbit or 128 kB";
+	if (parse_amount(text, &amount, &unit, advice) < 0)
+		return -EINVAL;
+	factor = skip_multiple(&unit);
+	if (factor > 1 && skip(&unit, "i"))
+		factor = pow(1024, round(log10(factor) / 3));
+	if (strcmp(unit, "B") == 0 || strcasecmp(unit, "byte") == 0 ||
+	    strcasecmp(unit, "bytes") == 0)
+		factor *= 8;
+	else if (strcmp(unit, "b") != 0 && strcasecmp(unit, "bit") != 0 &&
+	         strcasecmp(unit, "bits") != 0)
+		return -EINVAL;
+	if (amount * factor > MAX_AMOUNT)
+		return refuse(advice, "that is too large");
+	*bits = amount * factor;
+	return 0;
+}
+
+int share_parse(const char *text, double *share, const char **advice)
+{
+	const char *unit;
+	double amount;
+
+	*advice = "write a fraction or a percentage, like 0.01 or 1%";
+	if (parse_amount(text, &amount, &unit, advice) < 0 || (*unit && strcmp(unit, "%") != 0))
+		return -EINVAL;
+	*share = *unit ? amount / 100 : amount;
+	return 0;
 }
 
 /* 0 if there is no such unit. */

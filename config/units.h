@@ -19,6 +19,12 @@ int rate_parse(const char *text, double *bps, const char **advice);
 /* "200ms", "1.5 s", "2 minutes", "0". Rounded to whole microseconds. */
 int duration_parse(const char *text, uint64_t *us, const char **advice);
 
+/* "1 Mbit", "128 kB", "64 KiB": b is bits and B is bytes. */
+int size_parse(const char *text, double *bits, const char **advice);
+
+/* "0.01", "1%". It may be over 1. */
+int share_parse(const char *text, double *share, const char **advice);
+
 /* "80", "0.25", "1e3": finite and not negative. `rest` is what follows, without leading spaces. */
 int number_parse(const char *text, double *number, const char **rest);
 

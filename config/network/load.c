@@ -5,50 +5,20 @@
 #include <sys/stat.h>
 
 #include "config/claims.h"
+#include "config/input/quantity.h"
 #include "config/network/draft.h"
 #include "config/store/array.h"
+#include "config/units.h"
 
-static const char *copy_name(struct network_draft *draft, const char *name)
-{
-	return source_allocated(draft->source,
-	                        arena_copy(&draft->network->arena, name, strlen(name)));
-}
-
-struct network_node *network_draft_add_node(struct network_draft *draft, const char *name,
-                                            uint32_t line)
-{
-	struct network_node *node;
-
-	if (!source_has_room(draft->source, line, draft->n_nodes, NETWORK_MAX_NODES, "nodes") ||
-	    !symbols_define(&draft->node_names, name, line, draft->n_nodes))
-		return NULL;
-	node = ARRAY_APPEND(draft->network->nodes, draft->n_nodes);
-	if (source_allocated(draft->source, node))
-		*node = (struct network_node){
-			.name = copy_name(draft, name), .max_depth = CONFIG_MAX_PUSH, .line = line};
-	return node;
-}
-
-void network_draft_add_link(struct network_draft *draft, const struct lb_link *graph_link,
-                            const struct network_link *link)
-{
-	struct network_link *added;
-	struct lb_link *added_to_graph;
-
-	if (!source_has_room(draft->source, link->line, draft->n_links / 2, NETWORK_MAX_LINKS,
-	                     "links"))
-		return;
-	added = ARRAY_APPEND(draft->network->links, draft->n_links);
-	added_to_graph = ARRAY_APPEND(draft->graph_links, draft->n_graph_links);
-	if (!added || !added_to_graph) {
-		source_fail(draft->source, -ENOMEM);
-		return;
-	}
-	*added_to_graph = *graph_link;
-	*added = *link;
-	if (link->port)
-		added->port = copy_name(draft, link->port);
-}
+/* The first that recognizes a file reads it. */
+static const struct network_format *const formats[] = {
+	&network_format_repetita,
+	&network_format_graphml,
+	&network_format_gml,
+	&(const struct network_format){input_states_version, network_read_yaml},
+	&network_format_csv,
+	&(const struct network_format){input_resembles_yaml, network_read_yaml},
+};
 
 static void claim_label(struct network_draft *draft, struct claims *claims, uint32_t node,
                         uint32_t label, uint32_t line)
@@ -105,34 +75,85 @@ static void resolve_nodes(struct network_draft *draft)
 	}
 }
 
-static int read_draft(struct network_draft *draft)
+/* Formats that demand coordinates get the same placeholder for every node, or (0, 0) for some. */
+static void forget_false_places(struct network *network)
+{
+	struct network_node *nodes = network->nodes;
+	uint32_t n_at_origin = 0, n_as_first = 0, n_nodes = network->graph.n_nodes;
+
+	for (uint32_t i = 0; i < n_nodes; i++) {
+		n_at_origin += nodes[i].located && nodes[i].x == 0 && nodes[i].y == 0;
+		n_as_first += nodes[i].x == nodes[0].x && nodes[i].y == nodes[0].y;
+	}
+	for (uint32_t i = 0; i < n_nodes; i++)
+		if (n_as_first == n_nodes ||
+		    (n_at_origin > 1 && nodes[i].x == 0 && nodes[i].y == 0))
+			nodes[i].located = false;
+}
+
+static int build(struct network_draft *draft)
+{
+	struct network *network = draft->network;
+	int status =
+		lb_graph_init(&network->graph, draft->n_nodes, draft->graph_links, draft->n_links);
+
+	if (status == 0)
+		status =
+			network_pair_directions(draft->graph_links, network->links, draft->n_links);
+	if (status < 0)
+		return status;
+	forget_false_places(network);
+	return network_draft_settle_names(draft);
+}
+
+static void read_input(struct network_draft *draft, struct input *input)
+{
+	for (size_t i = 0; i < ARRAY_LENGTH(formats); i++) {
+		if (!formats[i]->recognize(input))
+			continue;
+		formats[i]->read(draft, input);
+		if (draft->n_nodes == 0 && source_error_count(draft->source) == 0)
+			source_error(draft->source, 1, "the network has no nodes");
+		return;
+	}
+	source_stop(draft->source, 1,
+	            "this is not a network in a known format: YAML, REPETITA, GraphML, GML, or CSV "
+	            "with headings such as 'from,to,bandwidth'");
+}
+
+static int read_draft(struct network_draft *draft, struct input *input)
 {
 	const struct source *source = draft->source;
 	uint64_t errors = source_error_count(source);
 	int status;
 
-	network_read_yaml(draft);
+	draft->network->unit_bps = 1;
+	if (input)
+		read_input(draft, input);
+	else
+		network_read_yaml(draft, NULL);
 	if (!source_stopped(source)) {
 		resolve_nodes(draft);
 		check_collisions(draft);
 	}
 	if (source_error_count(source) != errors)
 		return report_status(source->report);
-	status = lb_graph_init(&draft->network->graph, draft->n_nodes, draft->graph_links,
-	                       draft->n_links);
+	status = build(draft);
 	if (status < 0)
 		source_fail(source, status);
 	return status;
 }
 
-int network_read(const struct source *source, struct network **network)
+static int read_network(const struct source *source, struct input *input,
+                        const struct network_defaults *defaults, struct network **network)
 {
 	struct network_draft draft = {
 		.source = source,
+		.defaults = *defaults,
 		.network = source_allocated(source, calloc(1, sizeof(struct network))),
 		.node_names = {.source = source, .noun = "node", .section = "nodes"},
 	};
-	int status = draft.network ? read_draft(&draft) : -ENOMEM;
+	int status = draft.network ? read_draft(&draft, input) : -ENOMEM;
 
 	symbols_release(&draft.node_names);
 	free(draft.graph_links);
@@ -142,6 +163,11 @@ int network_read(const struct source *source, struct network **network)
 	return status;
 }
 
+int network_read(const struct source *source, struct network **network)
+{
+	return read_network(source, NULL, &(struct network_defaults){0}, network);
+}
+
 bool network_recognize(const char *path)
 {
 	struct stat status;
@@ -149,15 +175,38 @@ bool network_recognize(const char *path)
 	return stat(path, &status) == 0 && S_ISREG(status.st_mode) && network_recognize_yaml(path);
 }
 
-int network_load(const char *path, FILE *report, struct network **network)
+int network_load_with(const char *path, const struct network_defaults *defaults, FILE *report,
+                      struct network **network)
 {
 	struct report findings = {0};
 	struct source source = report_source(&findings, path);
-	int status = network_read(&source, network);
+	struct input input;
+	int status;
 
+	*network = NULL;
+	status = input_load(&input, &source) ? read_network(&source, &input, defaults, network)
+	                                     : report_status(&findings);
+	input_release(&input);
 	report_print(&findings, report);
 	report_release(&findings);
 	return status;
+}
+
+int network_load(const char *path, FILE *report, struct network **network)
+{
+	return network_load_with(path, &(struct network_defaults){0}, report, network);
+}
+
+int network_defaults_parse_bandwidth(struct network_defaults *defaults, const char *text,
+                                     const char **advice)
+{
+	if (rate_parse(text, &defaults->bandwidth, advice) < 0)
+		return -EINVAL;
+	defaults->bandwidth_is_bare = quantity_is_bare(text);
+	if (defaults->bandwidth_is_bare)
+		defaults->bandwidth = strtod(text, NULL);
+	*advice = "it must be above 0";
+	return defaults->bandwidth > 0 ? 0 : -EINVAL;
 }
 
 void network_free(struct network *network)
@@ -167,6 +216,8 @@ void network_free(struct network *network)
 	lb_graph_release(&network->graph);
 	free(network->nodes);
 	free(network->links);
+	name_index_release(&network->node_index);
+	name_index_release(&network->link_index);
 	arena_release(&network->arena);
 	free(network);
 }

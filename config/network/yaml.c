@@ -3,6 +3,7 @@
  */
 #include <sys/param.h>
 
+#include "config/input/quantity.h"
 #include "config/network/draft.h"
 #include "config/store/array.h"
 #include "config/yaml/document.h"
@@ -16,6 +17,8 @@ enum {
 	NODE_ID,
 	NODE_LABEL,
 	NODE_MAX_DEPTH,
+	NODE_X,
+	NODE_Y,
 	N_NODE_KEYS
 };
 
@@ -23,6 +26,8 @@ static const struct key node_keys[N_NODE_KEYS] = {
 	[NODE_ID] = {.name = "id"},
 	[NODE_LABEL] = {.name = "label"},
 	[NODE_MAX_DEPTH] = {.name = "max-depth"},
+	[NODE_X] = {.name = "x"},
+	[NODE_Y] = {.name = "y"},
 };
 
 enum {
@@ -31,6 +36,7 @@ enum {
 	LINK_BANDWIDTH,
 	LINK_DELAY,
 	LINK_METRIC,
+	LINK_NAME,
 	N_LINK_KEYS
 };
 
@@ -40,6 +46,7 @@ static const struct key link_keys[N_LINK_KEYS] = {
 	[LINK_BANDWIDTH] = {.name = "bandwidth", .example = "10G"},
 	[LINK_DELAY] = {.name = "delay"},
 	[LINK_METRIC] = {.name = "metric"},
+	[LINK_NAME] = {.name = "name"},
 };
 
 enum {
@@ -84,6 +91,10 @@ static void read_node(void *context, const struct value *entry)
 	value_label(source, given[NODE_LABEL], &node->label);
 	value_uint(source, given[NODE_MAX_DEPTH], 1, MAX_STATED_DEPTH, &node->max_depth);
 	node->max_depth = MIN(node->max_depth, CONFIG_MAX_PUSH);
+	node->located = quantity_coordinate(source, given[NODE_X], &node->x);
+	node->located &= quantity_coordinate(source, given[NODE_Y], &node->y);
+	if (!given[NODE_X] != !given[NODE_Y])
+		source_error(source, entry->line, "a node's place needs both x and y");
 }
 
 /* Fills in the direction that leaves from this end, and returns the symbol of its node. */
@@ -122,15 +133,21 @@ static void check_ends(const struct source *source, const struct lb_link *forwar
 
 static void read_link(void *context, const struct value *entry)
 {
-	static const struct key_table table = {"a link", link_keys, N_LINK_KEYS};
+	struct key keys[N_LINK_KEYS];
+	const struct key_table table = {"a link", keys, N_LINK_KEYS};
 	struct network_draft *draft = context;
 	const struct source *source = draft->source;
 	const struct value *given[N_LINK_KEYS];
 	struct network_link a = {.line = entry->line}, b = a;
-	struct lb_link forward = {0}, backward;
+	struct lb_link forward = {0};
 	uint64_t delay_us = 0;
 	uint32_t metric = 1;
 
+	memcpy(keys, link_keys, sizeof(keys));
+	if (draft->defaults.bandwidth > 0) {
+		keys[LINK_BANDWIDTH].example = NULL;
+		forward.capacity_bps = network_draft_capacity(draft, NULL, entry->line);
+	}
 	keys_read(source, entry, &table, given);
 	forward.from = read_end(draft, given[LINK_A], &a);
 	forward.to = read_end(draft, given[LINK_B], &b);
@@ -141,13 +158,11 @@ static void read_link(void *context, const struct value *entry)
 	forward.delay_us = (double)delay_us;
 	forward.metric = metric;
 
-	backward = forward;
-	backward.from = forward.to;
-	backward.to = forward.from;
+	value_name(source, given[LINK_NAME], &a.name);
+	b.name = a.name;
 	a.peer = b.address;
 	b.peer = a.address;
-	network_draft_add_link(draft, &forward, &a);
-	network_draft_add_link(draft, &backward, &b);
+	network_draft_add_two_way(draft, &forward, &a, &b);
 }
 
 enum {
@@ -172,10 +187,10 @@ bool network_recognize_yaml(const char *path)
 	return document_recognize(path, &format);
 }
 
-void network_read_yaml(struct network_draft *draft)
+void network_read_yaml(struct network_draft *draft, struct input *input)
 {
 	bool damaged[N_SECTIONS];
 
-	document_read(draft->source, &format, draft, damaged);
+	document_read_text(draft->source, input ? input->text : NULL, &format, draft, damaged);
 	draft->nodes_unknown = damaged[SECTION_NODES];
 }

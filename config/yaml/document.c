@@ -189,6 +189,12 @@ static void read_file(struct reader *reader)
 void document_read(const struct source *source, const struct document_format *format, void *context,
                    bool *damaged)
 {
+	document_read_text(source, NULL, format, context, damaged);
+}
+
+void document_read_text(const struct source *source, const char *text,
+                        const struct document_format *format, void *context, bool *damaged)
+{
 	struct key keys[KEYS_MAX];
 	struct reader reader = {
 		.source = source,
@@ -204,7 +210,8 @@ void document_read(const struct source *source, const struct document_format *fo
 		keys[i] = format->sections[i].key;
 		damaged[i] = false;
 	}
-	if (events_open(&reader.events, source))
+	if (text ? events_open_text(&reader.events, source, text)
+	         : events_open(&reader.events, source))
 		read_file(&reader);
 	tree_release(&reader.builder);
 	events_close(&reader.events);

@@ -33,6 +33,10 @@ struct document_format {
 void document_read(const struct source *source, const struct document_format *format, void *context,
                    bool *damaged);
 
+/* The same, from the file's text if that is not NULL. */
+void document_read_text(const struct source *source, const char *text,
+                        const struct document_format *format, void *context, bool *damaged);
+
 /* Whether the file's first section, `version` aside, is one of this format's. */
 bool document_recognize(const char *path, const struct document_format *format);
 

@@ -46,6 +46,16 @@ static int read_bytes(void *context, unsigned char *buffer, size_t size, size_t 
 	return within_size_limit(events, events->bytes_read);
 }
 
+static bool start_parser(struct events *events)
+{
+	if (!yaml_parser_initialize(&events->parser)) {
+		source_fail(events->source, -ENOMEM);
+		return false;
+	}
+	yaml_parser_set_input(&events->parser, read_bytes, events);
+	return true;
+}
+
 bool events_open(struct events *events, const struct source *source)
 {
 	struct stat status;
@@ -55,14 +65,14 @@ bool events_open(struct events *events, const struct source *source)
 		source_fail(source, -errno);
 		return false;
 	}
-	if (!within_size_limit(events, status.st_size))
-		return false;
-	if (!yaml_parser_initialize(&events->parser)) {
-		source_fail(source, -ENOMEM);
-		return false;
-	}
-	yaml_parser_set_input(&events->parser, read_bytes, events);
-	return true;
+	return within_size_limit(events, status.st_size) && start_parser(events);
+}
+
+bool events_open_text(struct events *events, const struct source *source, const char *text)
+{
+	*events = (struct events){.source = source,
+	                          .file = fmemopen((char *)text, strlen(text), "r")};
+	return source_allocated(source, events->file) && start_parser(events);
 }
 
 /* libyaml decodes ahead of the line that it is on, and places a bad character only by its offset.

@@ -23,8 +23,9 @@ struct events {
 	yaml_event_t current;
 };
 
-/* On failure, these two stop the source and return false. Close the stream in either case. */
+/* On failure, these three stop the source and return false. Close the stream in either case. */
 bool events_open(struct events *events, const struct source *source);
+bool events_open_text(struct events *events, const struct source *source, const char *text);
 bool events_advance(struct events *events);
 void events_close(struct events *events);
 
