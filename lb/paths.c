@@ -1,10 +1,15 @@
-/* Yen's algorithm, with Lawler's saving, over a breadth-first search. */
+/*
+ * Yen's algorithm, with Lawler's saving, over a breadth-first search. Only where that finds a path
+ * over the delay bound does the slower, bounded search take its place.
+ */
 #include "lb/paths.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "lb/search/search.h"
 
 struct candidate {
 	uint32_t *links;
@@ -22,20 +27,22 @@ struct node_state {
 
 struct search {
 	const struct lb_graph *graph;
-	const bool *avoid;
-	uint32_t from, to, max_hops, k;
+	const struct lb_constraints *constraints;
+	bool *avoid;
+	uint32_t from, to, k;
 	struct node_state *nodes;
 	uint32_t *queue;
 	bool *taken; /* links by which the paths found so far leave the present fork */
 	/* The best paths so far, in order, and after them a spare to build the next one in. */
 	struct candidate best[LB_MAX_PATHS + 1];
 	uint32_t n_best;
+	struct lb_search bounded; /* set up when first needed */
+	int err;
 };
 
 static bool link_is_open(const struct search *s, uint32_t link)
 {
-	return !s->taken[link] && !(s->avoid && s->avoid[link]) &&
-	       !s->nodes[s->graph->links[link].to].closed;
+	return !s->taken[link] && !s->avoid[link] && !s->nodes[s->graph->links[link].to].closed;
 }
 
 /* Sets depths outward from `start`, as far as the tail's. Returns how many nodes it expanded. */
@@ -89,19 +96,55 @@ static void choose_next_link(struct search *s, uint32_t node)
 	}
 }
 
+static double delay_us(const struct search *s, const struct candidate *path)
+{
+	return lb_path_delay_us(s->graph, &(struct lb_path){path->links, path->n_links});
+}
+
+static bool complete_within_delay(struct search *s, struct candidate *path, uint32_t node,
+                                  uint32_t max_hops)
+{
+	const struct lb_constraints bounds = {
+		.max_hops = max_hops == LB_NONE ? 0 : max_hops - path->n_links,
+		.max_delay_us = s->constraints->max_delay_us,
+	};
+	const struct lb_query query = {
+		.from = node,
+		.to = s->to,
+		.constraints = &bounds,
+		.delay_before_us = delay_us(s, path),
+		.hops_first = true,
+	};
+	int err = s->err;
+
+	if (!err && !s->bounded.graph)
+		err = lb_search_init(&s->bounded, s->graph);
+	for (uint32_t l = 0; !err && l < s->graph->n_links; l++)
+		s->bounded.weights[l] = link_is_open(s, l) ? s->graph->links[l].metric : INFINITY;
+	err = err ?: lb_search_find(&s->bounded, &query);
+	if (err != -ENOENT)
+		s->err = err;
+	for (uint32_t i = 0; !err && i < s->bounded.path.n_links; i++)
+		path->links[path->n_links++] = s->bounded.path.links[i];
+	return !err;
+}
+
 /* Extends a path that has reached `node` by the best way to the tail, if there is one. */
 static bool complete(struct search *s, struct candidate *path, uint32_t node)
 {
-	uint32_t max_hops = s->n_best == s->k ? s->best[s->k - 1].n_links : s->max_hops;
+	uint32_t max_hops = s->n_best == s->k ? s->best[s->k - 1].n_links : s->constraints->max_hops ?: LB_NONE;
 	uint32_t n_expanded = spread(s, node, max_hops - path->n_links);
 
 	if (s->nodes[s->to].depth == LB_NONE)
 		return false;
 	while (n_expanded-- > 0)
 		choose_next_link(s, s->queue[n_expanded]);
-	while (node != s->to) {
-		path->links[path->n_links++] = s->nodes[node].next_link;
-		node = s->graph->links[s->nodes[node].next_link].to;
+	for (uint32_t at = node; at != s->to; at = s->graph->links[s->nodes[at].next_link].to)
+		path->links[path->n_links++] = s->nodes[at].next_link;
+	if (!lb_delay_allowed(s->constraints, delay_us(s, path))) {
+		path->n_links = path->fork;
+		if (!complete_within_delay(s, path, node, max_hops))
+			return false;
 	}
 	path->metric = 0;
 	for (uint32_t i = 0; i < path->n_links; i++)
@@ -173,6 +216,7 @@ static void branch_from(struct search *s, uint32_t index)
 
 static void run(struct search *s, struct lb_path_set *set)
 {
+	lb_constraints_close(s->graph, s->constraints, s->avoid);
 	for (uint32_t i = 0; i <= s->k; i++)
 		s->best[i].links = set->storage + (size_t)i * s->graph->n_nodes;
 	if (complete(s, &s->best[0], s->from))
@@ -188,33 +232,35 @@ static void run(struct search *s, struct lb_path_set *set)
 int lb_paths_shortest(const struct lb_graph *graph, uint32_t from, uint32_t to,
                       const struct lb_constraints *constraints, uint32_t k, struct lb_path_set *set)
 {
-	struct search s = {.graph = graph, .from = from, .to = to, .max_hops = LB_NONE, .k = k};
-	int err = 0;
+	static const struct lb_constraints none;
+	struct search s = {.graph = graph,
+	                   .constraints = constraints ?: &none,
+	                   .from = from,
+	                   .to = to,
+	                   .k = k};
 
 	*set = (struct lb_path_set){0};
 	if (from >= graph->n_nodes || to >= graph->n_nodes || from == to || k == 0 ||
-	    k > LB_MAX_PATHS)
+	    k > LB_MAX_PATHS || !lb_constraints_valid(graph, s.constraints))
 		return -EINVAL;
-	if (constraints) {
-		s.avoid = constraints->avoid;
-		if (constraints->max_hops)
-			s.max_hops = constraints->max_hops;
-	}
 
 	s.nodes = calloc(graph->n_nodes, sizeof(*s.nodes));
 	s.queue = calloc(graph->n_nodes, sizeof(*s.queue));
 	s.taken = calloc((size_t)graph->n_links + 1, sizeof(*s.taken));
+	s.avoid = calloc((size_t)graph->n_links + 1, sizeof(*s.avoid));
 	set->storage = calloc(graph->n_nodes, (k + 1) * sizeof(*set->storage));
-	if (s.nodes && s.queue && s.taken && set->storage) {
+	if (s.nodes && s.queue && s.taken && s.avoid && set->storage)
 		run(&s, set);
-	} else {
+	else
+		s.err = -ENOMEM;
+	if (s.err)
 		lb_path_set_release(set);
-		err = -ENOMEM;
-	}
+	lb_search_release(&s.bounded);
 	free(s.nodes);
 	free(s.queue);
 	free(s.taken);
-	return err;
+	free(s.avoid);
+	return s.err;
 }
 
 void lb_path_set_release(struct lb_path_set *set)

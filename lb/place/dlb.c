@@ -62,17 +62,24 @@ static void drop_taken(const struct lb_plan *plan, struct lb_path_set *allowed)
 	allowed->n_paths = n_kept;
 }
 
+static bool surely_same(const struct lb_constraints *a, const struct lb_constraints *b)
+{
+	return a->avoid == b->avoid && a->max_hops == b->max_hops &&
+	       a->max_delay_us == b->max_delay_us && a->avoid_links == b->avoid_links &&
+	       a->n_avoid_links == b->n_avoid_links && a->avoid_nodes == b->avoid_nodes &&
+	       a->n_avoid_nodes == b->n_avoid_nodes;
+}
+
 /* A victim is bound by its own constraints, which need not be those of the flow that moved it. */
 static int allow_for_victim(const struct lb_plan *plan, const struct lb_request *flow,
                             const struct lb_request *victim, struct lb_path_set *allowed)
 {
 	int err = 0;
 
-	if (victim->constraints.avoid != flow->constraints.avoid ||
-	    victim->constraints.max_hops != flow->constraints.max_hops) {
+	if (!surely_same(&victim->constraints, &flow->constraints)) {
 		lb_path_set_release(allowed);
-		err = lb_paths_shortest(plan->ledger->graph, victim->from, victim->to,
-		                        &victim->constraints, LB_MAX_PATHS, allowed);
+		err = lb_paths_shortest(plan->graph, victim->from, victim->to, &victim->constraints,
+		                        LB_MAX_PATHS, allowed);
 	}
 	drop_taken(plan, allowed);
 	return err;
@@ -90,6 +97,8 @@ static int displace(struct lb_plan *plan, uint32_t requester, const struct lb_re
 
 		if (path)
 			return lb_plan_assign(plan, lsp, path, flow->bandwidth_bps);
+		if (plan->preempting)
+			return -ENOSPC;
 		victim = find_victim(plan, allowed, requester, flow->bandwidth_bps);
 		if (victim.lsp == LB_NONE)
 			return -ENOSPC;
@@ -109,14 +118,20 @@ static int displace(struct lb_plan *plan, uint32_t requester, const struct lb_re
 static int plan_dlb(struct lb_plan *plan, uint32_t lsp, const struct lb_request *request)
 {
 	struct lb_path_set routes;
-	int err = lb_plan_candidates(plan, request, &routes);
+	int err = lb_plan_candidates(plan, request, LB_MAX_PATHS, &routes);
 
 	if (err)
 		return err;
-	/* In case it comes to that: a rejection describes the routes before any trial move. */
-	lb_plan_reject(plan, LB_REJECTED_NO_ROOM_MADE, routes.paths, routes.n_paths);
 	err = displace(plan, lsp, request, &routes);
 	lb_path_set_release(&routes);
+	if (err != -ENOSPC)
+		return err;
+
+	/* Undo the trial moves, and look beyond the candidates. */
+	lb_plan_begin(plan, lsp, plan->preempting);
+	err = lb_plan_lightest(plan, lsp, request, NULL, NULL);
+	if (plan->rejection == LB_REJECTED_BANDWIDTH)
+		plan->rejection = LB_REJECTED_NO_ROOM_MADE;
 	return err;
 }
 

@@ -1,3 +1,4 @@
+/* The books: which LSP has reserved what, and where. */
 #include "lb/place/ledger.h"
 
 #include <errno.h>
@@ -15,43 +16,105 @@ int lb_ledger_create(const struct lb_graph *graph, struct lb_ledger **ledger)
 	created->graph = graph;
 	created->reserved_bps = calloc(n_links, sizeof(double));
 	created->n_crossing = calloc(n_links, sizeof(uint32_t));
-	created->plan.ledger = created;
-	created->plan.routes = &created->routes;
-	created->plan.reserved_bps = calloc(n_links, sizeof(double));
-	if (!created->reserved_bps || !created->n_crossing || !created->plan.reserved_bps) {
+	created->links = calloc(n_links, sizeof(*created->links));
+	created->plan = (struct lb_plan){
+		.ledger = created,
+		.graph = graph,
+		.routes = &created->routes,
+		.reserved_bps = calloc(n_links, sizeof(double)),
+		.n_crossing = calloc(n_links, sizeof(uint32_t)),
+	};
+	if (!created->reserved_bps || !created->n_crossing || !created->links ||
+	    !created->plan.reserved_bps || !created->plan.n_crossing ||
+	    lb_search_init(&created->plan.search, graph) < 0) {
 		lb_ledger_free(created);
 		return -ENOMEM;
 	}
+	lb_ledger_seed(created, 0);
 	*ledger = created;
 	return 0;
+}
+
+static void forget_pairs(struct lb_ledger *ledger)
+{
+	for (size_t i = 0; i < LB_N_PLACERS; i++) {
+		free(ledger->plan.memos[i]);
+		ledger->plan.memos[i] = NULL;
+	}
+	free(ledger->pairs);
+	ledger->pairs = NULL;
+	ledger->n_pairs = 0;
 }
 
 void lb_ledger_free(struct lb_ledger *ledger)
 {
 	if (!ledger)
 		return;
+	forget_pairs(ledger);
 	lb_routes_release(&ledger->routes);
+	lb_search_release(&ledger->plan.search);
+	for (uint32_t l = 0; ledger->links && l < ledger->graph->n_links; l++)
+		free(ledger->links[l].lsps);
+	free(ledger->journal.moves);
 	free(ledger->plan.moves);
+	free(ledger->plan.n_crossing);
 	free(ledger->plan.reserved_bps);
 	free(ledger->lsps);
+	free(ledger->links);
 	free(ledger->n_crossing);
 	free(ledger->reserved_bps);
 	free(ledger);
 }
 
-static int make_entry(struct lb_ledger *ledger, uint32_t lsp)
+static int compare_pairs(const void *left, const void *right)
 {
-	size_t n_lsps = 2 * (size_t)lsp + 1;
-	struct lb_lsp *lsps;
+	const struct lb_pair *a = left, *b = right;
 
-	if (lsp < ledger->n_lsps)
-		return 0;
-	lsps = realloc(ledger->lsps, n_lsps * sizeof(*lsps));
-	if (!lsps)
+	if (a->to != b->to)
+		return a->to < b->to ? -1 : 1;
+	return (a->from > b->from) - (a->from < b->from);
+}
+
+int lb_ledger_set_pairs(struct lb_ledger *ledger, const struct lb_pair *pairs, size_t n_pairs)
+{
+	uint32_t n_nodes = ledger->graph->n_nodes;
+	struct lb_pair *sorted;
+
+	for (size_t i = 0; i < n_pairs; i++)
+		if (pairs[i].from >= n_nodes || pairs[i].to >= n_nodes ||
+		    pairs[i].from == pairs[i].to)
+			return -EINVAL;
+	sorted = calloc(n_pairs + 1, sizeof(*sorted));
+	if (!sorted)
 		return -ENOMEM;
-	memset(lsps + ledger->n_lsps, 0, (n_lsps - ledger->n_lsps) * sizeof(*lsps));
-	ledger->lsps = lsps;
-	ledger->n_lsps = n_lsps;
+	for (size_t i = 0; i < n_pairs; i++)
+		sorted[i] = pairs[i];
+	qsort(sorted, n_pairs, sizeof(*sorted), compare_pairs);
+
+	forget_pairs(ledger);
+	ledger->pairs = sorted;
+	for (size_t i = 0; i < n_pairs; i++)
+		if (i == 0 || compare_pairs(&sorted[i], &sorted[i - 1]) != 0)
+			sorted[ledger->n_pairs++] = sorted[i];
+	return 0;
+}
+
+void lb_ledger_seed(struct lb_ledger *ledger, uint64_t seed)
+{
+	/* Spread out, or neighboring seeds would begin with the same draws. */
+	uint64_t state = (seed + 1) * UINT64_C(0x9e3779b97f4a7c15);
+
+	for (int i = 0; i < 3; i++)
+		ledger->plan.random[i] = (unsigned short)(state >> 16 * (i + 1));
+}
+
+int lb_ledger_make_entry(struct lb_ledger *ledger, uint32_t lsp)
+{
+	size_t n_before = ledger->n_lsps;
+
+	if (LB_RESERVE(ledger->lsps, ledger->n_lsps, (size_t)lsp + 1) < 0)
+		return -ENOMEM;
+	memset(ledger->lsps + n_before, 0, (ledger->n_lsps - n_before) * sizeof(*ledger->lsps));
 	return 0;
 }
 
@@ -67,10 +130,33 @@ static void attach(struct lb_ledger *ledger, uint32_t lsp, struct lb_route *rout
 	if (entry->next != LB_NONE)
 		ledger->lsps[entry->next].previous = lsp;
 	route->first_lsp = lsp;
+	ledger->n_holding[entry->request.hold_priority]++;
 
 	for (uint32_t i = 0; i < route->path.n_links; i++) {
-		ledger->reserved_bps[route->links[i]] += bandwidth_bps;
-		ledger->n_crossing[route->links[i]]++;
+		uint32_t l = route->links[i];
+
+		ledger->reserved_bps[l] += bandwidth_bps;
+		ledger->links[l].held_bps[entry->request.hold_priority] += bandwidth_bps;
+		ledger->links[l].lsps[ledger->n_crossing[l]++] = lsp;
+	}
+}
+
+static void leave_link(struct lb_ledger *ledger, uint32_t lsp, uint32_t link)
+{
+	const struct lb_request *request = &ledger->lsps[lsp].request;
+	struct lb_link_use *use = &ledger->links[link];
+	double *held_bps = &use->held_bps[request->hold_priority];
+	uint32_t last = --ledger->n_crossing[link], at = last;
+
+	while (use->lsps[at] != lsp)
+		at--;
+	use->lsps[at] = use->lsps[last];
+	*held_bps = fmax(*held_bps - request->bandwidth_bps, 0);
+	ledger->reserved_bps[link] = fmax(ledger->reserved_bps[link] - request->bandwidth_bps, 0);
+	/* An empty link is exactly empty, whatever rounding has built up. */
+	if (last == 0) {
+		ledger->reserved_bps[link] = 0;
+		memset(use->held_bps, 0, sizeof(use->held_bps));
 	}
 }
 
@@ -86,113 +172,49 @@ static void detach(struct lb_ledger *ledger, uint32_t lsp)
 	else
 		route->first_lsp = entry->next;
 	entry->route = NULL;
-
-	for (uint32_t i = 0; i < route->path.n_links; i++) {
-		double *reserved_bps = &ledger->reserved_bps[route->links[i]];
-
-		/* An empty link is exactly empty, whatever rounding has built up. */
-		if (--ledger->n_crossing[route->links[i]] == 0)
-			*reserved_bps = 0;
-		else
-			*reserved_bps = fmax(*reserved_bps - entry->request.bandwidth_bps, 0);
-	}
+	ledger->n_holding[entry->request.hold_priority]--;
+	for (uint32_t i = 0; i < route->path.n_links; i++)
+		leave_link(ledger, lsp, route->links[i]);
 }
 
-/* Carries out the plan, and leaves in it the changes of path, last planned first. It can't fail. */
-static void commit(struct lb_ledger *ledger)
-{
-	struct lb_plan *plan = &ledger->plan;
-	uint32_t n_planned = plan->n_moves;
-
-	for (uint32_t i = 0; i < n_planned / 2; i++) {
-		struct lb_move first = plan->moves[i];
-
-		plan->moves[i] = plan->moves[n_planned - 1 - i];
-		plan->moves[n_planned - 1 - i] = first;
-	}
-	plan->n_moves = 0;
-	for (uint32_t i = 0; i < n_planned; i++) {
-		struct lb_move move = plan->moves[i];
-
-		if (move.from)
-			detach(ledger, move.lsp);
-		attach(ledger, move.lsp, lb_routes_find(&ledger->routes, move.to),
-		       move.bandwidth_bps);
-		if (move.from != move.to)
-			plan->moves[plan->n_moves++] = move;
-	}
-}
-
-/* Commits the plan if planning returned 0, and reports on it either way. */
-static int conclude(struct lb_ledger *ledger, int err, struct lb_outcome *outcome)
+static int make_room_for_plan(struct lb_ledger *ledger)
 {
 	const struct lb_plan *plan = &ledger->plan;
+	struct lb_journal *journal = &ledger->journal;
 
-	if (!err) {
-		commit(ledger);
-		outcome->moves = plan->moves;
-		outcome->n_moves = plan->n_moves;
-	} else if (err == -ENOSPC) {
-		outcome->rejection = plan->rejection;
-		outcome->available_bps = plan->available_bps;
-		outcome->bottleneck = plan->bottleneck;
+	for (size_t m = 0; m < plan->n_moves; m++) {
+		const struct lb_path *path = plan->moves[m].to;
+
+		for (uint32_t i = 0; path && i < path->n_links; i++) {
+			struct lb_link_use *use = &ledger->links[path->links[i]];
+
+			if (LB_RESERVE(use->lsps, use->max_lsps, plan->n_crossing[path->links[i]]))
+				return -ENOMEM;
+		}
 	}
-	return err;
+	return LB_RESERVE(journal->moves, journal->max_moves, journal->n_moves + plan->n_moves);
 }
 
-static bool is_bandwidth(double bandwidth_bps)
+int lb_ledger_commit(struct lb_ledger *ledger)
 {
-	return isfinite(bandwidth_bps) && bandwidth_bps >= 0;
-}
+	const struct lb_plan *plan = &ledger->plan;
+	int err = make_room_for_plan(ledger);
 
-int lb_ledger_place(struct lb_ledger *ledger, uint32_t lsp, const struct lb_request *request,
-                    struct lb_outcome *outcome)
-{
-	uint32_t n_nodes = ledger->graph->n_nodes;
-	int err;
-
-	*outcome = (struct lb_outcome){.bottleneck = LB_NONE};
-	if (lsp == LB_NONE || !request->placer || !is_bandwidth(request->bandwidth_bps) ||
-	    request->from >= n_nodes || request->to >= n_nodes || request->from == request->to)
-		return -EINVAL;
-	if (lb_ledger_path(ledger, lsp))
-		return -EEXIST;
-	err = make_entry(ledger, lsp);
 	if (err)
 		return err;
+	for (size_t i = 0; i < plan->n_moves; i++)
+		if (plan->moves[i].from)
+			detach(ledger, plan->moves[i].lsp);
+	for (size_t i = 0; i < plan->n_moves; i++) {
+		const struct lb_move *move = &plan->moves[i];
 
-	ledger->lsps[lsp].request = *request;
-	lb_plan_reset(&ledger->plan);
-	return conclude(ledger, request->placer->plan(&ledger->plan, lsp, request), outcome);
-}
-
-int lb_ledger_resize(struct lb_ledger *ledger, uint32_t lsp, double bandwidth_bps, bool may_reroute,
-                     struct lb_outcome *outcome)
-{
-	const struct lb_path *path = lb_ledger_path(ledger, lsp);
-	struct lb_plan *plan = &ledger->plan;
-	struct lb_request request;
-	int err;
-
-	*outcome = (struct lb_outcome){.bottleneck = LB_NONE};
-	if (!is_bandwidth(bandwidth_bps))
-		return -EINVAL;
-	if (!path)
-		return -ENOENT;
-
-	request = ledger->lsps[lsp].request;
-	lb_plan_reset(plan);
-	lb_plan_lift(plan, lsp);
-	if (bandwidth_bps <= request.bandwidth_bps ||
-	    lb_fits(bandwidth_bps, lb_plan_free_bps(plan, path))) {
-		err = lb_plan_assign(plan, lsp, path, bandwidth_bps);
-	} else if (may_reroute) {
-		request.bandwidth_bps = bandwidth_bps;
-		err = request.placer->plan(plan, lsp, &request);
-	} else {
-		err = lb_plan_reject(plan, LB_REJECTED_PATH_FULL, path, 1);
+		if (move->to)
+			attach(ledger, move->lsp, lb_routes_find(&ledger->routes, move->to),
+			       move->bandwidth_bps);
+		ledger->lsps[move->lsp].evicted = !move->to;
+		lb_journal_record(&ledger->journal, move);
 	}
-	return conclude(ledger, err, outcome);
+	return 0;
 }
 
 int lb_ledger_release(struct lb_ledger *ledger, uint32_t lsp)

@@ -1,9 +1,10 @@
 /*
- * The inside of a ledger. Private to lb/: algorithms read it, and only ledger.c writes it.
+ * The inside of a ledger. Private to lb/: algorithms read it, and change it only through a plan.
  */
 #ifndef SHUNT_LB_PLACE_LEDGER_H
 #define SHUNT_LB_PLACE_LEDGER_H
 
+#include "lb/place/journal.h"
 #include "lb/place/plan.h"
 #include "lb/place/routes.h"
 #include "lb/placement.h"
@@ -12,16 +13,37 @@ struct lb_lsp {
 	struct lb_request request;
 	struct lb_route *route;  /* NULL if it isn't placed */
 	uint32_t previous, next; /* on the same route; or LB_NONE */
+	bool evicted;            /* and not yet offered another path */
+};
+
+struct lb_link_use {
+	uint32_t *lsps; /* as many as cross it, in no order */
+	size_t max_lsps;
+	double held_bps[LB_PRIORITIES]; /* by hold priority */
 };
 
 struct lb_ledger {
 	const struct lb_graph *graph;
 	double *reserved_bps; /* on each link */
 	uint32_t *n_crossing; /* LSPs on each link */
+	struct lb_link_use *links;
 	struct lb_lsp *lsps;
 	size_t n_lsps;
+	uint32_t n_holding[LB_PRIORITIES];
+	struct lb_pair *pairs; /* distinct, in order of tail end */
+	size_t n_pairs;
 	struct lb_routes routes;
 	struct lb_plan plan; /* the latest; its memory serves the next */
+	struct lb_journal journal;
 };
+
+/* Makes sure that `lsps` reaches this number. */
+int lb_ledger_make_entry(struct lb_ledger *ledger, uint32_t lsp);
+
+/* Carries out the plan, and records its moves in the journal. After a failure, none is made. */
+int lb_ledger_commit(struct lb_ledger *ledger);
+
+/* preempt.c. Plans a rejected request again, evicting weaker LSPs if that gives it a path. */
+int lb_ledger_preempt(struct lb_ledger *ledger, uint32_t lsp, const struct lb_request *request);
 
 #endif

@@ -11,7 +11,7 @@ static const struct lb_placer *const placers[] = {
 
 const struct lb_placer *lb_placer_at(size_t index)
 {
-	return index < sizeof(placers) / sizeof(placers[0]) ? placers[index] : NULL;
+	return index < LB_N_PLACERS ? placers[index] : NULL;
 }
 
 const struct lb_placer *lb_placer_find(const char *name)
@@ -20,4 +20,10 @@ const struct lb_placer *lb_placer_find(const char *name)
 		if (strcmp(placers[i]->name, name) == 0)
 			return placers[i];
 	return NULL;
+}
+
+size_t lb_placer_max_pairs(const struct lb_placer *placer, const struct lb_graph *graph)
+{
+	return placer->max_pair_links && graph->n_links ? placer->max_pair_links / graph->n_links
+	                                                : SIZE_MAX;
 }

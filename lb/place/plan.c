@@ -2,46 +2,41 @@
 
 #include <errno.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "lb/place/ledger.h"
 
-void lb_plan_reset(struct lb_plan *plan)
+static void leave_out_weaker(struct lb_plan *plan, unsigned setup_priority)
 {
-	memcpy(plan->reserved_bps, plan->ledger->reserved_bps,
-	       plan->ledger->graph->n_links * sizeof(*plan->reserved_bps));
+	for (uint32_t l = 0; l < plan->graph->n_links; l++) {
+		plan->reserved_bps[l] = 0;
+		for (unsigned hold = 0; hold <= setup_priority; hold++)
+			plan->reserved_bps[l] += plan->ledger->links[l].held_bps[hold];
+	}
+}
+
+void lb_plan_begin(struct lb_plan *plan, uint32_t requester, bool preempting)
+{
+	const struct lb_ledger *ledger = plan->ledger;
+	uint32_t n_links = plan->graph->n_links;
+
+	memcpy(plan->reserved_bps, ledger->reserved_bps, n_links * sizeof(*plan->reserved_bps));
+	memcpy(plan->n_crossing, ledger->n_crossing, n_links * sizeof(*plan->n_crossing));
+	plan->requester = requester;
+	plan->preempting = preempting;
 	plan->n_moves = 0;
 	plan->rejection = LB_ACCEPTED;
-	plan->available_bps = 0;
-	plan->bottleneck = LB_NONE;
+	if (preempting)
+		leave_out_weaker(plan, ledger->lsps[requester].request.setup_priority);
+	if (lb_ledger_path(ledger, requester))
+		lb_plan_lift(plan, requester);
 }
 
-int lb_plan_candidates(struct lb_plan *plan, const struct lb_request *request,
-                       struct lb_path_set *candidates)
+double lb_plan_link_free_bps(const struct lb_plan *plan, uint32_t link)
 {
-	const struct lb_graph *graph = plan->ledger->graph;
-	int err = lb_paths_shortest(graph, request->from, request->to, &request->constraints,
-	                            LB_MAX_PATHS, candidates);
+	double free_bps = plan->graph->links[link].capacity_bps - plan->reserved_bps[link];
 
-	if (err || candidates->n_paths > 0)
-		return err;
-	lb_path_set_release(candidates);
-
-	/* Tell the operator whether the network or the request is at fault. */
-	err = lb_paths_shortest(graph, request->from, request->to, NULL, 1, candidates);
-	if (!err)
-		err = lb_plan_reject(plan,
-		                     candidates->n_paths ? LB_REJECTED_CONSTRAINTS
-		                                         : LB_REJECTED_UNREACHABLE,
-		                     NULL, 0);
-	lb_path_set_release(candidates);
-	return err;
-}
-
-static double link_free_bps(const struct lb_plan *plan, uint32_t link)
-{
-	return fmax(plan->ledger->graph->links[link].capacity_bps - plan->reserved_bps[link], 0);
+	return free_bps > 0 ? free_bps : 0;
 }
 
 static uint32_t tightest_link(const struct lb_plan *plan, const struct lb_path *path)
@@ -49,76 +44,62 @@ static uint32_t tightest_link(const struct lb_plan *plan, const struct lb_path *
 	uint32_t tightest = path->links[0];
 
 	for (uint32_t i = 1; i < path->n_links; i++)
-		if (link_free_bps(plan, path->links[i]) < link_free_bps(plan, tightest))
+		if (lb_plan_link_free_bps(plan, path->links[i]) <
+		    lb_plan_link_free_bps(plan, tightest))
 			tightest = path->links[i];
 	return tightest;
 }
 
 double lb_plan_free_bps(const struct lb_plan *plan, const struct lb_path *path)
 {
-	return link_free_bps(plan, tightest_link(plan, path));
-}
-
-const struct lb_path *lb_plan_first_fit(const struct lb_plan *plan,
-                                        const struct lb_path_set *candidates, double bandwidth_bps)
-{
-	for (uint32_t i = 0; i < candidates->n_paths; i++)
-		if (lb_fits(bandwidth_bps, lb_plan_free_bps(plan, &candidates->paths[i])))
-			return &candidates->paths[i];
-	return NULL;
-}
-
-static void reserve(struct lb_plan *plan, const struct lb_path *path, double bandwidth_bps)
-{
-	for (uint32_t i = 0; i < path->n_links; i++)
-		plan->reserved_bps[path->links[i]] += bandwidth_bps;
+	return lb_plan_link_free_bps(plan, tightest_link(plan, path));
 }
 
 void lb_plan_lift(struct lb_plan *plan, uint32_t lsp)
 {
 	const struct lb_lsp *entry = &plan->ledger->lsps[lsp];
 
-	reserve(plan, &entry->route->path, -entry->request.bandwidth_bps);
+	for (uint32_t i = 0; i < entry->route->path.n_links; i++) {
+		plan->reserved_bps[entry->route->links[i]] -= entry->request.bandwidth_bps;
+		plan->n_crossing[entry->route->links[i]]--;
+	}
+}
+
+static enum lb_move_cause cause_of(const struct lb_plan *plan, uint32_t lsp, bool has_path)
+{
+	if (plan->requester == LB_NONE)
+		return LB_MOVE_RELIEVES;
+	if (plan->requester == lsp)
+		return LB_MOVE_REQUESTED;
+	return has_path ? LB_MOVE_MAKES_ROOM : LB_MOVE_PREEMPTED;
 }
 
 int lb_plan_assign(struct lb_plan *plan, uint32_t lsp, const struct lb_path *path,
                    double bandwidth_bps)
 {
-	const struct lb_route *route = lb_routes_add(plan->routes, path);
+	const struct lb_route *route = path ? lb_routes_add(plan->routes, path) : NULL;
 
-	if (!route)
+	if ((path && !route) || LB_RESERVE(plan->moves, plan->max_moves, plan->n_moves + 1) < 0)
 		return -ENOMEM;
-	if (plan->n_moves == plan->max_moves) {
-		uint32_t max_moves = 2 * plan->max_moves + LB_MAX_PATHS;
-		struct lb_move *moves = realloc(plan->moves, max_moves * sizeof(*moves));
-
-		if (!moves)
-			return -ENOMEM;
-		plan->moves = moves;
-		plan->max_moves = max_moves;
-	}
 	plan->moves[plan->n_moves++] = (struct lb_move){
 		.lsp = lsp,
 		.from = lb_ledger_path(plan->ledger, lsp),
-		.to = &route->path,
+		.to = route ? &route->path : NULL,
 		.bandwidth_bps = bandwidth_bps,
+		.cause = cause_of(plan, lsp, path),
 	};
-	reserve(plan, path, bandwidth_bps);
+	for (uint32_t i = 0; path && i < path->n_links; i++) {
+		plan->reserved_bps[path->links[i]] += bandwidth_bps;
+		plan->n_crossing[path->links[i]]++;
+	}
 	return 0;
 }
 
-int lb_plan_reject(struct lb_plan *plan, enum lb_rejection rejection, const struct lb_path *paths,
-                   uint32_t n_paths)
+int lb_plan_reject(struct lb_plan *plan, enum lb_rejection rejection, const struct lb_path *path)
 {
 	plan->rejection = rejection;
-	for (uint32_t i = 0; i < n_paths; i++) {
-		uint32_t link = tightest_link(plan, &paths[i]);
-
-		if (i == 0 || link_free_bps(plan, link) > plan->available_bps) {
-			plan->available_bps = link_free_bps(plan, link);
-			plan->bottleneck = link;
-		}
-	}
+	plan->bottleneck = path ? tightest_link(plan, path) : LB_NONE;
+	plan->available_bps = path ? lb_plan_link_free_bps(plan, plan->bottleneck) : 0;
 	return -ENOSPC;
 }
 
@@ -128,11 +109,14 @@ const char *lb_rejection_text(enum lb_rejection rejection)
 		[LB_ACCEPTED] = "accepted",
 		[LB_REJECTED_UNREACHABLE] = "the network has no route to the tail end",
 		[LB_REJECTED_CONSTRAINTS] =
-			"every route is over the hop limit or crosses a link that can't be used",
+			"every route is over the hop limit or the delay bound, or crosses a link that can't be used",
 		[LB_REJECTED_BANDWIDTH] = "no route has enough free bandwidth",
 		[LB_REJECTED_NO_ROOM_MADE] =
 			"no route has enough free bandwidth, and no smaller LSP can move to make room",
 		[LB_REJECTED_PATH_FULL] = "its path has too little free bandwidth",
+		[LB_REJECTED_COST] = "every route with enough free bandwidth costs too much",
+		[LB_REJECTED_TOO_MANY_PAIRS] =
+			"the algorithm can't handle so many pairs on a network of this size",
 	};
 
 	return texts[rejection];

@@ -11,30 +11,59 @@
 
 #include "lb/place/routes.h"
 #include "lb/placement.h"
+#include "lb/search/search.h"
 
-struct lb_plan {
-	const struct lb_ledger *ledger;
-	struct lb_routes *routes;
-	double *reserved_bps; /* on each link, as planned so far */
-	struct lb_move *moves;
-	uint32_t n_moves, max_moves;
-	enum lb_rejection rejection;
-	double available_bps;
-	uint32_t bottleneck;
+enum {
+#define LB_PLACER(name) LB_PLACER_##name,
+#include "lb/place/placers.h"
+#undef LB_PLACER
+	LB_N_PLACERS
 };
 
 #define LB_PLACER(name) extern const struct lb_placer lb_placer_##name;
 #include "lb/place/placers.h"
 #undef LB_PLACER
 
-/* Starts again from the ledger as it stands. */
-void lb_plan_reset(struct lb_plan *plan);
+struct lb_plan {
+	const struct lb_ledger *ledger;
+	const struct lb_graph *graph;
+	struct lb_routes *routes;
+	uint32_t requester; /* the LSP being placed, or LB_NONE */
+	/* The draft leaves out the LSPs that the requester could pre-empt, so none may be moved. */
+	bool preempting;
 
-/* The request's candidate routes. If there are none, rejects it; there is then nothing to release.
- */
-int lb_plan_candidates(struct lb_plan *plan, const struct lb_request *request,
-                       struct lb_path_set *candidates);
+	/* On each link, as planned so far. */
+	double *reserved_bps;
+	uint32_t *n_crossing;
+	struct lb_move *moves;
+	size_t n_moves, max_moves;
 
+	enum lb_rejection rejection;
+	double available_bps;
+	uint32_t bottleneck;
+
+	struct lb_search search;
+	unsigned short random[3]; /* for nrand48() */
+	/* A block from malloc() that each algorithm may keep. They go when the known pairs change.
+	 */
+	void *memos[LB_N_PLACERS];
+};
+
+/* What an algorithm that weighs links knows of one. */
+struct lb_link_state {
+	uint32_t index;
+	double capacity_bps, free_bps, metric;
+	uint32_t n_lsps;
+};
+
+typedef double lb_weigh_fn(const struct lb_link_state *link, const void *context);
+
+/* plan.c: the draft. */
+
+/* Starts from the ledger as it stands, with the requester lifted if it is placed. */
+void lb_plan_begin(struct lb_plan *plan, uint32_t requester, bool preempting);
+
+double lb_plan_link_free_bps(const struct lb_plan *plan, uint32_t link);
 /* The least free bandwidth on any link of the path. */
 double lb_plan_free_bps(const struct lb_plan *plan, const struct lb_path *path);
 
@@ -44,19 +73,34 @@ static inline bool lb_fits(double bandwidth_bps, double free_bps)
 	return bandwidth_bps * (1 - 1e-9) <= free_bps;
 }
 
-/* The first of the candidates with room, which is the shortest; or NULL. */
-const struct lb_path *lb_plan_first_fit(const struct lb_plan *plan,
-                                        const struct lb_path_set *candidates, double bandwidth_bps);
-
 /* Counts a placed LSP's reservation as free. */
 void lb_plan_lift(struct lb_plan *plan, uint32_t lsp);
 
-/* Reserves a path for an LSP that is new or has been lifted. The path is copied. */
+/* Reserves a path for an LSP that is new or has been lifted. The path is copied; NULL pre-empts. */
 int lb_plan_assign(struct lb_plan *plan, uint32_t lsp, const struct lb_path *path,
                    double bandwidth_bps);
 
-/* Records the reason, and how much the roomiest of the paths has free. Returns -ENOSPC. */
-int lb_plan_reject(struct lb_plan *plan, enum lb_rejection rejection, const struct lb_path *paths,
-                   uint32_t n_paths);
+/* Records the reason, and what the path, if there is one, has free. Returns -ENOSPC. */
+int lb_plan_reject(struct lb_plan *plan, enum lb_rejection rejection, const struct lb_path *path);
+
+/* find.c: paths on the draft. Each rejects the request if it finds none. */
+
+/* The `k` shortest routes, whether they fit or not. After a failure there is nothing to release. */
+int lb_plan_candidates(struct lb_plan *plan, const struct lb_request *request, uint32_t k,
+                       struct lb_path_set *candidates);
+
+/* Finds the lightest path that fits, and leaves it in `plan->search`. NULL weighs hops. */
+int lb_plan_find(struct lb_plan *plan, const struct lb_request *request, lb_weigh_fn *weigh,
+                 const void *context);
+/* The same, and assigns it. */
+int lb_plan_lightest(struct lb_plan *plan, uint32_t lsp, const struct lb_request *request,
+                     lb_weigh_fn *weigh, const void *context);
+/* Assigns the path that fits with the most to spare, of all or of those with the fewest hops. */
+int lb_plan_widest(struct lb_plan *plan, uint32_t lsp, const struct lb_request *request,
+                   bool hops_first);
+
+/* The first of the candidates with room, which is the shortest; or NULL. It rejects nothing. */
+const struct lb_path *lb_plan_first_fit(const struct lb_plan *plan,
+                                        const struct lb_path_set *candidates, double bandwidth_bps);
 
 #endif

@@ -23,7 +23,7 @@ static int plan_rslb(struct lb_plan *plan, uint32_t lsp, const struct lb_request
 {
 	struct lb_path_set routes;
 	const struct lb_path *path;
-	int err = lb_plan_candidates(plan, request, &routes);
+	int err = lb_plan_candidates(plan, request, LB_MAX_PATHS, &routes);
 
 	if (err)
 		return err;
@@ -31,7 +31,7 @@ static int plan_rslb(struct lb_plan *plan, uint32_t lsp, const struct lb_request
 	if (path)
 		err = lb_plan_assign(plan, lsp, path, request->bandwidth_bps);
 	else
-		err = lb_plan_reject(plan, LB_REJECTED_BANDWIDTH, routes.paths, routes.n_paths);
+		err = lb_plan_lightest(plan, lsp, request, NULL, NULL);
 	lb_path_set_release(&routes);
 	return err;
 }
