@@ -1,7 +1,7 @@
 """What it costs shuntd's worker when the tables change under it all the time.
 
-Cross traffic surges onto one link after another, so the balancer has a new split to publish in
-every round. The same router under the same load, but with no rounds, is the baseline.
+Cross traffic surges onto one link after another, so the balancer keeps finding new splits to
+publish. The same router under the same load, but with no rounds, is the baseline.
 """
 
 from dataclasses import dataclass
@@ -16,9 +16,10 @@ from tests.bench.forwarding.rig import interleave, open_rigs
 from tests.bench.forwarding.setup import Setup
 from tests.bench.report import Quartiles, Report, verdict
 
-# Deep rings keep the worker fed while the control thread borrows the generator's core.
-WORKLOAD = Workload("swap", entries=2, weights=(1, 1, 1, 1), balanced=True, surge_s=0.0007,
-                    ring_slots=4096)
+# The balancer ignores a surge of less than three rounds, so it takes several groups to reach the
+# rate. Deep rings keep the worker fed where the control thread borrows the generator's core.
+WORKLOAD = Workload("swap", entries=6, weights=(1, 1, 1, 1), balanced=True, surge_s=0.004,
+                    ring_slots=16384)
 LEAST_PUBLISHES = 1000  # a second
 LEAST_RATIO = 0.95
 
@@ -56,14 +57,16 @@ def measure(setup: Setup, kinds: list[type[Device]], cases: list[Case], report: 
     with report.step("republishing"):
         found = compare(setup)
         lost = found.steady.lost + found.changing.lost
+        often_enough = found.publishes_per_s >= LEAST_PUBLISHES
         report.record("republish", found)
         report.table("Forwarding while tables are republished", ["Figure", "Shunt", "Target"], [
             ["Tables published a second", f"{found.publishes_per_s:,.0f}",
-             verdict(f"{LEAST_PUBLISHES:,}", found.publishes_per_s >= LEAST_PUBLISHES)],
+             verdict(f"{LEAST_PUBLISHES:,}", often_enough)],
             ["Mpps, steady tables", f"{found.steady.mpps:.1f}", ""],
             ["Mpps, changing tables", f"{found.changing.mpps:.1f}", ""],
             ["Ratio", f"{found.ratio:.2f}",
-             verdict(str(LEAST_RATIO), found.ratio.median >= LEAST_RATIO)],
+             verdict(str(LEAST_RATIO), found.ratio.median >= LEAST_RATIO) if often_enough
+             else "not judged"],
             ["Frames lost", f"{lost:,}", verdict("0", not lost)],
             ["Generator idle", found.changing.idle_text(), ""]])
         if lost:

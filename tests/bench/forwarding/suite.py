@@ -111,7 +111,7 @@ def describe(setup: Setup, versions: dict[str, str | None], report: Report) -> N
         "trial_s": setup.trial_s, "versions": versions})
     report.paragraph(
         f"{cpu}, {os.cpu_count()} CPUs, Linux {platform.release()}, load average {load:.1f}. "
-        f"{setup.rounds} rounds of {setup.round_s:g} s.\n"
+        f"Rounds: {setup.rounds}, of {setup.round_s:g} s.\n"
         + ", ".join(f"{DEVICES[name].title} {version or 'not installed'}"
                     for name, version in versions.items()) + ".")
 
