@@ -5,7 +5,6 @@
  */
 #include <errno.h>
 #include <math.h>
-#include <stdlib.h>
 
 #include "lb/place/ledger.h"
 
@@ -71,7 +70,7 @@ static int consider(struct lb_plan *plan, uint32_t lsp, uint32_t link, struct ch
 	if (plan->search.weight < best->score)
 		*best = (struct choice){.score = plan->search.weight};
 	/* Each of those that tie is as likely to be left standing. */
-	if (nrand48(plan->random) % ++best->n_tied == 0) {
+	if (lb_random_below(&plan->random, ++best->n_tied) == 0) {
 		best->lsp = lsp;
 		best->link = link;
 	}
@@ -92,7 +91,7 @@ static size_t sampling_stride(const struct lb_plan *plan)
 
 static int relieve(struct lb_plan *plan)
 {
-	size_t stride = sampling_stride(plan), at = nrand48(plan->random) % stride;
+	size_t stride = sampling_stride(plan), at = lb_random_next(&plan->random) % stride;
 	struct choice best = {.score = INFINITY};
 	int err = 0;
 

@@ -101,11 +101,7 @@ int lb_ledger_set_pairs(struct lb_ledger *ledger, const struct lb_pair *pairs, s
 
 void lb_ledger_seed(struct lb_ledger *ledger, uint64_t seed)
 {
-	/* Spread out, or neighboring seeds would begin with the same draws. */
-	uint64_t state = (seed + 1) * UINT64_C(0x9e3779b97f4a7c15);
-
-	for (int i = 0; i < 3; i++)
-		ledger->plan.random[i] = (unsigned short)(state >> 16 * (i + 1));
+	ledger->plan.random = lb_random_stream(seed, 0);
 }
 
 int lb_ledger_make_entry(struct lb_ledger *ledger, uint32_t lsp)

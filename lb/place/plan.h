@@ -11,6 +11,7 @@
 
 #include "lb/place/routes.h"
 #include "lb/placement.h"
+#include "lb/random.h"
 #include "lb/search/search.h"
 
 enum {
@@ -43,7 +44,7 @@ struct lb_plan {
 	uint32_t bottleneck;
 
 	struct lb_search search;
-	unsigned short random[3]; /* for nrand48() */
+	struct lb_random random;
 	/* A block from malloc() that each algorithm may keep. They go when the known pairs change.
 	 */
 	void *memos[LB_N_PLACERS];
