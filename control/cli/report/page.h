@@ -52,6 +52,7 @@ enum page_unit {
 	PAGE_NUMBER,
 	PAGE_FRACTION, /* shown as a percentage */
 	PAGE_BPS,
+	PAGE_MICROSECONDS,
 };
 
 struct page_axis {

@@ -68,6 +68,8 @@ void scale_print(const struct scale *scale, double value, FILE *out)
 
 	if (scale->axis->unit == PAGE_BPS)
 		fputs(rate_format(value, text), out);
+	else if (scale->axis->unit == PAGE_MICROSECONDS)
+		fprintf(out, "%g ms", value / 1000);
 	else if (scale->axis->unit == PAGE_FRACTION)
 		fprintf(out, "%g%%", 100 * value);
 	else
