@@ -27,6 +27,7 @@ config_sources = files(
   'router/device.c',
   'router/groups.c',
   'router/labels.c',
+  'router/limits.c',
   'router/load.c',
   'router/lsps.c',
   'router/nexthops.c',

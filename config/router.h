@@ -15,6 +15,7 @@
 #include "config/network.h"
 #include "config/report.h"
 #include "config/store/arena.h"
+#include "lb/paths.h"
 
 #define CONFIG_NONE UINT32_MAX
 
@@ -115,13 +116,28 @@ struct config_target {
 	uint32_t index;    /* of the next hop, LSP, group or network node */
 };
 
+/* A node or a link, as the file names it. */
+struct config_avoided {
+	const char *name;
+	uint32_t line;
+};
+
+/* What a computed LSP's path must keep to. */
+struct config_limits {
+	struct lb_constraints constraints;
+	struct config_avoided *avoided;
+	uint32_t n_avoided;
+};
+
 struct config_lsp {
 	const char *name;
 	uint32_t line;
 	struct config_target target; /* CONFIG_TARGET_NEXTHOP or CONFIG_TARGET_COMPUTED */
 	double bandwidth_bps;        /* 0 if not given */
 	/* The rest is for computed LSPs. */
-	const char *placement; /* a name from the table of algorithms in lb/ */
+	const char *placement;        /* a name from the table of algorithms in lb/ */
+	struct config_limits *limits; /* or NULL */
+	uint8_t setup_priority, hold_priority;
 	bool auto_bandwidth;
 	double min_bandwidth_bps; /* auto-bandwidth's floor */
 	double max_bandwidth_bps; /* and its ceiling; infinity if there is none */

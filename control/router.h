@@ -37,10 +37,11 @@ struct lsp_use {
 };
 
 struct lsp {
-	struct lsp_use direct; /* and, from there, all its uses */
-	uint32_t nexthop;      /* CONFIG_NONE while it has no path */
-	bool unpublished;      /* the data plane still has its former path */
-	char *trouble;         /* why it has no path, or cannot grow; or NULL */
+	struct lsp_use direct;     /* and, from there, all its uses */
+	uint32_t nexthop;          /* CONFIG_NONE while it has no path */
+	bool unpublished;          /* the data plane still has its former path */
+	char *trouble;             /* why it has no path, or cannot grow; or NULL */
+	const char *preempted_for; /* the LSP that took its path, until it has another */
 	uint64_t reroutes;
 };
 

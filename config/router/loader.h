@@ -23,6 +23,7 @@
 
 enum {
 	DEFAULT_MTU = 1500,
+	DEFAULT_SETUP_PRIORITY = 7,
 	DEFAULT_PIPE_TTL = 255
 };
 
@@ -112,6 +113,12 @@ void target_check_pipe(struct loader *loader, const struct config_target *target
 
 void lsps_read(void *context, const struct value *entry);
 void lsps_finish(struct loader *loader);
+
+/* limits.c. NULL if none of the three keys is given. */
+struct config_limits *limits_read(struct loader *loader, const struct value *avoid,
+                                  const struct value *max_hops, const struct value *max_delay);
+/* For a computed LSP that has limits, once there is a network. */
+void limits_finish(struct loader *loader, const struct config_lsp *lsp);
 
 void groups_read(void *context, const struct value *entry);
 void groups_finish(struct loader *loader);

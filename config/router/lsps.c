@@ -17,6 +17,11 @@ enum {
 enum {
 	BANDWIDTH = N_TARGET_KEYS,
 	PLACEMENT,
+	SETUP_PRIORITY,
+	HOLD_PRIORITY,
+	AVOID,
+	MAX_HOPS,
+	MAX_DELAY,
 	AUTO_BANDWIDTH,
 	INTERVAL,
 	MIN_BANDWIDTH,
@@ -32,6 +37,11 @@ static const struct key keys[N_KEYS] = {
 	[TARGET_TTL_MODEL] = {.name = "ttl-model"},
 	[BANDWIDTH] = {.name = "bandwidth"},
 	[PLACEMENT] = {.name = "placement"},
+	[SETUP_PRIORITY] = {.name = "setup-priority"},
+	[HOLD_PRIORITY] = {.name = "hold-priority"},
+	[AVOID] = {.name = "avoid"},
+	[MAX_HOPS] = {.name = "max-hops"},
+	[MAX_DELAY] = {.name = "max-delay"},
 	[AUTO_BANDWIDTH] = {.name = "auto-bandwidth"},
 	[INTERVAL] = {.name = "interval"},
 	[MIN_BANDWIDTH] = {.name = "min-bandwidth"},
@@ -46,6 +56,23 @@ static const char *read_placement(const struct source *source, const struct valu
 	for (size_t i = 0; value && i < MAX_PLACERS && lb_placer_at(i); i++)
 		names[i] = lb_placer_at(i)->name;
 	return value_choice(source, value, names, &index) ? names[index] : DEFAULT_PLACEMENT;
+}
+
+static void read_priorities(const struct source *source, const struct value **given,
+                            struct config_lsp *lsp)
+{
+	uint32_t setup = DEFAULT_SETUP_PRIORITY, hold;
+
+	value_uint(source, given[SETUP_PRIORITY], 0, LB_PRIORITIES - 1, &setup);
+	hold = setup;
+	/* Two such LSPs could pre-empt each other without end (RFC 3209, section 4.7.1). */
+	if (value_uint(source, given[HOLD_PRIORITY], 0, LB_PRIORITIES - 1, &hold) && hold > setup)
+		source_error(source, given[HOLD_PRIORITY]->line,
+		             "hold-priority must not be weaker than setup-priority; 0 is the "
+		             "strongest, so make it %u or less",
+		             setup);
+	lsp->setup_priority = setup;
+	lsp->hold_priority = hold;
 }
 
 static const struct value *first_given(const struct value **given, uint32_t from)
@@ -100,6 +127,8 @@ static void read_keys(struct loader *loader, const struct value *entry, struct c
 	target_read(loader, entry, &table, given, &lsp->target);
 	value_rate(source, given[BANDWIDTH], &lsp->bandwidth_bps);
 	lsp->placement = read_placement(source, given[PLACEMENT]);
+	read_priorities(source, given, lsp);
+	lsp->limits = limits_read(loader, given[AVOID], given[MAX_HOPS], given[MAX_DELAY]);
 	value_bool(source, given[AUTO_BANDWIDTH], &lsp->auto_bandwidth);
 	lsp->interval_us = DEFAULT_LSP_INTERVAL_US;
 	value_duration(source, given[INTERVAL], MIN_INTERVAL_US, MAX_INTERVAL_US,
@@ -142,6 +171,8 @@ static void check_computed(struct loader *loader, const struct config_lsp *lsp)
 		             "'to' needs a network to compute a path over; add 'network: FILE'");
 	if (!config->network || lsp->target.index == CONFIG_NONE)
 		return;
+	if (lsp->limits)
+		limits_finish(loader, lsp);
 	tail = &config->network->nodes[lsp->target.index];
 	if (lsp->target.index == config->node)
 		source_error(loader->source, lsp->line,

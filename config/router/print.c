@@ -256,6 +256,20 @@ static void print_target(struct printer *printer, const struct config_target *ta
 		key_word(printer, "payload", config_payload_name(target->payload));
 }
 
+static void print_limits(struct printer *printer, const struct config_limits *limits)
+{
+	for (uint32_t i = 0; i < limits->n_avoided; i++) {
+		if (i == 0)
+			key_word(printer, "avoid", "[");
+		put_text(printer, limits->avoided[i].name);
+		fputs(i + 1 < limits->n_avoided ? ", " : "]", printer->out);
+	}
+	if (limits->constraints.max_hops)
+		key_number(printer, "max-hops", limits->constraints.max_hops);
+	if (limits->constraints.max_delay_us > 0)
+		key_duration(printer, "max-delay", (uint64_t)limits->constraints.max_delay_us);
+}
+
 static void print_lsp(struct printer *printer, const struct config_lsp *lsp)
 {
 	begin_entry(printer, lsp->name);
@@ -264,6 +278,12 @@ static void print_lsp(struct printer *printer, const struct config_lsp *lsp)
 		key_rate(printer, "bandwidth", lsp->bandwidth_bps);
 	if (lsp->target.kind == CONFIG_TARGET_COMPUTED)
 		key_word(printer, "placement", lsp->placement);
+	if (lsp->setup_priority != DEFAULT_SETUP_PRIORITY)
+		key_number(printer, "setup-priority", lsp->setup_priority);
+	if (lsp->hold_priority != lsp->setup_priority)
+		key_number(printer, "hold-priority", lsp->hold_priority);
+	if (lsp->limits)
+		print_limits(printer, lsp->limits);
 	if (lsp->auto_bandwidth) {
 		key_word(printer, "auto-bandwidth", "true");
 		key_duration(printer, "interval", lsp->interval_us);

@@ -41,9 +41,13 @@ static void note_rejection(struct router *router, uint32_t lsp, const char *what
                            const struct lb_outcome *outcome)
 {
 	char text[TEXT_SIZE], rate[RATE_TEXT_SIZE];
-	size_t used = snprintf(text, sizeof(text), "%s %s: %s", what, rate_format(bps, rate),
-	                       lb_rejection_text(outcome->rejection));
+	size_t used = 0;
 
+	if (router->lsps[lsp].preempted_for)
+		used = snprintf(text, sizeof(text), "pre-empted for %s, and ",
+		                router->lsps[lsp].preempted_for);
+	used += snprintf(text + used, sizeof(text) - used, "%s %s: %s", what,
+	                 rate_format(bps, rate), lb_rejection_text(outcome->rejection));
 	if (outcome->bottleneck != LB_NONE) {
 		const struct lb_link *link =
 			&router->config->network->graph.links[outcome->bottleneck];
@@ -55,68 +59,110 @@ static void note_rejection(struct router *router, uint32_t lsp, const char *what
 		snprintf(
 			text + used, sizeof(text) - used,
 			" (the first link needs a port and a peer's address, each other link a label,"
-			" and the stack must fit in max-depth)");
+			" and the stack must fit in max-depth%s)",
+			router->config->lsps[lsp].limits
+				? "; see also its avoid, max-hops and max-delay"
+				: "");
 	}
 	set_trouble(&router->lsps[lsp], text);
 }
 
-static void log_move(const struct router *router, const struct lb_move *move, uint32_t cause)
+static void log_move(const struct router *router, const struct lb_move *move, uint32_t requester)
 {
 	const struct config_lsp *lsps = router->config->lsps;
+	const char *name = lsps[move->lsp].name;
 	char from[TEXT_SIZE], to[TEXT_SIZE], rate[RATE_TEXT_SIZE];
 
 	rate_format(move->bandwidth_bps, rate);
-	path_format(router, move->to, to);
+	if (move->from)
+		path_format(router, move->from, from);
+	if (move->to)
+		path_format(router, move->to, to);
+
 	if (!move->from)
-		log_info("lsp %s: placed on %s with %s, by %s", lsps[cause].name, to, rate,
-		         lsps[cause].placement);
-	else if (move->lsp == cause)
-		log_info("lsp %s: rerouted from %s to %s, where %s fits", lsps[cause].name,
-		         path_format(router, move->from, from), to, rate);
+		log_info("lsp %s: placed on %s with %s, by %s", name, to, rate,
+		         lsps[move->lsp].placement);
+	else if (!move->to)
+		log_warning("lsp %s: down, pre-empted from %s for %s, and its %s fits nowhere else",
+		            name, from, lsps[requester].name, rate);
+	else if (move->cause == LB_MOVE_REQUESTED)
+		log_info("lsp %s: rerouted from %s to %s, where %s fits", name, from, to, rate);
+	else if (move->cause == LB_MOVE_RELIEVES)
+		log_info("lsp %s: rerouted with its %s from %s to %s, to relieve a congested link",
+		         name, rate, from, to);
 	else
-		log_info("lsp %s: rerouted with its %s from %s to %s, to make room for %s",
-		         lsps[move->lsp].name, rate, path_format(router, move->from, from), to,
-		         lsps[cause].name);
+		log_info("lsp %s: rerouted with its %s from %s to %s, %s %s", name, rate, from, to,
+		         move->cause == LB_MOVE_PREEMPTED ? "pre-empted for" : "to make room for",
+		         lsps[requester].name);
 }
 
-/* In the ledger's order, so that room is made before it is taken. */
-static void carry_out(struct router *router, const struct lb_outcome *outcome, uint32_t cause)
+static void note_eviction(struct router *router, const struct lb_move *move, uint32_t requester)
+{
+	struct lsp *lsp = &router->lsps[move->lsp];
+	char text[TEXT_SIZE], rate[RATE_TEXT_SIZE];
+
+	lsp->preempted_for = router->config->lsps[requester].name;
+	snprintf(text, sizeof(text), "pre-empted for %s, and its %s fits nowhere else",
+	         lsp->preempted_for, rate_format(move->bandwidth_bps, rate));
+	set_trouble(lsp, text);
+	router->n_unplaced++;
+}
+
+/*
+ * In the ledger's order, so that room is made before it is taken. A victim that has found another
+ * path goes straight to it, and loses nothing.
+ */
+static void carry_out(struct router *router, const struct lb_outcome *outcome, uint32_t requester)
 {
 	int error = 0;
 
 	for (uint32_t i = 0; i < outcome->n_moves; i++) {
 		const struct lb_move *move = &outcome->moves[i];
 
-		log_move(router, move, cause);
-		router->lsps[move->lsp].reroutes += move->from != NULL;
+		log_move(router, move, requester);
+		if (!move->to)
+			note_eviction(router, move, requester);
+		router->lsps[move->lsp].reroutes += move->from && move->to;
 		router->lsps[move->lsp].unpublished = true;
 		error = error ?: lsp_publish(router, move->lsp);
 	}
 	if (error)
-		log_error("lsp %s: the new paths must wait: %s", router->config->lsps[cause].name,
-		          strerror(-error));
-	set_trouble(&router->lsps[cause], NULL);
+		log_error("lsp %s: the new paths must wait: %s",
+		          router->config->lsps[requester].name, strerror(-error));
+	router->lsps[requester].preempted_for = NULL;
+	set_trouble(&router->lsps[requester], NULL);
 }
 
-static int place(struct router *router, uint32_t index)
+static struct lb_request request_for(const struct router *router, const struct config_lsp *lsp)
 {
 	const struct router_config *config = router->config;
-	const struct config_lsp *lsp = &config->lsps[index];
 	uint32_t tail_labels = lsp->target.ttl_model == CONFIG_TTL_PIPE;
+	uint32_t max_hops = config->network->nodes[config->node].max_depth + 1 - tail_labels;
 	struct lb_request request = {
 		.placer = lb_placer_find(lsp->placement),
 		.from = config->node,
 		.to = lsp->target.index,
 		.bandwidth_bps = lsp->bandwidth_bps,
-		.constraints.avoid = router->unusable_links,
-		.constraints.max_hops =
-			config->network->nodes[config->node].max_depth + 1 - tail_labels,
+		.setup_priority = lsp->setup_priority,
+		.hold_priority = lsp->hold_priority,
 	};
+
+	if (lsp->limits)
+		request.constraints = lsp->limits->constraints;
+	request.constraints.avoid = router->unusable_links;
+	if (!request.constraints.max_hops || request.constraints.max_hops > max_hops)
+		request.constraints.max_hops = max_hops;
+	return request;
+}
+
+static int place(struct router *router, uint32_t index)
+{
+	const struct lb_request request = request_for(router, &router->config->lsps[index]);
 	struct lb_outcome outcome;
 	int error = lb_ledger_place(router->ledger, index, &request, &outcome);
 
 	if (error == -ENOSPC)
-		note_rejection(router, index, "cannot be placed with", lsp->bandwidth_bps,
+		note_rejection(router, index, "cannot be placed with", request.bandwidth_bps,
 		               &outcome);
 	else if (!error)
 		carry_out(router, &outcome, index);
@@ -127,6 +173,63 @@ static bool needs_placing(const struct router *router, uint32_t lsp)
 {
 	return router->config->lsps[lsp].target.kind == CONFIG_TARGET_COMPUTED &&
 	       !lb_ledger_path(router->ledger, lsp);
+}
+
+/* Returns whether any came up. */
+static bool retry_unplaced(struct router *router)
+{
+	bool any = false;
+
+	for (uint32_t i = 0; router->n_unplaced > 0 && i < router->config->n_lsps; i++) {
+		if (needs_placing(router, i) && place(router, i) == 0) {
+			router->n_unplaced--;
+			any = true;
+		}
+	}
+	return any;
+}
+
+/* A head end knows of no other router's LSPs. */
+static int tell_pairs(struct router *router)
+{
+	const struct router_config *config = router->config;
+	struct lb_pair *pairs = calloc(config->n_lsps + 1, sizeof(*pairs));
+	size_t n_pairs = 0;
+
+	if (!pairs)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < config->n_lsps; i++)
+		if (config->lsps[i].target.kind == CONFIG_TARGET_COMPUTED)
+			pairs[n_pairs++] =
+				(struct lb_pair){config->node, config->lsps[i].target.index};
+
+	int error = lb_ledger_set_pairs(router->ledger, pairs, n_pairs);
+
+	free(pairs);
+	return error;
+}
+
+static int place_all(struct router *router)
+{
+	const struct router_config *config = router->config;
+	bool any_stronger = false;
+
+	for (uint32_t i = 0; i < config->n_lsps; i++) {
+		int error = needs_placing(router, i) ? place(router, i) : 0;
+
+		any_stronger |= config->lsps[i].setup_priority < LB_PRIORITIES - 1;
+		if (error == -ENOSPC) {
+			log_warning("lsp %s: down, %s", config->lsps[i].name,
+			            lsp_down_reason(router, i));
+			router->n_unplaced++;
+		} else if (error) {
+			return error;
+		}
+	}
+	/* A victim can leave more room than was needed. */
+	if (any_stronger)
+		retry_unplaced(router);
+	return 0;
 }
 
 int placement_start(struct router *router)
@@ -143,37 +246,13 @@ int placement_start(struct router *router)
 		router->unusable_links[i] = network->graph.links[i].from == config->node
 		                                    ? config->link_nexthops[i] == CONFIG_NONE
 		                                    : network->links[i].label == 0;
-
-	int error = lb_ledger_create(&network->graph, &router->ledger);
-
-	for (uint32_t i = 0; !error && i < config->n_lsps; i++) {
-		error = needs_placing(router, i) ? place(router, i) : 0;
-		if (error == -ENOSPC) {
-			log_warning("lsp %s: down, %s", config->lsps[i].name,
-			            lsp_down_reason(router, i));
-			router->n_unplaced++;
-			error = 0;
-		}
-	}
-	return error;
+	return lb_ledger_create(&network->graph, &router->ledger) ?: tell_pairs(router) ?: place_all(router);
 }
 
 void placement_free(struct router *router)
 {
 	lb_ledger_free(router->ledger);
 	free(router->unusable_links);
-}
-
-/* Returns whether any came up. */
-static bool retry_unplaced(struct router *router)
-{
-	uint32_t before = router->n_unplaced;
-
-	for (uint32_t i = 0; router->n_unplaced > 0 && i < router->config->n_lsps; i++) {
-		if (needs_placing(router, i) && place(router, i) == 0)
-			router->n_unplaced--;
-	}
-	return router->n_unplaced < before;
 }
 
 int placement_resize(struct router *router, uint32_t index, double bandwidth_bps,

@@ -23,7 +23,8 @@
 	"\nlsps:\n"                                                                               \
 	"  \"<b>\\\"x\\\\\\\"</b>\": {port: east, via: 10.0.2.2, out: [201, 0], ttl-model: "      \
 	"pipe}\n"                                                                                 \
-	"  \"null\": {to: c, bandwidth: 1234567, placement: tslb}\n"                              \
+	"  \"null\": {to: c, bandwidth: 1234567, placement: tslb, setup-priority: 3, "            \
+	"hold-priority: 1, avoid: [b, \"link:a-b\"], max-hops: 4}\n"                              \
 	"  \"Z\u00fcrich: #1\": {to: b, bandwidth: 1M, placement: dlb, auto-bandwidth: true, "    \
 	"interval: 1500ms, min-bandwidth: 0, max-bandwidth: 1G}\n"                                \
 	"\ngroups:\n"                                                                             \
