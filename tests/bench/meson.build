@@ -25,3 +25,5 @@ test('generator',
     include_directories: top,
     dependencies: cmocka),
   suite: 'bench')
+
+executable('placement-speed', 'placement_speed.c', dependencies: [lb_dep, jansson])

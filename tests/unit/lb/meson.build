@@ -4,14 +4,24 @@ foreach name : [
   'auto_bandwidth',
   'balancer',
   'buckets',
+  'constrained',
   'convergence',
   'dlb',
   'level',
+  'olp',
   'paths',
   'placement',
+  'preempt',
 ]
   test('lb_' + name,
     executable('test_' + name, 'test_' + name + '.c',
       link_with: lb_testbed, dependencies: [lb_dep, cmocka]),
     suite: 'lb', timeout: 120)
 endforeach
+
+# It reads a published network, and skips that test where the file is absent.
+test('lb_placers',
+  executable('test_placers', 'test_placers.c',
+    c_args: '-DSHARED_DATA="@0@/../shared"'.format(meson.project_source_root()),
+    dependencies: [config_dep, cmocka]),
+  suite: 'lb', timeout: 120)

@@ -42,10 +42,12 @@ static size_t all_paths(const struct lb_link *links, const struct lb_constraints
 	while (depth > 0) {
 		const struct walk walk = stack[--depth];
 		uint32_t at = 0, seen = 1;
+		double delay_us = 0;
 
 		for (uint32_t i = 0; i < walk.n_links; i++) {
 			at = links[walk.links[i]].to;
 			seen |= 1U << at;
+			delay_us += links[walk.links[i]].delay_us;
 		}
 		if (at == NODES - 1)
 			found[n_found++] = walk;
@@ -53,7 +55,10 @@ static size_t all_paths(const struct lb_link *links, const struct lb_constraints
 		    (constraints->max_hops && walk.n_links == constraints->max_hops))
 			continue;
 		for (uint32_t l = 0; l < LINKS; l++) {
-			if (links[l].from != at || seen >> links[l].to & 1 || constraints->avoid[l])
+			if (links[l].from != at || seen >> links[l].to & 1 ||
+			    constraints->avoid[l] ||
+			    (constraints->max_delay_us > 0 &&
+			     delay_us + links[l].delay_us > constraints->max_delay_us))
 				continue;
 			stack[depth] = walk;
 			stack[depth].links[stack[depth].n_links++] = l;
@@ -86,8 +91,10 @@ static void the_paths_are_those_of_an_exhaustive_search(void **state)
 			links[l].from = random_below(&seed, NODES);
 			links[l].to = random_below(&seed, NODES);
 			links[l].metric = random_below(&seed, 3);
+			links[l].delay_us = random_below(&seed, 6);
 			avoid[l] = random_below(&seed, 10) == 0;
 		}
+		constraints.max_delay_us = s % 3 ? 0 : random_below(&seed, 16);
 		n_expected = all_paths(links, &constraints, expected);
 		assert_int_equal(lb_graph_init(&graph, NODES, links, LINKS), 0);
 		assert_int_equal(lb_paths_shortest(&graph, 0, NODES - 1, &constraints, k, &set), 0);
