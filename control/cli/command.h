@@ -20,9 +20,10 @@ struct global_options {
 
 struct command {
 	const char *name;
-	const char *arguments; /* for the usage line: "FILE" */
-	const char *summary;   /* one line, for the list of commands */
-	const char *help;      /* the body of `shunt NAME --help`, ending in a newline */
+	const char *arguments;         /* for the usage line: "FILE" */
+	const char *summary;           /* one line, for the list of commands */
+	const char *help;              /* the body of `shunt NAME --help`, ending in a newline */
+	void (*print_more_help)(void); /* the part that comes from tables; or NULL */
 	/*
 	 * Returns the exit status. argv[0] is the command's name, and the global options are gone,
 	 * so the rest is ready for getopt_long.
@@ -31,8 +32,10 @@ struct command {
 };
 
 extern const struct command command_check;
+extern const struct command command_plan;
 extern const struct command command_replay;
 extern const struct command command_show;
+extern const struct command command_simulate;
 
 /* Says what is wrong and how `command` is used, on standard error. Returns EXIT_USAGE. */
 int command_usage_error(const struct command *command, const char *format, ...)

@@ -11,6 +11,7 @@
 
 static const struct command *const commands[] = {
 	&command_check,
+	&command_plan,
 	&command_replay,
 	&command_show,
 	NULL,
@@ -36,6 +37,8 @@ static void print_help(const struct command *command)
 	print_usage(command, stdout);
 	if (command) {
 		printf("\n%s", command->help);
+		if (command->print_more_help)
+			command->print_more_help();
 	} else {
 		puts("\nCommands:");
 		for (const struct command *const *each = commands; *each; each++)

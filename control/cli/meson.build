@@ -9,6 +9,7 @@ cli_sources = files(
   '../unix_socket.c',
 )
 
+subdir('plan')
 subdir('report')
 
 cli_deps = [

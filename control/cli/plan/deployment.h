@@ -1,0 +1,59 @@
+/*
+ * A plan as routers would hold it: which LSPs start and end at each, the labels that they push, and
+ * the binding labels that carry a path past the depth of a label stack.
+ */
+#ifndef SHUNT_CONTROL_CLI_PLAN_DEPLOYMENT_H
+#define SHUNT_CONTROL_CLI_PLAN_DEPLOYMENT_H
+
+#include "control/cli/plan/plan.h"
+#include "control/cli/plan/wiring.h"
+#include "control/cli/plan/writer.h"
+
+/* A path, or the rest of one, as the router at its start sends on it. */
+struct leg {
+	const uint32_t *links;
+	uint32_t n_pushed; /* labels of the links after the first */
+	uint32_t binding;  /* a label beneath those, for the rest of the path; or 0 */
+};
+
+struct binding {
+	uint32_t label;
+	struct leg leg;
+};
+
+/* A demand that was placed. */
+struct service {
+	uint32_t demand, first_lsp, n_lsps;
+};
+
+struct deployed_router {
+	struct service *sent, *received;
+	struct binding *bindings;
+	uint32_t n_sent, n_received, n_bindings;
+	uint32_t n_lsps, n_groups;
+};
+
+struct deployment {
+	const struct plan *plan;
+	struct wiring wiring;
+	struct deployed_router *routers; /* by node */
+	struct leg *legs;                /* by LSP */
+	struct intern_table tails;       /* the rests of paths that have a binding label */
+	uint32_t *tail_labels;
+	uint32_t n_tail_labels;
+};
+
+/* On failure it says why. Release the deployment in either case. */
+int deployment_make(struct deployment *deployment, const struct plan *plan);
+void deployment_release(struct deployment *deployment);
+
+/* Every file starts with one of these, which is how a later run knows that it may replace it. */
+#define EMITTED_YAML_MARK "# Written by shunt plan"
+#define EMITTED_CSV_MARK "demand,from,to,prefix,head end file,tail end file\n"
+
+void deployment_write_network(const struct deployment *deployment, struct writer *writer);
+void deployment_write_router(const struct deployment *deployment, uint32_t node,
+                             struct writer *writer);
+void deployment_write_prefixes(const struct deployment *deployment, struct writer *writer);
+
+#endif
