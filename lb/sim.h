@@ -44,10 +44,11 @@ struct lb_sim_request_point {
 	uint32_t n_offered, n_rejected;
 	uint32_t n_rerouted, n_evicted; /* LSPs moved, and LSPs lost to pre-emption */
 	double accepted_bps;
-	double mean_hops, mean_delay_us; /* of the paths that accepted requests first got */
-	double time_us;                  /* for each request */
+	double mean_hops; /* of the paths that accepted requests first got */
+	double time_us;   /* for each request */
 	/* At this moment. */
 	double carried_bps;
+	double mean_delay_us; /* of that traffic, from its links' delays */
 	double max_utilization, mean_utilization;
 	double max_flow_bps; /* that a pair could still send: the mean of up to 32 pairs */
 };

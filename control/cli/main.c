@@ -14,6 +14,7 @@ static const struct command *const commands[] = {
 	&command_plan,
 	&command_replay,
 	&command_show,
+	&command_simulate,
 	NULL,
 };
 

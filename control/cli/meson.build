@@ -11,6 +11,7 @@ cli_sources = files(
 
 subdir('plan')
 subdir('report')
+subdir('simulate')
 
 cli_deps = [
   config_dep,

@@ -68,7 +68,6 @@ static void count_moves(struct run *run, const struct lb_outcome *outcome)
 			totals->accepted_bps += move->bandwidth_bps;
 			totals->carried_bps += move->bandwidth_bps;
 			totals->mean_hops += move->to->n_links;
-			totals->mean_delay_us += lb_path_delay_us(run->sim->graph, move->to);
 		} else if (move->to) {
 			totals->n_rerouted++;
 		} else {
@@ -141,7 +140,6 @@ static int take_point(const struct run *run, struct lb_sim_request_point *point,
 
 	*point = run->totals;
 	point->mean_hops /= n_accepted;
-	point->mean_delay_us /= n_accepted;
 	point->time_us /= point->n_offered;
 	for (uint32_t link = 0; link < graph->n_links; link++) {
 		double capacity_bps = graph->links[link].capacity_bps;
@@ -151,6 +149,9 @@ static int take_point(const struct run *run, struct lb_sim_request_point *point,
 		run->free_bps[link] = fmax(capacity_bps - reserved_bps, 0);
 		point->max_utilization = fmax(point->max_utilization, share);
 		point->mean_utilization += share / graph->n_links;
+		if (point->carried_bps >= 1)
+			point->mean_delay_us +=
+				graph->links[link].delay_us * reserved_bps / point->carried_bps;
 		if (utilization)
 			utilization[link] = share;
 	}

@@ -4,20 +4,11 @@
  */
 #include <errno.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "config/units.h"
 #include "control/cli/report/html.h"
-#include "control/cli/report/layout.h"
+#include "control/cli/report/names.h"
 #include "control/cli/report/page.h"
-
-enum {
-	MOST_NAMES = 45,
-	MOST_LARGE_NAMES = 28,
-	NAME_HEIGHT = 13,
-	LETTER_WIDTH = 6,
-};
 
 /* In the order that they are drawn, so that the busiest links lie on top. */
 static const struct band {
@@ -40,14 +31,7 @@ struct drawing {
 	FILE *out;
 	const struct network *network;
 	struct layout layout;
-	struct named_node {
-		uint32_t node;
-		double load;
-		struct box {
-			double left, top, right, bottom;
-		} box;
-	} * names; /* of each node at first; then the first `n_names` are those that are written */
-	uint32_t n_names;
+	struct names names;
 };
 
 static unsigned band_of(const struct page_map *map, uint32_t link)
@@ -59,81 +43,6 @@ static unsigned band_of(const struct page_map *map, uint32_t link)
 	while (band + 1 < FAILED && map->utilization[link] >= bands[band].up_to)
 		band++;
 	return band;
-}
-
-static int compare_busier(const void *a, const void *b)
-{
-	const struct named_node *first = a, *second = b;
-
-	if (first->load != second->load)
-		return first->load < second->load ? 1 : -1;
-	return first->node < second->node ? -1 : 1;
-}
-
-static bool box_is_free(const struct drawing *drawing, struct box box)
-{
-	const struct layout *layout = &drawing->layout;
-
-	if (box.left < 0 || box.top < 0 || box.right > layout->width || box.bottom > layout->height)
-		return false;
-	for (uint32_t i = 0; i < drawing->n_names; i++) {
-		const struct box *other = &drawing->names[i].box;
-
-		if (box.left < other->right && other->left < box.right && box.top < other->bottom &&
-		    other->top < box.bottom)
-			return false;
-	}
-	for (uint32_t i = 0; !layout->large && i < drawing->network->graph.n_nodes; i++)
-		if (layout->nodes[i].x > box.left - 3 && layout->nodes[i].x < box.right + 3 &&
-		    layout->nodes[i].y > box.top - 3 && layout->nodes[i].y < box.bottom + 3)
-			return false;
-	return true;
-}
-
-/* Tries above, below, right and left of the node, and then the corners. */
-static bool find_box(const struct drawing *drawing, struct named_node *name)
-{
-	static const struct spot sides[] = {{0, -1}, {0, 1}, {1, 0},   {-1, 0},
-	                                    {1, -1}, {1, 1}, {-1, -1}, {-1, 1}};
-	struct spot at = drawing->layout.nodes[name->node];
-	double half_width =
-		(LETTER_WIDTH * strlen(drawing->network->nodes[name->node].name) + 4) / 2.0;
-	double half_height = NAME_HEIGHT / 2.0;
-
-	for (size_t i = 0; i < sizeof(sides) / sizeof(sides[0]); i++) {
-		double x = at.x + sides[i].x * (half_width + 5);
-		double y = at.y + sides[i].y * (half_height + 6);
-
-		name->box = (struct box){x - half_width, y - half_height, x + half_width,
-		                         y + half_height};
-		if (box_is_free(drawing, name->box))
-			return true;
-	}
-	return false;
-}
-
-/* Names as many nodes as fit, starting with those at the links that are busiest on any map. */
-static void choose_names(struct drawing *drawing, const struct page_map *maps, size_t n_maps)
-{
-	const struct lb_graph *graph = &drawing->network->graph;
-	struct named_node *names = drawing->names;
-	uint32_t most = drawing->layout.large ? MOST_LARGE_NAMES : MOST_NAMES;
-
-	for (uint32_t node = 0; node < graph->n_nodes; node++)
-		names[node].node = node;
-	for (const struct page_map *map = maps; map < maps + n_maps; map++) {
-		for (uint32_t i = 0; i < graph->n_links; i++) {
-			const struct lb_link *link = &graph->links[i];
-			double load = band_of(map, i) == FAILED ? INFINITY : map->utilization[i];
-
-			names[link->from].load = fmax(names[link->from].load, load);
-			names[link->to].load = fmax(names[link->to].load, load);
-		}
-	}
-	qsort(names, graph->n_nodes, sizeof(*names), compare_busier);
-	for (uint32_t i = 0; i < graph->n_nodes && drawing->n_names < most; i++)
-		if (find_box(drawing, &names[i]))
-			names[drawing->n_names++] = names[i];
 }
 
 static void draw_link(const struct drawing *drawing, const struct page_map *map, uint32_t index)
@@ -175,12 +84,12 @@ static void draw_nodes(const struct drawing *drawing)
 		html_element(drawing->out, "title", network->nodes[i].name);
 		fputs("</circle>\n", drawing->out);
 	}
-	for (uint32_t i = 0; i < drawing->n_names; i++) {
-		const struct box *box = &drawing->names[i].box;
+	for (uint32_t i = 0; i < drawing->names.n; i++) {
+		const struct box *box = &drawing->names.list[i].box;
 
 		fprintf(drawing->out, "<text x=\"%.1f\" y=\"%.1f\">", (box->left + box->right) / 2,
 		        box->bottom - 3);
-		html_text(drawing->out, network->nodes[drawing->names[i].node].name);
+		html_text(drawing->out, network->nodes[drawing->names.list[i].node].name);
 		fputs("</text>\n", drawing->out);
 	}
 }
@@ -231,21 +140,17 @@ static void draw_legend(FILE *out, const struct page_map *maps, size_t n_maps)
 void page_maps(struct page *page, const struct network *network, const struct page_map *maps,
                size_t n_maps)
 {
-	struct drawing drawing = {
-		.out = page->out,
-		.network = network,
-		.names = calloc(network->graph.n_nodes + 1, sizeof(*drawing.names)),
-	};
+	struct drawing drawing = {.out = page->out, .network = network};
+	int error = layout_init(&drawing.layout, network);
 
-	if (!drawing.names || layout_init(&drawing.layout, network) != 0) {
-		page_fail(page, -ENOMEM);
-		goto out;
-	}
-	choose_names(&drawing, maps, n_maps);
-	draw_legend(page->out, maps, n_maps);
-	for (size_t i = 0; i < n_maps; i++)
+	if (error == 0)
+		error = names_choose(&drawing.names, network, &drawing.layout, maps, n_maps);
+	if (error == 0)
+		draw_legend(page->out, maps, n_maps);
+	for (size_t i = 0; error == 0 && i < n_maps; i++)
 		draw_map(&drawing, &maps[i]);
-out:
+	if (error)
+		page_fail(page, error);
+	names_release(&drawing.names);
 	layout_release(&drawing.layout);
-	free(drawing.names);
 }

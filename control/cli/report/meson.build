@@ -9,6 +9,7 @@ cli_sources += files(
   'html.c',
   'layout.c',
   'map.c',
+  'names.c',
   'page.c',
   'rows.c',
   'scale.c',

@@ -1,9 +1,13 @@
 #include "control/cli/report/page.h"
 
 #include <errno.h>
+#include <libgen.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "control/cli/report/html.h"
 #include "control/cli/report/style.h"
@@ -64,6 +68,38 @@ void page_paragraph(struct page *page, const char *format, ...)
 	free(text);
 }
 
+static int complain(const char *path, int error)
+{
+	if (error)
+		fprintf(stderr, "%s: cannot write the report: %s\n", path, strerror(-error));
+	return error;
+}
+
+int page_check_path(const char *path, const char *const *inputs, size_t n_inputs)
+{
+	char folder[PATH_MAX];
+	struct stat target, input;
+
+	if (stat(path, &target) != 0) {
+		if (errno != ENOENT)
+			return complain(path, -errno);
+		snprintf(folder, sizeof(folder), "%s", path);
+		return complain(path, access(dirname(folder), W_OK) == 0 ? 0 : -errno);
+	}
+	for (size_t i = 0; i < n_inputs; i++) {
+		if (inputs[i] && stat(inputs[i], &input) == 0 && input.st_dev == target.st_dev &&
+		    input.st_ino == target.st_ino) {
+			fprintf(stderr,
+			        "%s: the report would replace this input: give it another name\n",
+			        path);
+			return -EEXIST;
+		}
+	}
+	if (S_ISDIR(target.st_mode))
+		return complain(path, -EISDIR);
+	return complain(path, access(path, W_OK) == 0 ? 0 : -errno);
+}
+
 static int write_file(const struct page *page, const char *path)
 {
 	FILE *file = fopen(path, "w");
@@ -84,9 +120,5 @@ int page_save(struct page *page, const char *path)
 	if (fflush(page->out) != 0 || ferror(page->out))
 		page_fail(page, -ENOMEM);
 
-	int error = page->error ? page->error : write_file(page, path);
-
-	if (error)
-		fprintf(stderr, "%s: cannot write the report: %s\n", path, strerror(-error));
-	return error;
+	return complain(path, page->error ? page->error : write_file(page, path));
 }

@@ -23,6 +23,12 @@ void page_free(struct page *page);
 /* Returns 0, or a negative errno after saying on standard error what went wrong. */
 int page_save(struct page *page, const char *path);
 
+/*
+ * Whether a page could be saved there without replacing one of the `inputs`, which may be NULL.
+ * It changes nothing, and returns as page_save does.
+ */
+int page_check_path(const char *path, const char *const *inputs, size_t n_inputs);
+
 void page_heading(struct page *page, const char *text);
 void page_paragraph(struct page *page, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
@@ -58,7 +64,7 @@ enum page_unit {
 struct page_axis {
 	const char *label;
 	enum page_unit unit;
-	bool logarithmic; /* values that aren't positive are then left out */
+	bool logarithmic; /* five decades at most; it leaves out values that aren't positive */
 };
 
 struct page_series {

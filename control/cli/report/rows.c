@@ -1,7 +1,6 @@
 /*
  * Tables, with the same headings and values as in the terminal.
  */
-#include <ctype.h>
 #include <errno.h>
 
 #include "control/cli/report/html.h"
@@ -31,7 +30,7 @@ static void write_cell(void *context, const struct table_cell *cell)
 		html_text(cursor->out, cell->text);
 	else
 		for (const char *at = cell->text; *at; at++)
-			fputc(*at == '-' ? ' ' : tolower((unsigned char)*at), cursor->out);
+			fputc(*at == '-' ? ' ' : *at, cursor->out);
 	fprintf(cursor->out, "</%s>", tag);
 }
 

@@ -5,7 +5,8 @@
 #include "config/units.h"
 
 enum {
-	MOST_STEPS = 7
+	MOST_STEPS = 7,
+	MOST_DECADES = 5,
 };
 
 /* Keeps a value that is on a tick, but for rounding, from adding another. */
@@ -32,9 +33,9 @@ struct scale scale_fit(const struct page_axis *axis, double least, double most)
 	if (least > most)
 		least = most = 1;
 	if (axis->logarithmic) {
-		least = log10(least);
+		least = fmax(log10(least), ceil(log10(most)) - MOST_DECADES);
 		most = fmax(log10(most), floor(least) + 1);
-		scale.step = ceil((most - least) / MOST_STEPS);
+		scale.step = 1;
 	} else {
 		/* Start at zero unless that would flatten the curves. */
 		if (least > 0 && (least < most / 3 || most - least <= SLACK * most))
@@ -51,7 +52,7 @@ struct scale scale_fit(const struct page_axis *axis, double least, double most)
 
 double scale_position(const struct scale *scale, double value)
 {
-	return ((scale->axis->logarithmic ? log10(value) : value) - scale->low) /
+	return fmax((scale->axis->logarithmic ? log10(value) : value) - scale->low, 0) /
 	       (scale->high - scale->low);
 }
 
