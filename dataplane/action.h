@@ -6,6 +6,7 @@
 #define SHUNT_DATAPLANE_ACTION_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 enum action_kind {
@@ -53,6 +54,12 @@ static inline enum action_kind action_kind(struct action action)
 	return (enum action_kind)(uint8_t)action.word;
 }
 
+/* Whether it is one of the kinds that send a packet on. */
+static inline bool action_forwards(struct action action)
+{
+	return action_kind(action) >= ACTION_SEND_BARE && action_kind(action) <= ACTION_GROUP;
+}
+
 static inline bool action_has(struct action action, enum action_flag flag)
 {
 	return action.word & (uint64_t)flag << 8;
@@ -63,12 +70,12 @@ static inline unsigned action_depth(struct action action)
 	return (uint16_t)action.word >> 11;
 }
 
-static inline unsigned action_nexthop(struct action action)
+static inline size_t action_nexthop(struct action action)
 {
 	return (uint32_t)action.word >> 16;
 }
 
-static inline uint32_t action_operand(struct action action)
+static inline size_t action_operand(struct action action)
 {
 	return action.word >> 32;
 }

@@ -14,59 +14,55 @@
 #include "dataplane/fast_path.h"
 #include "dataplane/tables.h"
 
-/* A packet between two stages. Its frame is not written until nothing can drop it any more. */
-struct packet {
-	struct rte_mbuf *mbuf;
-	uint8_t *head;   /* the header to decide on next: a label or IP */
-	uint32_t length; /* from there to the packet's end */
-	uint32_t entry;  /* the TTL in force; for a label, its whole stack entry with that TTL */
-	union {
-		struct action route; /* how far the IP lookup has come */
-		struct group group;  /* that picked the path; 0 if none did */
-	};
-	uint32_t path;
-	uint32_t hash;
-};
-
-struct packet_list {
-	uint32_t count;
-	struct packet packets[BURST_SIZE];
-};
-
-struct outbox {
-	uint64_t count, bytes;
-	struct rte_mbuf *mbufs[BURST_SIZE];
-};
-
+/* All that one worker writes, in one block, so that the loop needs one register for it. */
 struct burst {
+	struct counters counters;
 	const struct tables *tables;
-	struct counters *counters;
 
-	/* Between the stages. */
-	struct packet_list labeled, ipv4, ipv6, on_paths, alerted;
-	uint32_t alert_entry; /* label 1, while the packet that had it is being forwarded */
+	/* The frames that are still to be forwarded, and the bytes of those that have been. */
+	const struct interface *interface;
+	struct rte_mbuf **next, **end;
+	uint64_t received_bytes;
 
-	/* The results, which the caller empties. */
-	uint32_t n_discarded, n_used;
+	/* The results, which the caller takes with burst_outbox() and then clears. */
+	uint32_t n_discarded, n_outboxes;
 	struct rte_mbuf *discarded[BURST_SIZE]; /* dropped or delivered, and counted as such */
-	uint16_t used[BURST_SIZE];              /* the interfaces whose outboxes hold frames */
-	struct outbox outboxes[MAX_INTERFACES];
+	uint16_t outbox_interfaces[BURST_SIZE];
+	struct rte_mbuf *outboxes[BURST_SIZE][BURST_SIZE];
+
+	/* By interface: where its next frame goes, or NULL if it has no outbox; and its bytes. */
+	struct rte_mbuf **ends[MAX_INTERFACES];
+	uint64_t bytes[MAX_INTERFACES];
 };
 
-/* Empties an outbox, whose frames are then the caller's, and counts them as offered. */
-static inline unsigned burst_take_outbox(struct burst *burst, unsigned interface, uint64_t *bytes)
-{
-	struct outbox *outbox = &burst->outboxes[interface];
-	unsigned parent = burst->tables->interfaces[interface].parent;
-	unsigned n = outbox->count;
+/* The frames that leave by one interface, in the order in which they came. */
+struct outbox {
+	unsigned interface, count;
+	uint64_t bytes;
+	struct rte_mbuf **mbufs;
+};
 
-	*bytes = outbox->bytes;
-	traffic_add(&burst->counters->interfaces[interface].offered, n, *bytes);
+/* Takes one of the `n_outboxes`, whose frames are then the caller's, and counts them as offered. */
+static inline struct outbox burst_outbox(struct burst *burst, unsigned index)
+{
+	unsigned interface = burst->outbox_interfaces[index];
+	unsigned parent = burst->tables->interfaces[interface].parent;
+	struct outbox outbox = {interface, burst->ends[interface] - burst->outboxes[index],
+	                        burst->bytes[interface], burst->outboxes[index]};
+
+	traffic_add(&burst->counters.interfaces[interface].offered, outbox.count, outbox.bytes);
 	if (parent != interface)
-		traffic_add(&burst->counters->interfaces[parent].offered, n, *bytes);
-	outbox->count = 0;
-	outbox->bytes = 0;
-	return n;
+		traffic_add(&burst->counters.interfaces[parent].offered, outbox.count,
+		            outbox.bytes);
+	burst->ends[interface] = NULL;
+	burst->bytes[interface] = 0;
+	return outbox;
+}
+
+static inline void burst_clear(struct burst *burst)
+{
+	burst->n_discarded = 0;
+	burst->n_outboxes = 0;
 }
 
 #endif

@@ -14,9 +14,9 @@ enum {
 };
 
 /* SplitMix64, so that seeds which differ in one bit give unrelated numbers. */
-static uint64_t next_random(uint64_t *state)
+static uint64_t scramble(uint64_t seed)
 {
-	uint64_t z = *state += 0x9e3779b97f4a7c15;
+	uint64_t z = seed + 0x9e3779b97f4a7c15;
 
 	z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
 	z = (z ^ z >> 27) * 0x94d049bb133111eb;
@@ -28,10 +28,8 @@ static void set_forwarding(struct forwarding_settings *forwarding,
 {
 	static const uint8_t with_ports[] = {IPPROTO_TCP, IPPROTO_UDP, IPPROTO_DCCP, IPPROTO_SCTP,
 	                                     IPPROTO_UDPLITE};
-	uint64_t state = settings->hash_seed;
 
-	forwarding->hash_offset = next_random(&state);
-	forwarding->hash_multiplier = next_random(&state) | 1;
+	forwarding->hash_multiplier = scramble(settings->hash_seed) | 1;
 	forwarding->hash_payload = settings->hash_payload;
 	forwarding->pipe_ttl = settings->pipe_ttl;
 	for (size_t i = 0; settings->hash_ports && i < sizeof(with_ports); i++)
@@ -66,13 +64,14 @@ static int reserve_memory(struct dataplane *dataplane, const struct dataplane_se
 
 	for (unsigned i = 0; i < settings->n_workers; i++) {
 		int node = node_of_worker(settings, i);
-		struct counters *counters = region_reserve(sizeof(*counters), node);
+		struct burst *burst = region_reserve(sizeof(*burst), node);
 
-		if (!counters)
+		if (!burst)
 			return -ENOMEM;
-		use_huge_pages(settings, counters->labels, counters->paths, sizeof(struct traffic),
-		               node);
-		dataplane->workers[i].counters = counters;
+		use_huge_pages(settings, burst->counters.labels, burst->counters.paths,
+		               sizeof(struct traffic), node);
+		burst->tables = tables;
+		dataplane->workers[i].burst = burst;
 		dataplane->workers[i].node = node;
 		dataplane->n_workers++;
 	}
@@ -128,7 +127,7 @@ void dataplane_free(struct dataplane *dataplane)
 		fib_release(&dataplane->tables->ipv6);
 	}
 	for (unsigned i = 0; i < dataplane->n_workers; i++)
-		region_release(dataplane->workers[i].counters, sizeof(struct counters));
+		region_release(dataplane->workers[i].burst, sizeof(struct burst));
 	region_release(dataplane->tables, sizeof(struct tables));
 	free(dataplane);
 }

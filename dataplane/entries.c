@@ -5,6 +5,20 @@
 
 #include "dataplane/state.h"
 
+/* Up to these, a table's entries are at worst in the second-level cache. */
+enum {
+	CACHED_LABELS = 1024,
+	CACHED_PATHS = 2048,
+	CACHED_BUCKET_TABLES = 64,
+	CACHED_FIB_NODES = 1024
+};
+
+static void note_size(struct dataplane *dataplane, enum large_table table, bool large)
+{
+	if (large && !(dataplane->tables->large & table))
+		WRITE_ONCE(dataplane->tables->large, dataplane->tables->large | table);
+}
+
 int dataplane_make_send(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
                         unsigned n_labels, unsigned flags, struct action *action)
 {
@@ -56,7 +70,7 @@ static int replace(struct dataplane *dataplane, struct action *entry, struct act
 static void populate(struct dataplane *dataplane, size_t offset, size_t size)
 {
 	for (unsigned i = 0; i < dataplane->n_workers; i++)
-		region_populate((char *)dataplane->workers[i].counters + offset, size);
+		region_populate((char *)&dataplane->workers[i].burst->counters + offset, size);
 }
 
 static void populate_once(struct dataplane *dataplane, bool *pages, size_t table, uint32_t index)
@@ -71,6 +85,8 @@ int dataplane_set_label(struct dataplane *dataplane, uint32_t label, struct acti
 	if (label < LABEL_FIRST_ORDINARY || label >= MAX_LABELS)
 		return finish(dataplane, -EINVAL, action, action);
 	populate_once(dataplane, dataplane->label_pages, offsetof(struct counters, labels), label);
+	if (action_kind(dataplane->tables->labels[label]) == ACTION_NONE)
+		note_size(dataplane, LARGE_LABELS, ++dataplane->labels_added > CACHED_LABELS);
 	return replace(dataplane, &dataplane->tables->labels[label], action);
 }
 
@@ -88,14 +104,15 @@ int dataplane_set_route(struct dataplane *dataplane, bool ipv6, const uint8_t *a
 		error = -EPERM;
 	else
 		error = fib_set(fib, prefix, length, action, &replaced, &dataplane->rcu);
+	note_size(dataplane, LARGE_ROUTES, fib->n_nodes > CACHED_FIB_NODES);
 	return finish(dataplane, error, action, replaced);
 }
 
 struct action dataplane_find_route(const struct dataplane *dataplane, bool ipv6,
                                    const uint8_t *address)
 {
-	return fib_lookup(ipv6 ? &dataplane->tables->ipv6 : &dataplane->tables->ipv4,
-	                  fib_key_of(address, ipv6));
+	return fib_lookup(ipv6 ? &dataplane->tables->ipv6 : &dataplane->tables->ipv4, address,
+	                  ipv6);
 }
 
 int dataplane_set_path(struct dataplane *dataplane, uint32_t path, struct action action)
@@ -113,6 +130,7 @@ int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first
 		action_publish(&dataplane->tables->paths[*first + i],
 		               action_make(ACTION_DROP, 0, DROP_LSP_DOWN));
 	}
+	note_size(dataplane, LARGE_PATHS, dataplane->paths.end > CACHED_PATHS);
 	return error;
 }
 
@@ -125,6 +143,7 @@ int dataplane_add_meter(struct dataplane *dataplane, uint16_t *meter)
 	if (error)
 		return error;
 	populate(dataplane, offsetof(struct counters, bucket_bytes) + index * size, size);
+	note_size(dataplane, LARGE_BUCKETS, index > CACHED_BUCKET_TABLES);
 	*meter = index;
 	return 0;
 }
@@ -145,6 +164,7 @@ int dataplane_set_group(struct dataplane *dataplane, uint32_t index,
 		group_make(settings->first_path, table, settings->meter, settings->any_alive);
 
 	__atomic_store_n(&entry->word, group.word, __ATOMIC_RELEASE);
+	note_size(dataplane, LARGE_BUCKETS, table > CACHED_BUCKET_TABLES);
 	if (old_table)
 		bucket_store_put(&dataplane->buckets, old_table, &dataplane->rcu);
 	return 0;

@@ -5,7 +5,6 @@
 
 enum {
 	MAX_LEVELS = (128 - FIB_ROOT_BITS) / FIB_STRIDE + 1,
-	CACHED_NODES = 2048,
 };
 
 static const struct action no_route;
@@ -64,7 +63,7 @@ static struct fib_node *child_in(struct action slot)
 
 static unsigned count_runs(const struct fib_node *node)
 {
-	return __builtin_popcountll(node->run_starts);
+	return __builtin_popcountll(node->run_ends);
 }
 
 /* After the slots come the routes' actions, and then their indexes in a draft. */
@@ -102,7 +101,7 @@ static int draft_close(const struct draft *draft, struct change *change, struct 
 	struct action best[2 * FIB_FANOUT], slots[FIB_FANOUT];
 	uint8_t indexes[2 * FIB_FANOUT];
 	unsigned n_runs = 0, n_routes = 0;
-	uint64_t run_starts = 0;
+	uint64_t run_ends = 0;
 
 	best[0] = no_route;
 	for (unsigned i = 1; i < 2 * FIB_FANOUT; i++) {
@@ -114,12 +113,12 @@ static int draft_close(const struct draft *draft, struct change *change, struct 
 		*result = NULL;
 		return 0;
 	}
-	for (unsigned i = 0; i < FIB_FANOUT; i++) {
+	for (unsigned i = FIB_FANOUT; i-- > 0;) {
 		struct action slot = slot_for(draft->children[i], best[FIB_FANOUT + i]);
 
-		if (i == 0 || slot.word != slots[n_runs - 1].word) {
+		if (n_runs == 0 || slot.word != slots[n_runs - 1].word) {
 			slots[n_runs++] = slot;
-			run_starts |= UINT64_C(1) << (FIB_FANOUT - 1 - i);
+			run_ends |= UINT64_C(1) << i;
 		}
 	}
 
@@ -128,7 +127,7 @@ static int draft_close(const struct draft *draft, struct change *change, struct 
 
 	if (!node)
 		return -ENOMEM;
-	*node = (struct fib_node){draft->prefix, draft->cover, run_starts, draft->depth, n_routes};
+	*node = (struct fib_node){draft->prefix, draft->cover, run_ends, draft->depth, n_routes};
 	memcpy(node->slots, slots, n_runs * sizeof(*slots));
 	memcpy(route_indexes(node), indexes, n_routes);
 	for (unsigned i = 0; i < n_routes; i++)
@@ -270,8 +269,6 @@ static int set_long_route(struct fib *fib, struct change *change, struct rcu *rc
 		rcu_retire(rcu, free_retired, change->obsolete[i], 0);
 
 	fib->n_nodes = fib->n_nodes + change->n_made - change->n_obsolete;
-	if (fib->large != (fib->n_nodes > CACHED_NODES))
-		__atomic_store_n(&fib->large, !fib->large, __ATOMIC_RELAXED);
 	return 0;
 }
 

@@ -19,6 +19,8 @@
 #include "dataplane/rcu.h"
 #include "dataplane/wire.h"
 
+#define FIB_INLINE static inline __attribute__((always_inline))
+
 enum {
 	FIB_ROOT_BITS = 18,
 	FIB_STRIDE = 6,
@@ -31,20 +33,19 @@ typedef unsigned __int128 fib_key;
 struct fib_node {
 	fib_key prefix;      /* the `depth` bits that every address below it starts with */
 	struct action cover; /* of the longest route that holds the whole node */
-	uint64_t run_starts; /* bit 63 - n is set if a run starts at position n */
+	uint64_t run_ends;   /* bit n is set if a run ends at position n */
 	uint8_t depth;
 	uint8_t n_routes;
-	/* One for each run: an action, a child, or none for `cover`. The node's routes follow. */
+	/* For each run, last first: an action, a child, or none for `cover`. Its routes follow. */
 	struct action slots[];
 };
 
 struct fib {
 	struct action root[1 << FIB_ROOT_BITS];
 	bool ipv6;
-	bool large; /* too many nodes to stay in the cache */
 
 	/* The writer's. The route of n bits with value v is short_routes[1 << n | v]. */
-	size_t n_nodes __attribute__((aligned(64)));
+	size_t n_nodes;
 	struct action short_routes[2 << FIB_ROOT_BITS];
 };
 
@@ -78,43 +79,57 @@ static inline struct fib_node *fib_node_of(struct action slot)
 	return (struct fib_node *)(uintptr_t)(slot.word >> 8);
 }
 
-static inline unsigned fib_run_at(const struct fib_node *node, unsigned position)
+static inline size_t fib_run_at(const struct fib_node *node, size_t position)
 {
-	return __builtin_popcountll(node->run_starts >> (FIB_FANOUT - 1 - position)) - 1;
+	return (size_t)__builtin_popcountll(node->run_ends >> position % FIB_FANOUT) - 1;
 }
 
 /* A lookup is fib_start(), and then fib_step() for as long as the result is a node. */
-static inline struct action fib_start(const struct fib *fib, fib_key key)
+FIB_INLINE struct action fib_start(const struct fib *fib, fib_key key)
 {
 	return action_load(&fib->root[(uint64_t)(key >> 64) >> (64 - FIB_ROOT_BITS)]);
 }
 
-static inline struct action fib_step(struct action slot, fib_key key, bool ipv6)
+FIB_INLINE struct action fib_slot_at(const struct fib_node *node, size_t position)
+{
+	struct action slot = action_load(&node->slots[fib_run_at(node, position)]);
+
+	return __builtin_expect(slot.word != 0, 1) ? slot : action_load(&node->cover);
+}
+
+FIB_INLINE struct action fib_step(struct action slot, fib_key key)
 {
 	const struct fib_node *node = fib_node_of(slot);
-	unsigned position;
 
-	if (ipv6) {
-		if ((key ^ node->prefix) >> (128 - node->depth))
-			return action_load(&node->cover);
-		position = (key << node->depth) >> (128 - FIB_STRIDE);
-	} else {
-		position = ((uint64_t)(key >> 64) << node->depth) >> (64 - FIB_STRIDE);
-	}
-	slot = action_load(&node->slots[fib_run_at(node, position)]);
-	return slot.word ? slot : action_load(&node->cover);
+	if ((key ^ node->prefix) >> (128 - node->depth))
+		return action_load(&node->cover);
+	return fib_slot_at(node, (key << node->depth) >> (128 - FIB_STRIDE));
 }
 
-static inline struct action fib_finish(struct action slot, fib_key key, bool ipv6)
+/* IPv4 skips no level, so its lookup knows each node's depth and has no prefix to compare. */
+FIB_INLINE struct action fib_lookup_ipv4(const struct fib *fib, uint32_t address)
 {
+	struct action slot = action_load(&fib->root[address >> (32 - FIB_ROOT_BITS)]);
+
+	if (fib_is_node(slot))
+		slot = fib_slot_at(fib_node_of(slot), address >> 8);
+	if (__builtin_expect(!fib_is_node(slot), 1))
+		return slot;
+	slot = fib_slot_at(fib_node_of(slot), address >> 2);
+	return fib_is_node(slot) ? fib_slot_at(fib_node_of(slot), address << 4) : slot;
+}
+
+FIB_INLINE struct action fib_lookup(const struct fib *fib, const uint8_t *address, bool ipv6)
+{
+	if (!ipv6)
+		return fib_lookup_ipv4(fib, load_be32(address));
+
+	fib_key key = fib_key_of(address, true);
+	struct action slot = fib_start(fib, key);
+
 	while (fib_is_node(slot))
-		slot = fib_step(slot, key, ipv6);
+		slot = fib_step(slot, key);
 	return slot;
-}
-
-static inline struct action fib_lookup(const struct fib *fib, fib_key key)
-{
-	return fib_finish(fib_start(fib, key), key, fib->ipv6);
 }
 
 #endif

@@ -1,111 +1,113 @@
 /*
- * The fast path, put together from its stages. This file is compiled once for each kind of CPU,
- * with FAST_PATH as the name.
+ * The fast path, put together. This file is compiled once for each kind of CPU, with FAST_PATH as
+ * the name. A burst goes through these stages:
  *
- *     classify -+-> label -+-> paths -+
- *               |     |    +----------+-> outboxes
- *               +-> route -+-> paths -+
+ *     fetch frames -> fetch entries -> fetch routes -> fetch paths -> forward
  *
- * Each stage takes all of the burst's packets before the next begins, and starts fetching what
- * the next will need, so that the cache misses of a burst overlap.
+ * and in the last, each packet in turn takes these steps, so that none overtakes another:
+ *
+ *     classify -+-> label --+-> group -> path -+-> send
+ *               |     |     |                  |
+ *               +-> route --+------------------+
  */
-#include "dataplane/stages/classify.h"
+#include "dataplane/stages/express.h"
+#include "dataplane/stages/fetch.h"
 
-/* Each loop is a function of its own, and so has all the registers. */
-#define STAGE static __attribute__((noinline)) void
-
-STAGE classify(struct burst *burst, unsigned interface, struct rte_mbuf **mbufs, unsigned n)
+HOT struct context context_of(struct burst *burst, const bool express)
 {
-	prefetch_frames(mbufs, n);
-	stage_classify(context_of(burst, false), interface, mbufs, n);
+	return (struct context){burst, burst->tables, express};
 }
 
-HOT void labels_and_paths(struct context c)
+APART void fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n)
 {
-	stage_label(c);
-	stage_paths(c, FROM_LABEL);
+	unsigned large = READ_ONCE(burst->tables->large);
+
+	fetch_frames(mbufs, n);
+	if (large)
+		fetch_from_tables(context_of(burst, false), mbufs, n, large);
 }
 
-HOT void routes_and_paths(struct context c, const bool ipv6)
+APART void full_lane(struct burst *burst, struct rte_mbuf *mbuf)
 {
-	stage_route(c, ipv6);
-	stage_paths(c, ipv6 ? FROM_IPV6 : FROM_IPV4);
+	struct context c = context_of(burst, false);
+	struct fate fate = classify_fully(c, burst->interface, mbuf);
+
+	if (was_sent(fate))
+		return;
+	if (fate.verdict >= VERDICT_LOCAL)
+		counter_add(&c.burst->counters.worker.local[fate.verdict - VERDICT_LOCAL], 1);
+	else
+		counter_add(&c.burst->counters.worker.drops[fate.verdict], 1);
+	burst->discarded[burst->n_discarded++] = mbuf;
 }
 
-STAGE switch_labels(struct burst *burst)
+APART void express_mpls(struct burst *burst)
 {
-	labels_and_paths(context_of(burst, false));
+	run_express(context_of(burst, true), TYPE_MPLS);
 }
 
-STAGE route_ipv4(struct burst *burst)
+APART void express_ipv4(struct burst *burst)
 {
-	routes_and_paths(context_of(burst, false), false);
+	run_express(context_of(burst, true), TYPE_IPV4);
 }
 
-STAGE route_ipv6(struct burst *burst)
+APART void express_ipv6(struct burst *burst)
 {
-	routes_and_paths(context_of(burst, false), true);
-}
-
-/* Forwards each by the label beneath its alert, and puts that back (RFC 3032 section 2.1). */
-COLD void forward_alerted(struct burst *burst)
-{
-	struct context c = context_of(burst, true);
-	struct packet *end = list_take(&burst->alerted);
-
-	for (const struct packet *p = burst->alerted.packets; p < end; p++) {
-		counter_add(&c.counters->worker.local[LOCAL_ROUTER_ALERT], 1);
-		burst->alert_entry = p->entry;
-		*list_append(&burst->labeled) = pop_label(*p, true);
-		labels_and_paths(c);
-		routes_and_paths(c, false);
-		routes_and_paths(c, true);
-	}
-	burst->alert_entry = 0;
+	run_express(context_of(burst, true), TYPE_IPV6);
 }
 
 static void forward(struct burst *burst, unsigned interface, struct rte_mbuf **mbufs, unsigned n)
 {
-	classify(burst, interface, mbufs, n);
-	if (burst->labeled.count > 0)
-		switch_labels(burst);
-	if (burst->ipv4.count > 0)
-		route_ipv4(burst);
-	if (burst->ipv6.count > 0)
-		route_ipv6(burst);
-	if (unlikely(burst->alerted.count > 0))
-		forward_alerted(burst);
+	burst->interface = &burst->tables->interfaces[interface];
+	burst->next = mbufs;
+	burst->end = mbufs + n;
+	burst->received_bytes = 0;
+
+	fetch(burst, mbufs, n);
+	while (burst->next < burst->end) {
+		struct rte_mbuf *mbuf = *burst->next;
+		uint16_t type = 0;
+
+		if (likely(mbuf->data_len >= ETHER_HEADER_SIZE))
+			type = load_be16(rte_pktmbuf_mtod(mbuf, uint8_t *) + ETHER_TYPE);
+		if (type == TYPE_MPLS && burst->interface->mpls)
+			express_mpls(burst);
+		else if (type == TYPE_IPV4)
+			express_ipv4(burst);
+		else if (type == TYPE_IPV6)
+			express_ipv6(burst);
+
+		if (burst->next < burst->end && *burst->next == mbuf) {
+			burst->received_bytes += mbuf->pkt_len;
+			burst->next++;
+			full_lane(burst, mbuf);
+		}
+	}
+	traffic_add(&burst->counters.interfaces[interface].received, n, burst->received_bytes);
 }
 
 /* A frame that will be dropped may have any hash. */
 HOT uint64_t hash_frame(const struct tables *tables, struct rte_mbuf *mbuf)
 {
-	const uint8_t *frame = rte_pktmbuf_mtod(mbuf, const uint8_t *);
-	uint32_t offset = ETHER_HEADER_SIZE;
-
-	if (unlikely(mbuf->data_len != mbuf->pkt_len))
+	if (unlikely(mbuf->nb_segs > 1))
 		rte_pktmbuf_linearize(mbuf);
-	while (offset + ENTRY_SIZE <= mbuf->data_len && is_vlan_tag(load_be16(frame + offset - 2)))
-		offset += VLAN_TAG_SIZE;
-	if (unlikely(offset + ENTRY_SIZE > mbuf->data_len))
+	if (unlikely(mbuf->data_len < ETHER_HEADER_SIZE))
 		return 0;
 
-	const uint8_t *payload = frame + offset;
-	uint32_t length = mbuf->data_len - offset;
+	struct packet p = packet_of(mbuf, mbuf->data_len, ETHER_HEADER_SIZE);
 
-	if (load_be16(payload - 2) != TYPE_MPLS)
-		return hash_payload(tables, 0, payload, length);
-	if (unlikely(!stack_ends(payload, length)))
-		return 0;
-	return hash_labeled(tables, load_be32(payload), payload + ENTRY_SIZE, length - ENTRY_SIZE);
+	while (unlikely(is_vlan_tag(load_be16(head_of(p) - 2))) && length_of(p) >= VLAN_TAG_SIZE)
+		p = take_entry(p);
+	return hash_unchecked(tables, head_of(p), length_of(p),
+	                      load_be16(head_of(p) - 2) == TYPE_MPLS);
 }
 
 static void find_buckets(const struct tables *tables, struct rte_mbuf **mbufs, unsigned n,
                          uint16_t *buckets)
 {
-	prefetch_frames(mbufs, n);
+	fetch_frames(mbufs, n);
 	for (unsigned i = 0; i < n; i++)
-		buckets[i] = hash_bucket(hash_finish(tables, hash_frame(tables, mbufs[i])));
+		buckets[i] = hash_bucket(hash_frame(tables, mbufs[i]));
 }
 
 #define NAMED(prefix, name) prefix##name

@@ -48,26 +48,26 @@ void dataplane_set_nexthop(struct dataplane *dataplane, uint16_t index, unsigned
 {
 	struct nexthop *nexthop = &dataplane->tables->nexthops[index];
 	const struct interface *from = &dataplane->tables->interfaces[interface];
-	uint32_t size = ETHER_HEADER_SIZE + (from->vlan ? VLAN_TAG_SIZE : 0);
-	uint8_t header[ETHER_HEADER_SIZE + VLAN_TAG_SIZE];
+	uint32_t *limit = from->vlan ? &nexthop->tagged_mtu : &nexthop->untagged_mtu;
+	uint32_t tag = __builtin_bswap32((uint32_t)TYPE_VLAN << 16 | from->vlan);
+	uint8_t header[ETHER_HEADER_SIZE];
 
 	if (!mac) {
-		WRITE_ONCE(nexthop->mtu, 0);
+		WRITE_ONCE(*limit, 0);
 		return;
 	}
 	memcpy(header, mac, MAC_SIZE);
 	memcpy(header + MAC_SIZE, &from->mac, MAC_SIZE);
-	store_be16(header + ETHER_TYPE, TYPE_VLAN);
-	store_be16(header + ETHER_TYPE + 2, from->vlan);
+	store_be16(header + ETHER_TYPE, TYPE_MPLS);
 
 	/* Workers read these two without care, so they are written only while out of use. */
-	if (nexthop->interface != interface || nexthop->header_size != size) {
+	if (nexthop->interface != interface || nexthop->tag != tag) {
 		nexthop->interface = interface;
-		nexthop->header_size = size;
+		nexthop->tag = tag;
 	}
 	WRITE_ONCE(nexthop->header_first, load64(header));
-	WRITE_ONCE(nexthop->header_last, load64(header + size - 10));
-	__atomic_store_n(&nexthop->mtu, mtu, __ATOMIC_RELEASE);
+	WRITE_ONCE(nexthop->header_last, load64(header + MAC_SIZE));
+	__atomic_store_n(limit, mtu, __ATOMIC_RELEASE);
 }
 
 void dataplane_set_nexthop_alive(struct dataplane *dataplane, uint16_t nexthop, bool alive)

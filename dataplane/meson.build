@@ -1,11 +1,16 @@
 dpdk = dependency('libdpdk', include_type: 'system')
 numa = cc.find_library('numa')
 
+# Each of these passes adds instructions to the loop: by packing pairs of stores into vectors, by
+# calling memset(), or by computing early, and then spilling, what only some packets need.
+lean_code = cc.get_supported_arguments('-fno-tree-vectorize', '-fno-tree-loop-distribute-patterns',
+  '-fno-tree-pre', '-fno-code-hoisting')
+
 fast_paths = []
 # Single features, since the -march in DPDK's own flags would override one of ours.
 foreach name, flags : {'baseline': [], 'avx2': ['-mavx2', '-mbmi', '-mbmi2', '-mmovbe']}
   fast_paths += static_library('fast_path_' + name, 'forward.c',
-    c_args: ['-DFAST_PATH=' + name] + flags,
+    c_args: ['-DFAST_PATH=' + name] + lean_code + flags,
     include_directories: top,
     dependencies: dpdk)
 endforeach

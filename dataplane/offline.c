@@ -21,21 +21,20 @@ struct offline {
 	unsigned interface, n_waiting;
 	struct rte_mbuf mbufs[BURST_SIZE];
 	uint64_t tags[BURST_SIZE];
-	struct burst burst;
+	struct burst *burst;
 };
 
 int offline_create(struct dataplane *dataplane, const struct fast_path *fast_path,
                    offline_sent_fn *sent, void *context, struct offline **result)
 {
-	struct offline *offline = region_reserve(sizeof(*offline), REGION_ANY_NODE);
+	struct offline *offline = aligned_alloc(RTE_CACHE_LINE_SIZE, sizeof(*offline));
 
 	if (!offline)
 		return -ENOMEM;
-	offline->fast_path = fast_path;
-	offline->sent = sent;
-	offline->context = context;
-	offline->burst.tables = dataplane->tables;
-	offline->burst.counters = dataplane->workers[0].counters;
+	*offline = (struct offline){.fast_path = fast_path,
+	                            .sent = sent,
+	                            .context = context,
+	                            .burst = dataplane->workers[0].burst};
 	*result = offline;
 	return 0;
 }
@@ -50,14 +49,14 @@ void offline_free(struct offline *offline)
 {
 	if (offline)
 		free_buffers(offline);
-	region_release(offline, sizeof(*offline));
+	free(offline);
 }
 
 void offline_drop(struct offline *offline, unsigned interface, uint32_t size,
                   enum drop_reason reason)
 {
-	traffic_add(&offline->burst.counters->interfaces[interface].received, 1, size);
-	counter_add(&offline->burst.counters->worker.drops[reason], 1);
+	traffic_add(&offline->burst->counters.interfaces[interface].received, 1, size);
+	counter_add(&offline->burst->counters.worker.drops[reason], 1);
 }
 
 int offline_receive(struct offline *offline, unsigned interface, const uint8_t *frame,
@@ -92,19 +91,17 @@ int offline_receive(struct offline *offline, unsigned interface, const uint8_t *
 /* Finds the device by which each waiting frame leaves. */
 static void empty_outboxes(struct offline *offline, int *exits)
 {
-	struct burst *burst = &offline->burst;
+	struct burst *burst = offline->burst;
 
-	while (burst->n_used > 0) {
-		unsigned interface = burst->used[--burst->n_used];
-		unsigned device = burst->tables->interfaces[interface].parent;
-		uint64_t bytes;
-		unsigned n = burst_take_outbox(burst, interface, &bytes);
+	for (unsigned i = 0; i < burst->n_outboxes; i++) {
+		struct outbox outbox = burst_outbox(burst, i);
+		uint16_t device = burst->tables->interfaces[outbox.interface].parent;
 
-		traffic_add(&burst->counters->interfaces[device].sent, n, bytes);
-		for (unsigned i = 0; i < n; i++)
-			exits[burst->outboxes[interface].mbufs[i] - offline->mbufs] = (int)device;
+		traffic_add(&burst->counters.interfaces[device].sent, outbox.count, outbox.bytes);
+		for (unsigned j = 0; j < outbox.count; j++)
+			exits[outbox.mbufs[j] - offline->mbufs] = device;
 	}
-	burst->n_discarded = 0;
+	burst_clear(burst);
 }
 
 void offline_flush(struct offline *offline)
@@ -118,7 +115,7 @@ void offline_flush(struct offline *offline)
 		exits[i] = NOT_SENT;
 	}
 	if (n > 0)
-		offline->fast_path->forward(&offline->burst, offline->interface, mbufs, n);
+		offline->fast_path->forward(offline->burst, offline->interface, mbufs, n);
 	empty_outboxes(offline, exits);
 	for (unsigned i = 0; i < n; i++) {
 		if (exits[i] != NOT_SENT)

@@ -5,7 +5,7 @@
 #define SHUNT_DATAPLANE_STATE_H
 
 #include "dataplane/bucket_store.h"
-#include "dataplane/counters.h"
+#include "dataplane/burst.h"
 #include "dataplane/dataplane.h"
 #include "dataplane/rcu.h"
 #include "dataplane/slots.h"
@@ -21,12 +21,13 @@ struct dataplane {
 
 	unsigned n_workers;
 	struct {
-		struct counters *counters;
+		struct burst *burst;
 		int node;
 	} workers[MAX_WORKERS];
 
 	/* The writer's bookkeeping. */
 	unsigned n_devices;
+	uint64_t labels_added;
 	struct slots paths, stacks, meters;
 	/* The pages of counters that have memory. */
 	bool label_pages[MAX_LABELS / COUNTERS_PER_PAGE], path_pages[MAX_PATHS / COUNTERS_PER_PAGE];

@@ -31,18 +31,18 @@ struct interface {
 };
 
 struct nexthop {
-	/*
-	 * The Ethernet header up to its type, as its first and its last 8 bytes. They overlap
-	 * unless there is a VLAN tag. The neighbor's MAC is wholly in the first.
-	 */
+	/* An untagged MPLS frame's header, from its bytes 0 and 6. The first has the neighbor's
+	 * MAC. */
 	uint64_t header_first, header_last;
-	uint32_t header_size;
-	uint32_t mtu; /* 0 while there is no MAC to send to, so that one test covers both */
-	uint32_t interface;
+	/* Of the two, the one that does not apply is 0. Both are while there is no MAC to send to.
+	 */
+	uint32_t untagged_mtu, tagged_mtu;
+	uint32_t tag; /* as load32() finds it in a frame */
+	uint16_t interface;
 	bool alive; /* groups send only to those that are */
 };
 
-/* From the lowest bit: meter 16, first path 24, bucket table 23, whether it can detour 1. */
+/* From the lowest bit: meter 16, bucket table 23, whether it can detour 1, first path 24. */
 struct group {
 	uint64_t word;
 };
@@ -50,8 +50,8 @@ struct group {
 static inline struct group group_make(uint32_t first_path, uint32_t bucket_table, uint16_t meter,
                                       bool can_detour)
 {
-	return (struct group){meter | (uint64_t)first_path << 16 | (uint64_t)bucket_table << 40 |
-	                      (uint64_t)can_detour << 63};
+	return (struct group){meter | (uint64_t)bucket_table << 16 | (uint64_t)can_detour << 39 |
+	                      (uint64_t)first_path << 40};
 }
 
 /* Where its buckets' bytes are counted; 0 if they are not. */
@@ -61,20 +61,20 @@ static inline unsigned group_meter(struct group group)
 }
 
 /* Member n is this path plus n. */
-static inline uint32_t group_first_path(struct group group)
+static inline size_t group_first_path(struct group group)
 {
-	return group.word >> 16 & 0xffffff;
+	return group.word >> 40;
 }
 
-static inline uint32_t group_bucket_table(struct group group)
+static inline size_t group_bucket_table(struct group group)
 {
-	return group.word >> 40 & 0x7fffff;
+	return group.word >> 16 & 0x7fffff;
 }
 
 /* False once the writer knows that no member is alive, so that workers stop searching for one. */
 static inline bool group_can_detour(struct group group)
 {
-	return group.word >> 63;
+	return group.word >> 39 & 1;
 }
 
 static inline struct group group_load(const struct group *entry)
@@ -84,21 +84,30 @@ static inline struct group group_load(const struct group *entry)
 
 /* These do not change once workers run. */
 struct forwarding_settings {
-	uint64_t hash_offset, hash_multiplier;
+	uint64_t hash_multiplier;
 	uint32_t pipe_ttl;
 	bool hash_payload;
 	uint32_t port_masks[256]; /* by IP protocol: all ones if its ports are hashed */
 };
 
+/* The tables that have outgrown the cache, so that their entries are worth fetching ahead. */
+enum large_table {
+	LARGE_LABELS = 1 << 0,
+	LARGE_PATHS = 1 << 1,
+	LARGE_BUCKETS = 1 << 2,
+	LARGE_ROUTES = 1 << 3,
+};
+
 struct tables {
+	struct nexthop nexthops[MAX_NEXTHOPS];
 	struct action labels[MAX_LABELS];
 	/* A path is a send or a drop, and has a counter. An LSP has one, and one in each group. */
 	struct action paths[MAX_PATHS];
 	struct group groups[MAX_GROUPS];
-	struct nexthop nexthops[MAX_NEXTHOPS];
 	struct fib ipv4 HUGE_PAGE_ALIGNED;
 	struct fib ipv6 HUGE_PAGE_ALIGNED;
 	struct forwarding_settings settings HUGE_PAGE_ALIGNED;
+	unsigned large; /* enum large_table */
 	struct interface interfaces[MAX_INTERFACES];
 	uint16_t vlans[MAX_DEVICES][VLAN_COUNT]; /* the interface plus 1, or 0 */
 	uint32_t stacks[MAX_STACKED_LABELS]; /* entries with only the label set, deepest first */
@@ -106,6 +115,6 @@ struct tables {
 };
 
 static_assert(sizeof(struct nexthop) == 32, "a next hop must not straddle cache lines");
-static_assert(sizeof(struct tables) < INT32_MAX, "offsets must fit in an instruction");
+static_assert(offsetof(struct tables, buckets) <= INT32_MAX, "offsets must fit in an instruction");
 
 #endif

@@ -16,7 +16,7 @@ static void add_up(const struct dataplane *dataplane, size_t table, size_t index
 {
 	memset(total, 0, size);
 	for (unsigned i = 0; i < dataplane->n_workers; i++)
-		add_part(dataplane->workers[i].counters, table + index * size, total, size);
+		add_part(&dataplane->workers[i].burst->counters, table + index * size, total, size);
 }
 
 struct traffic totals_label(const struct dataplane *dataplane, uint32_t label)
@@ -61,7 +61,7 @@ struct worker_counters totals_worker(const struct dataplane *dataplane, unsigned
 {
 	struct worker_counters total = {0};
 
-	add_part(dataplane->workers[worker].counters, offsetof(struct counters, worker), &total,
-	         sizeof(total));
+	add_part(&dataplane->workers[worker].burst->counters, offsetof(struct counters, worker),
+	         &total, sizeof(total));
 	return total;
 }

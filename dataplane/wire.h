@@ -45,7 +45,6 @@ enum special_label {
 };
 
 enum {
-	IPV4_TOTAL_LENGTH = 2,
 	IPV4_FRAGMENT = 6,
 	IPV4_TTL = 8,
 	IPV4_PROTOCOL = 9,

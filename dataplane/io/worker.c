@@ -23,7 +23,7 @@ static __rte_noinline uint64_t drop_all(struct worker *worker, struct rte_mbuf *
 {
 	uint64_t bytes = bytes_of(mbufs, n);
 
-	counter_add(&worker->burst.counters->worker.drops[reason], n);
+	counter_add(&worker->burst->counters.worker.drops[reason], n);
 	rte_pktmbuf_free_bulk(mbufs, n);
 	return bytes;
 }
@@ -34,55 +34,52 @@ static void transmit(struct worker *worker, const struct output *output, struct 
 	unsigned sent = rte_eth_tx_burst(output->device_id, output->queue, mbufs, n);
 
 	if (unlikely(sent < n)) {
-		bool up = READ_ONCE(worker->burst.tables->interfaces[output->interface].link_up);
+		bool up = READ_ONCE(worker->burst->tables->interfaces[output->interface].link_up);
 
 		bytes -= drop_all(worker, mbufs + sent, n - sent,
 		                  up ? DROP_TX_QUEUE_FULL : DROP_LINK_DOWN);
 	}
-	traffic_add(&worker->burst.counters->interfaces[output->interface].sent, sent, bytes);
+	traffic_add(&worker->burst->counters.interfaces[output->interface].sent, sent, bytes);
 }
 
-static void empty_outbox(struct worker *worker, unsigned interface)
+static void send_outbox(struct worker *worker, struct outbox outbox)
 {
-	struct burst *burst = &worker->burst;
-	const struct output *output = &worker->outputs[burst->tables->interfaces[interface].device];
-	struct rte_mbuf **mbufs = burst->outboxes[interface].mbufs;
-	uint64_t bytes;
-	unsigned n = burst_take_outbox(burst, interface, &bytes);
+	unsigned device = worker->burst->tables->interfaces[outbox.interface].device;
+	const struct output *output = &worker->outputs[device];
 
 	if (!output->ring) {
-		transmit(worker, output, mbufs, n, bytes);
+		transmit(worker, output, outbox.mbufs, outbox.count, outbox.bytes);
 		return;
 	}
 
-	unsigned queued = rte_ring_sp_enqueue_burst(output->ring, (void **)mbufs, n, NULL);
+	unsigned queued =
+		rte_ring_sp_enqueue_burst(output->ring, (void **)outbox.mbufs, outbox.count, NULL);
 
-	if (unlikely(queued < n))
-		drop_all(worker, mbufs + queued, n - queued, DROP_WORKER_QUEUE_FULL);
+	if (unlikely(queued < outbox.count))
+		drop_all(worker, outbox.mbufs + queued, outbox.count - queued,
+		         DROP_WORKER_QUEUE_FULL);
 }
 
 static void forward(struct worker *worker, unsigned interface, struct rte_mbuf **mbufs, unsigned n)
 {
-	struct burst *burst = &worker->burst;
+	struct burst *burst = worker->burst;
 
 	worker->fast_path->forward(burst, interface, mbufs, n);
-	counter_add(&burst->counters->worker.packets, n);
-	counter_add(&burst->counters->worker.bursts, 1);
+	counter_add(&burst->counters.worker.packets, n);
+	counter_add(&burst->counters.worker.bursts, 1);
 
-	for (unsigned i = 0; i < burst->n_used; i++)
-		empty_outbox(worker, burst->used[i]);
-	burst->n_used = 0;
-	if (unlikely(burst->n_discarded > 0)) {
+	for (unsigned i = 0; i < burst->n_outboxes; i++)
+		send_outbox(worker, burst_outbox(burst, i));
+	if (unlikely(burst->n_discarded > 0))
 		rte_pktmbuf_free_bulk(burst->discarded, burst->n_discarded);
-		burst->n_discarded = 0;
-	}
+	burst_clear(burst);
 }
 
 /* A frame is counted as received by the worker that forwards it, or else here. */
 static void hand_to(struct worker *worker, struct rte_ring *ring, unsigned interface,
                     struct rte_mbuf **mbufs, unsigned n)
 {
-	struct counters *counters = worker->burst.counters;
+	struct counters *counters = &worker->burst->counters;
 	unsigned queued = rte_ring_sp_enqueue_burst(ring, (void **)mbufs, n, NULL);
 
 	counter_add(&counters->worker.handed_off, queued);
@@ -101,7 +98,7 @@ static __rte_noinline void spread(struct worker *worker, const struct input *inp
 	uint16_t buckets[BURST_SIZE];
 	unsigned own = n_targets;
 
-	worker->fast_path->find_buckets(worker->burst.tables, mbufs, n, buckets);
+	worker->fast_path->find_buckets(worker->burst->tables, mbufs, n, buckets);
 	for (unsigned i = 0; i < n; i++) {
 		unsigned target = buckets[i] * n_targets / BUCKET_COUNT;
 
@@ -161,7 +158,7 @@ static void sleep_for(struct worker *worker, uint64_t us)
 	struct timespec time = {(time_t)(us / US_PER_S), (long)(us % US_PER_S * 1000)};
 
 	rte_rcu_qsbr_thread_offline(worker->qsbr, worker->id);
-	counter_add(&worker->burst.counters->worker.sleeps, 1);
+	counter_add(&worker->burst->counters.worker.sleeps, 1);
 	nanosleep(&time, NULL);
 	rte_rcu_qsbr_thread_online(worker->qsbr, worker->id);
 }

@@ -35,6 +35,7 @@ struct relay {
 
 struct worker {
 	unsigned id;
+	struct burst *burst;
 	const struct fast_path *fast_path;
 	struct rte_rcu_qsbr *qsbr;
 	uint64_t idle_sleep_us;
@@ -44,7 +45,6 @@ struct worker {
 	struct output outputs[MAX_DEVICES];
 	struct input inputs[MAX_DEVICES * MAX_QUEUES];
 	struct relay relays[MAX_DEVICES * MAX_WORKERS];
-	struct burst burst;
 };
 
 /* Forwards until `*stop`. */

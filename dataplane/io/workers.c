@@ -39,6 +39,7 @@ struct workers {
 
 unsigned workers_queue_owner(const struct workers *workers, unsigned device, unsigned queue)
 {
+	assert(workers->n_workers > 0);
 	return (workers->first_owner[device] + queue) % workers->n_workers;
 }
 
@@ -161,8 +162,7 @@ static int wire(struct workers *workers, struct dataplane *dataplane,
 		worker->qsbr = dataplane->rcu.qsbr;
 		worker->idle_sleep_us = plan->idle_sleep_us;
 		worker->stop = &workers->stop;
-		worker->burst.tables = dataplane->tables;
-		worker->burst.counters = dataplane->workers[i].counters;
+		worker->burst = dataplane->workers[i].burst;
 		workers->threads[i].worker = worker;
 		workers->threads[i].node = dataplane->workers[i].node;
 	}

@@ -15,20 +15,25 @@ enum {
 	PORTS_SIZE = 4
 };
 
+HOT uint64_t hash_label(uint64_t crc, uint32_t entry)
+{
+	return _mm_crc32_u64(crc, entry >> ENTRY_LABEL_SHIFT);
+}
+
 /* The ports at `offset`, where the protocol has them and the packet holds them. */
 HOT uint64_t hash_transport(const struct tables *tables, uint64_t crc, const uint8_t *ip,
-                            uint32_t offset, uint32_t length, uint32_t protocol)
+                            size_t offset, size_t length, size_t protocol)
 {
 	uint32_t ports = 0;
 
 	if (likely(offset + PORTS_SIZE <= length))
 		ports = load32(ip + offset) & tables->settings.port_masks[protocol];
-	return _mm_crc32_u64(crc, (uint64_t)ports << 8 | protocol);
+	return _mm_crc32_u64(crc, ports + protocol);
 }
 
 /* Of a header that has been checked. No fragment has its ports hashed, not even the first. */
 HOT uint64_t hash_ipv4(const struct tables *tables, uint64_t crc, const uint8_t *ip,
-                       uint32_t header_size)
+                       size_t header_size)
 {
 	crc = _mm_crc32_u64(crc, load64(ip + IPV4_SOURCE));
 	if (unlikely(load16(ip + IPV4_FRAGMENT) & WIRE16(IPV4_IS_FRAGMENT)))
@@ -40,8 +45,8 @@ HOT uint64_t hash_ipv4(const struct tables *tables, uint64_t crc, const uint8_t 
 /* Likewise. A fragment header ends the search, and stands for a protocol without ports. */
 HOT uint64_t hash_ipv6(const struct tables *tables, uint64_t crc, const uint8_t *ip)
 {
-	uint32_t length = ip_length(ip, true), offset = IPV6_HEADER_SIZE;
-	uint32_t next = ip[IPV6_NEXT_HEADER];
+	size_t length = ip_length(ip, true), offset = IPV6_HEADER_SIZE;
+	size_t next = ip[IPV6_NEXT_HEADER];
 
 	crc = _mm_crc32_u64(crc, load_be32(ip) & IPV6_FLOW_LABEL);
 	for (unsigned at = IPV6_SOURCE; at < IPV6_HEADER_SIZE; at += 8)
@@ -52,7 +57,7 @@ HOT uint64_t hash_ipv6(const struct tables *tables, uint64_t crc, const uint8_t 
 		           next != IPPROTO_DSTOPTS && next != IPPROTO_AH))
 			break;
 
-		uint32_t size =
+		size_t size =
 			next == IPPROTO_AH ? (ip[offset + 1] + 2) * 4 : (ip[offset + 1] + 1) * 8;
 
 		next = ip[offset];
@@ -68,7 +73,7 @@ HOT uint64_t hash_ip(const struct tables *tables, const uint8_t *ip, const bool 
 
 /* Nothing says what is beneath a stack, so it is taken for IP only if all of it checks. */
 HOT uint64_t hash_payload(const struct tables *tables, uint64_t crc, const uint8_t *payload,
-                          uint32_t length)
+                          size_t length)
 {
 	if (likely(ipv4_is_plain(payload, length)))
 		return hash_ipv4(tables, crc, payload, IPV4_HEADER_SIZE);
@@ -84,10 +89,10 @@ HOT uint64_t hash_payload(const struct tables *tables, uint64_t crc, const uint8
  * Of `top`, the stack beneath it, which is known to end within `length`, and the payload. Special
  * labels beneath are left out, and an entropy label stands for all that follows it.
  */
-HOT uint64_t hash_labeled(const struct tables *tables, uint32_t top, const uint8_t *next,
-                          uint32_t length)
+APART uint64_t hash_stack(const struct tables *tables, uint32_t top, const uint8_t *next,
+                          size_t length)
 {
-	uint64_t crc = _mm_crc32_u64(0, top >> ENTRY_LABEL_SHIFT);
+	uint64_t crc = hash_label(0, top);
 
 	for (uint32_t entry = top; unlikely(!(entry & ENTRY_BOTTOM));) {
 		uint32_t above = entry >> ENTRY_LABEL_SHIFT;
@@ -99,12 +104,22 @@ HOT uint64_t hash_labeled(const struct tables *tables, uint32_t top, const uint8
 		uint32_t label = entry >> ENTRY_LABEL_SHIFT;
 
 		if (above == LABEL_ENTROPY_INDICATOR)
-			return _mm_crc32_u64(crc, label);
+			return hash_label(crc, entry);
 		if (label >= LABEL_FIRST_ORDINARY && above != LABEL_EXTENSION)
-			crc = _mm_crc32_u64(crc, label);
+			crc = hash_label(crc, entry);
 	}
 	return likely(tables->settings.hash_payload) ? hash_payload(tables, crc, next, length)
 	                                             : crc;
+}
+
+/* The same, without a call for the usual packet: IPv4 under one label. */
+HOT uint64_t hash_labeled(const struct tables *tables, uint32_t top, const uint8_t *next,
+                          size_t length)
+{
+	if (likely(top & ENTRY_BOTTOM) && likely(tables->settings.hash_payload) &&
+	    likely(ipv4_is_plain(next, length)))
+		return hash_ipv4(tables, hash_label(0, top), next, IPV4_HEADER_SIZE);
+	return hash_stack(tables, top, next, length);
 }
 
 /*
@@ -112,14 +127,26 @@ HOT uint64_t hash_labeled(const struct tables *tables, uint32_t top, const uint8
  * path here would share one at the next router too. A product with the router's own odd number
  * is not.
  */
-HOT uint32_t hash_finish(const struct tables *tables, uint64_t crc)
+HOT uint64_t hash_finish(const struct tables *tables, uint64_t crc)
 {
-	return ((crc + tables->settings.hash_offset) * tables->settings.hash_multiplier) >> 32;
+	return crc * tables->settings.hash_multiplier;
 }
 
-HOT uint32_t hash_bucket(uint32_t hash)
+HOT size_t hash_bucket(uint64_t hash)
 {
-	return hash >> (32 - BUCKET_BITS);
+	return hash >> (64 - BUCKET_BITS);
+}
+
+/* The finished hash of a packet that may yet turn out to be damaged. */
+HOT uint64_t hash_unchecked(const struct tables *tables, const uint8_t *head, size_t length,
+                            bool labeled)
+{
+	if (!labeled)
+		return hash_finish(tables, hash_payload(tables, 0, head, length));
+	if (unlikely(!stack_ends(head, length)))
+		return 0;
+	return hash_finish(tables, hash_labeled(tables, load_be32(head), head + ENTRY_SIZE,
+	                                        length - ENTRY_SIZE));
 }
 
 #endif

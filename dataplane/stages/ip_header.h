@@ -19,6 +19,14 @@ HOT unsigned ipv4_header_size(const uint8_t *ip)
 	return (ip[0] & 0xfU) * 4;
 }
 
+/* The packet's length by its header: without the frame's padding. */
+HOT size_t ip_length(const uint8_t *ip, const bool ipv6)
+{
+	if (ipv6)
+		return IPV6_HEADER_SIZE + load_be16(ip + IPV6_PAYLOAD_LENGTH);
+	return load_be32(ip) & 0xffff;
+}
+
 /*
  * A header is good if its ones' complement sum is all ones: if it is a multiple of 0xffff. Words of
  * any width may be added, since 2^16 is 1 in that arithmetic (RFC 1071 section 2).
@@ -41,24 +49,24 @@ HOT bool ipv4_plain_checksum_good(const uint8_t *ip)
 }
 
 /* The usual header: good, and without options. */
-HOT bool ipv4_is_plain(const uint8_t *ip, uint32_t available)
+HOT bool ipv4_is_plain(const uint8_t *ip, size_t available)
 {
 	if (unlikely(available < IPV4_HEADER_SIZE) || unlikely(ip[0] != IPV4_NO_OPTIONS))
 		return false;
 
-	uint32_t total = load_be16(ip + IPV4_TOTAL_LENGTH);
+	size_t total = ip_length(ip, false);
 
 	return likely(total >= IPV4_HEADER_SIZE) && likely(total <= available) &&
 	       likely(ipv4_plain_checksum_good(ip));
 }
 
 /* RFC 1812 section 5.2.2. */
-COLD enum drop_reason ipv4_check_fully(const uint8_t *ip, uint32_t available)
+HOT enum drop_reason ipv4_check_fully(const uint8_t *ip, size_t available)
 {
 	if (available < IPV4_HEADER_SIZE)
 		return DROP_TRUNCATED;
 
-	uint32_t size = ipv4_header_size(ip), total = load_be16(ip + IPV4_TOTAL_LENGTH);
+	size_t size = ipv4_header_size(ip), total = ip_length(ip, false);
 	uint64_t sum = 0;
 
 	if (ip_version(ip) != 4 || size < IPV4_HEADER_SIZE)
@@ -70,14 +78,7 @@ COLD enum drop_reason ipv4_check_fully(const uint8_t *ip, uint32_t available)
 	return sums_to_ones(sum) ? HEADER_GOOD : DROP_BAD_IP_CHECKSUM;
 }
 
-/* The packet's length by its header: without the frame's padding. */
-HOT uint32_t ip_length(const uint8_t *ip, const bool ipv6)
-{
-	return ipv6 ? IPV6_HEADER_SIZE + load_be16(ip + IPV6_PAYLOAD_LENGTH)
-	            : load_be16(ip + IPV4_TOTAL_LENGTH);
-}
-
-HOT enum drop_reason ip_check(const uint8_t *ip, uint32_t available, const bool ipv6)
+HOT enum drop_reason ip_check(const uint8_t *ip, size_t available, const bool ipv6)
 {
 	if (!ipv6)
 		return ipv4_is_plain(ip, available) ? HEADER_GOOD : ipv4_check_fully(ip, available);
@@ -88,9 +89,9 @@ HOT enum drop_reason ip_check(const uint8_t *ip, uint32_t available, const bool 
 	return unlikely(ip_length(ip, true) > available) ? DROP_BAD_IP_LENGTH : HEADER_GOOD;
 }
 
-HOT fib_key ip_destination(const uint8_t *ip, const bool ipv6)
+HOT const uint8_t *ip_destination(const uint8_t *ip, const bool ipv6)
 {
-	return fib_key_of(ip + (ipv6 ? IPV6_DESTINATION : IPV4_DESTINATION), ipv6);
+	return ip + (ipv6 ? IPV6_DESTINATION : IPV4_DESTINATION);
 }
 
 /* RFC 1812 section 5.3.7 and RFC 4291. Martian destinations are routes that drop. */
@@ -115,7 +116,7 @@ HOT uint32_t ip_ttl(const uint8_t *ip, const bool ipv6)
 	return ip[ipv6 ? IPV6_HOP_LIMIT : IPV4_TTL];
 }
 
-HOT void ip_set_ttl(uint8_t *ip, uint32_t ttl, const bool ipv6)
+HOT void ip_set_ttl(uint8_t *ip, uint32_t old_ttl, uint32_t ttl, const bool ipv6)
 {
 	if (ipv6) {
 		ip[IPV6_HOP_LIMIT] = ttl;
@@ -123,7 +124,7 @@ HOT void ip_set_ttl(uint8_t *ip, uint32_t ttl, const bool ipv6)
 	}
 
 	/* The TTL is the low byte of its word in load16()'s order, which a sum does not mind. */
-	uint32_t checksum = load16(ip + IPV4_CHECKSUM) + ip[IPV4_TTL] - ttl;
+	uint32_t checksum = load16(ip + IPV4_CHECKSUM) + (old_ttl - ttl);
 
 	/* Modulo 0xffff, which like a full computation gives 0 and never 0xffff (RFC 1624). */
 	if (unlikely(checksum >= 0xffff))

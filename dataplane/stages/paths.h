@@ -1,6 +1,5 @@
 /*
- * Packets that ride an LSP. A lookup stage picks the path and starts fetching it, and this stage
- * sends and counts.
+ * Packets that ride an LSP, which a group may pick for them: sent, and counted.
  */
 #ifndef SHUNT_DATAPLANE_STAGES_PATHS_H
 #define SHUNT_DATAPLANE_STAGES_PATHS_H
@@ -8,77 +7,86 @@
 #include "dataplane/stages/flow_hash.h"
 #include "dataplane/stages/send.h"
 
-HOT uint32_t group_path(const struct tables *tables, struct group group, uint32_t bucket)
+HOT size_t group_path(const struct tables *tables, struct group group, size_t bucket)
 {
 	return group_first_path(group) + tables->buckets[group_bucket_table(group)][bucket];
 }
 
-HOT struct packet *enter_path(struct context c, struct packet p, uint32_t path, struct group group)
-{
-	struct packet *next = list_append(&c.burst->on_paths);
-
-	__builtin_prefetch(&c.tables->paths[path]);
-	__builtin_prefetch(&c.counters->paths[path]);
-	next->mbuf = p.mbuf;
-	next->head = p.head;
-	next->length = p.length;
-	next->entry = p.entry;
-	next->group = group;
-	next->path = path;
-	return next;
-}
-
-HOT void enter_group(struct context c, struct packet p, struct action action, uint64_t crc)
-{
-	struct group group = group_load(&c.tables->groups[action_operand(action)]);
-	uint32_t hash = hash_finish(c.tables, crc);
-
-	enter_path(c, p, group_path(c.tables, group, hash_bucket(hash)), group)->hash = hash;
-}
-
 HOT bool path_is_alive(const struct tables *tables, struct action path)
 {
-	return READ_ONCE(tables->nexthops[action_nexthop(path)].alive);
+	return READ_ONCE(nexthop_of(tables, path)->alive);
 }
 
 /*
  * Bridges the time between a next hop's failure and the group's next table. An odd stride visits
- * every bucket, and differs by flow, so the survivors share the load by their weights.
+ * every bucket, and differs by flow, so the survivors share the load by their weights. If there is
+ * none, the packet stays with its own member, whose link may be back by now.
  */
-COLD uint32_t find_detour(const struct tables *tables, const struct packet *p)
+APART size_t find_detour(const struct tables *tables, struct group group, uint64_t hash)
 {
-	for (uint32_t i = 1; group_can_detour(p->group) && i < BUCKET_COUNT; i++) {
-		uint32_t bucket = (hash_bucket(p->hash) + i * (p->hash >> 8 | 1)) % BUCKET_COUNT;
-		uint32_t path = group_path(tables, p->group, bucket);
+	for (size_t i = 1; group_can_detour(group) && i < BUCKET_COUNT; i++) {
+		size_t bucket = (hash_bucket(hash) + i * (hash >> 40 | 1)) % BUCKET_COUNT;
+		size_t path = group_path(tables, group, bucket);
 
-		if (path_is_alive(tables, action_load(&tables->paths[path])))
+		if (path_is_alive(tables, action_load(tables->paths + path)))
 			return path;
 	}
-	return p->path;
+	return group_path(tables, group, hash_bucket(hash));
 }
 
-HOT void stage_paths(struct context c, const enum origin origin)
+HOT struct fate send_on_path(struct context c, struct packet p, size_t path, struct action action,
+                             struct action binding, const enum origin origin)
 {
-	struct packet *end = list_take(&c.burst->on_paths);
+	struct fate fate = send_packet(c, p, action, binding, origin);
 
-	for (const struct packet *p = c.burst->on_paths.packets; p < end; p++) {
-		size_t path = p->path;
-		struct action action = action_load(&c.tables->paths[path]);
+	if (was_sent(fate))
+		traffic_add(c.burst->counters.paths + path, 1, fate.size);
+	return fate;
+}
 
-		if (unlikely(!path_is_alive(c.tables, action))) {
-			path = find_detour(c.tables, p);
-			action = action_load(&c.tables->paths[path]);
-		}
+HOT uint64_t hash_packet(const struct tables *tables, struct packet p, const enum origin origin)
+{
+	if (origin == FROM_LABEL)
+		return hash_finish(tables, hash_labeled(tables, p.entry, head_of(p), length_of(p)));
+	return hash_finish(tables, hash_ip(tables, head_of(p), origin == FROM_IPV6));
+}
 
-		uint32_t size = send_packet(c, *p, action, origin);
-		unsigned meter = group_meter(p->group);
+HOT struct fate send_in_group(struct context c, struct packet p, struct action binding,
+                              const enum origin origin)
+{
+	uint64_t hash = hash_packet(c.tables, p, origin);
+	struct group group = group_load(c.tables->groups + action_operand(binding));
+	size_t bucket = hash_bucket(hash), path = group_path(c.tables, group, bucket);
+	struct action action = action_load(c.tables->paths + path);
 
-		if (unlikely(size == 0))
-			continue;
-		traffic_add(&c.counters->paths[path], 1, size);
-		if (meter)
-			counter_add(&c.counters->bucket_bytes[meter][hash_bucket(p->hash)], size);
+	if (unlikely(!path_is_alive(c.tables, action))) {
+		if (c.express)
+			return stopped(VERDICT_UNUSUAL);
+		path = find_detour(c.tables, group, hash);
+		action = action_load(c.tables->paths + path);
 	}
+
+	struct fate fate = send_on_path(c, p, path, action, binding, origin);
+
+	if (was_sent(fate) && group_meter(group))
+		counter_add(&c.burst->counters.bucket_bytes[group_meter(group)][bucket], fate.size);
+	return fate;
+}
+
+/* Carries out any action for which action_forwards() holds. */
+HOT struct fate forward_packet(struct context c, struct packet p, struct action action,
+                               const enum origin origin)
+{
+	if (likely(action_kind(action) == ACTION_SEND_ONE))
+		return send_labeled(c, p, action, origin, true);
+	if (action_kind(action) == ACTION_GROUP)
+		return send_in_group(c, p, action, origin);
+	if (action_kind(action) != ACTION_PATH)
+		return send_packet(c, p, action, action, origin);
+
+	size_t path = action_operand(action);
+
+	return send_on_path(c, p, path, action_load(c.tables->paths + path), action, origin);
 }
 
 #endif

@@ -1,7 +1,10 @@
 /*
- * What every stage of the fast path shares. The stages are inline functions, written once and
- * included only by forward.c. Arguments marked `const` are constants at each call, from which the
- * compiler makes the variants.
+ * What the parts of the fast path share. They are inline functions, written once and included only
+ * by forward.c. Arguments marked `const` are constants at each call, from which the compiler makes
+ * the variants.
+ *
+ * A packet's steps call one another and return its fate. None writes to the frame until nothing can
+ * stop it any more, so a packet that has not been sent can always be tried again.
  */
 #ifndef SHUNT_DATAPLANE_STAGES_STAGE_H
 #define SHUNT_DATAPLANE_STAGES_STAGE_H
@@ -12,15 +15,41 @@
 #include "dataplane/burst.h"
 
 #define HOT static inline __attribute__((always_inline))
-#define COLD static __attribute__((noinline, cold, unused))
+#define APART static __attribute__((noinline, unused))
 
 /* Passed by value, so that it stays in registers while frames are written. */
 struct context {
 	struct burst *burst;
 	const struct tables *tables;
-	struct counters *counters;
-	bool alerted; /* label 1 has to go back on top */
+	/*
+	 * The steps are compiled twice. The express lane takes the usual frame, whose offsets are
+	 * constants, and gives up on all that it does not send. The full lane takes any.
+	 */
+	bool express;
 };
+
+/* Offsets are from the frame's start as it came, so that in the express lane they are constants. */
+struct packet {
+	struct rte_mbuf *mbuf;
+	uint8_t *frame;
+	size_t size;
+	size_t start;    /* of what stays of it: what is beneath `entry`, or the IP header */
+	size_t end;      /* which is before any padding, once an IP header has been checked */
+	uint32_t entry;  /* of the label that decides, if one does */
+	uint32_t ttl;    /* that is in force, as it came */
+	uint32_t ip_ttl; /* in the IP header, once that has been checked */
+	uint32_t alert;  /* the entry of label 1 that has to go back on top; or 0 */
+};
+
+HOT uint8_t *head_of(struct packet p)
+{
+	return p.frame + p.start;
+}
+
+HOT size_t length_of(struct packet p)
+{
+	return p.end - p.start;
+}
 
 /* The header on which a packet's last lookup was made. */
 enum origin {
@@ -29,35 +58,48 @@ enum origin {
 	FROM_IPV6
 };
 
-HOT struct context context_of(struct burst *burst, const bool alerted)
+/* Below these, a verdict is an enum drop_reason. */
+enum {
+	VERDICT_SENT = DROP_REASON_COUNT,
+	VERDICT_UNUSUAL, /* for the full lane */
+	VERDICT_LOCAL,   /* plus an enum local_kind */
+};
+
+struct fate {
+	unsigned verdict;
+	size_t size; /* of the frame, if it was sent */
+};
+
+HOT struct fate stopped(unsigned verdict)
 {
-	return (struct context){burst, burst->tables, burst->counters, alerted};
+	/* So that the express lane need not look at a verdict that it has loaded from a table. */
+	if (verdict == VERDICT_SENT)
+		__builtin_unreachable();
+	return (struct fate){verdict, 0};
 }
 
-HOT struct packet *list_append(struct packet_list *list)
+HOT bool was_sent(struct fate fate)
 {
-	return &list->packets[list->count++];
+	return likely(fate.verdict == VERDICT_SENT);
 }
 
-/* Empties a list, and returns where its packets end. */
-HOT struct packet *list_take(struct packet_list *list)
+HOT const struct nexthop *nexthop_of(const struct tables *tables, struct action action)
 {
-	struct packet *end = &list->packets[list->count];
+	const struct nexthop *nexthop = &tables->nexthops[action_nexthop(action)];
 
-	list->count = 0;
-	return end;
+	/* Hides how the address was found, which GCC would otherwise do again for each field. */
+	__asm__("" : "+r"(nexthop));
+	return nexthop;
 }
 
-COLD void drop(struct burst *burst, struct rte_mbuf *mbuf, enum drop_reason reason)
+/* Whether one of the entries within `length` is the last of its stack. */
+HOT bool stack_ends(const uint8_t *stack, size_t length)
 {
-	counter_add(&burst->counters->worker.drops[reason], 1);
-	burst->discarded[burst->n_discarded++] = mbuf;
-}
-
-COLD void deliver(struct burst *burst, struct rte_mbuf *mbuf, enum local_kind kind)
-{
-	counter_add(&burst->counters->worker.local[kind], 1);
-	burst->discarded[burst->n_discarded++] = mbuf;
+	for (size_t at = 0; at + ENTRY_SIZE <= length; at += ENTRY_SIZE) {
+		if (stack[at + 2] & ENTRY_BOTTOM >> 8)
+			return true;
+	}
+	return false;
 }
 
 #endif
