@@ -10,7 +10,7 @@
 #include "config/text.h"
 
 enum {
-	SUGGEST_MAX_LISTED = 12
+	SUGGEST_MAX_LISTED = 20
 };
 
 /* Start with {.word = the wrong word}. It keeps pointers to the candidates. */

@@ -37,6 +37,9 @@ static double read_unit(const char *text, enum quantity quantity)
 	if (strncasecmp(text, "in", 2) == 0 && !isalnum((unsigned char)text[2]))
 		text = skip_punctuation(text + 2);
 	snprintf(unit.text, sizeof(unit.text), "%.*s", (int)strcspn(text, ")]"), text);
+	/* In a heading that is all capitals, GB/S says nothing about bytes. */
+	if (strstr(unit.text, "B/S"))
+		*strstr(unit.text, "B/S") = 'b';
 	factor = unit.text[0] ? quantity_unit(quantity, unit.text) : 0;
 	return factor == 0 && bracketed ? BAD_UNIT : factor;
 }
@@ -124,4 +127,25 @@ bool headings_read(const struct csv_row *row, const struct column_table *table,
 			               text_quote(row->cells[i]).text);
 	return headings->cell[COLUMN_FROM] != HEADING_ABSENT &&
 	       headings->cell[COLUMN_TO] != HEADING_ABSENT;
+}
+
+bool headings_read_units(const struct csv_row *row, const struct column_table *table,
+                         struct headings *headings)
+{
+	struct headings with_units = *headings;
+
+	for (uint32_t i = 0; i < table->n_columns; i++) {
+		const struct column *column = &table->columns[i];
+		uint32_t cell = headings->cell[i];
+
+		if (cell >= row->n_cells || !*skip_punctuation(row->cells[cell]))
+			continue;
+		with_units.unit[i] =
+			column->numeric ? read_unit(row->cells[cell], column->quantity) : 0;
+		if (with_units.unit[i] <= 0 ||
+		    (headings->unit[i] && headings->unit[i] != with_units.unit[i]))
+			return false;
+	}
+	*headings = with_units;
+	return true;
 }

@@ -44,4 +44,8 @@ struct headings {
 bool headings_read(const struct csv_row *row, const struct column_table *table,
                    const struct source *source, struct headings *headings);
 
+/* Whether the row holds nothing but the columns' units, which then join the headings. */
+bool headings_read_units(const struct csv_row *row, const struct column_table *table,
+                         struct headings *headings);
+
 #endif

@@ -40,6 +40,10 @@ bool sheet_open(struct sheet *sheet, const struct input *input, const struct col
 	find_headings(input, table, &sheet->first, &sheet->row);
 	sheet->cursor = sheet->first;
 	headings_read(&sheet->row, table, sheet->source, &sheet->headings);
+	if (csv_next_row(&sheet->cursor, &sheet->row) &&
+	    headings_read_units(&sheet->row, table, &sheet->headings))
+		sheet->first = sheet->cursor;
+	sheet->cursor = sheet->first;
 	return !source_stopped(sheet->source);
 }
 

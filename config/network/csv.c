@@ -42,14 +42,16 @@ struct rows {
 	uint32_t n_graph_links, n_links, n_one_way;
 };
 
-static void warn_of_case(struct rows *rows, const char *name, uint32_t line)
+/* A slip in a name would make a new node, and quietly cut a link off from the old one. */
+static void warn_of_likeness(struct rows *rows, const char *name, uint32_t line)
 {
 	struct network_draft *draft = rows->draft;
 	uint32_t other = draft->n_nodes, length = 0;
 	char folded[VALUE_MAX_NAME];
 
-	for (; name[length]; length++)
-		folded[length] = (char)tolower((unsigned char)name[length]);
+	for (const char *at = name; *at; at++)
+		if (*at != ' ' && (at[1] || !ispunct((unsigned char)*at)))
+			folded[length++] = (char)tolower((unsigned char)*at);
 	if (claims_conflict(&rows->spellings, draft->source, folded, length, &other))
 		source_warning(draft->source, line, "%s and %s on line %u are taken for two nodes",
 		               text_quote(name).text,
@@ -65,7 +67,7 @@ static uint32_t read_end(struct rows *rows, const struct value *value)
 	if (source_stopped(draft->source) || !value_name(draft->source, value, &name))
 		return SYMBOL_NONE;
 	if (symbols_find(&draft->node_names, name) == SYMBOL_NONE) {
-		warn_of_case(rows, name, value->line);
+		warn_of_likeness(rows, name, value->line);
 		network_draft_add_node(draft, name, value->line);
 	}
 	return symbols_use(&draft->node_names, name, value->line);

@@ -14,12 +14,14 @@ static void read_avoided(struct loader *loader, const struct value *list,
 {
 	uint32_t count = value_count_items(list);
 
+	if (!list || count == 0)
+		return;
 	if (count > MAX_AVOIDED) {
 		source_error(loader->source, list->line,
 		             "avoid takes at most %d nodes and links, not %u", MAX_AVOIDED, count);
 		return;
 	}
-	limits->avoided = count ? loader_alloc(loader, count, sizeof(*limits->avoided)) : NULL;
+	limits->avoided = loader_alloc(loader, count, sizeof(*limits->avoided));
 	for (const struct value *item = value_first_item(list); item && limits->avoided;
 	     item = value_next_item(list, item)) {
 		const char *name;

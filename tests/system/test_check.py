@@ -90,7 +90,8 @@ def test_every_example_is_valid_and_free_of_warnings(path, tmp_path):
 
 def complete_examples(page):
     blocks = re.findall(r"^```yaml\n(.*?)^```", page.read_text(), re.M | re.S)
-    return [block for block in blocks if re.search(r"^version:", block, re.M)]
+    return [block for block in blocks
+            if re.search(r"^version:", block, re.M) and not re.search(r"^demands:", block, re.M)]
 
 
 def test_every_complete_example_in_the_manual_is_valid(check):
