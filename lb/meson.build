@@ -69,5 +69,34 @@ lb_sources = files(
   'split/static.c',
 )
 
-lb_lib = static_library('lb', lb_sources, include_directories: top, dependencies: libm)
+lb_lib = static_library('lb', lb_sources, include_directories: top, dependencies: libm,
+  gnu_symbol_visibility: 'hidden', c_args: ['-include', 'lb/lb.h', '-fno-semantic-interposition'])
 lb_dep = declare_dependency(link_with: lb_lib, include_directories: top, dependencies: libm)
+
+# The same objects, for other programs. A sanitizer's runtime comes from the program.
+lb_shared = shared_library('shunt-lb', link_whole: lb_lib, dependencies: libm,
+  version: meson.project_version(), soversion: '0', install: true,
+  override_options: get_option('b_sanitize') == 'none' ? [] : ['b_lundef=false'])
+alias_target('library', lb_shared)
+
+install_headers(
+  'auto_bandwidth.h',
+  'balancer.h',
+  'buckets.h',
+  'ecmp.h',
+  'graph.h',
+  'lb.h',
+  'max_flow.h',
+  'olp.h',
+  'optimal.h',
+  'paths.h',
+  'placement.h',
+  'routing.h',
+  'sim.h',
+  'split.h',
+  subdir: 'shunt/lb')
+import('pkgconfig').generate(lb_shared, subdirs: 'shunt',
+  description: 'Traffic engineering: LSP placement, load balancing, optimization and simulation')
+
+executable('routes', 'examples/routes.c', include_directories: top, link_with: lb_shared)
+install_data('examples/routes.c', install_dir: get_option('datadir') / 'doc/shunt/examples')

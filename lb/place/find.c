@@ -112,3 +112,21 @@ const struct lb_path *lb_plan_first_fit(const struct lb_plan *plan,
 			return &candidates->paths[i];
 	return NULL;
 }
+
+int lb_plan_choose(struct lb_plan *plan, uint32_t lsp, const struct lb_request *request,
+                   lb_choose_fn *choose)
+{
+	struct lb_path_set candidates;
+	const struct lb_path *path;
+	int err = lb_plan_candidates(plan, request, LB_MAX_PATHS, &candidates);
+
+	if (err)
+		return err;
+	path = choose(plan, &candidates, request->bandwidth_bps);
+	if (path)
+		err = lb_plan_assign(plan, lsp, path, request->bandwidth_bps);
+	else
+		err = lb_plan_lightest(plan, lsp, request, NULL, NULL);
+	lb_path_set_release(&candidates);
+	return err;
+}

@@ -100,8 +100,14 @@ int lb_plan_lightest(struct lb_plan *plan, uint32_t lsp, const struct lb_request
 int lb_plan_widest(struct lb_plan *plan, uint32_t lsp, const struct lb_request *request,
                    bool hops_first);
 
-/* The first of the candidates with room, which is the shortest; or NULL. It rejects nothing. */
-const struct lb_path *lb_plan_first_fit(const struct lb_plan *plan,
-                                        const struct lb_path_set *candidates, double bandwidth_bps);
+/* Picks one of the candidates that have room; or NULL. */
+typedef const struct lb_path *lb_choose_fn(const struct lb_plan *plan,
+                                           const struct lb_path_set *candidates,
+                                           double bandwidth_bps);
+lb_choose_fn lb_plan_first_fit; /* which is the shortest */
+
+/* Assigns the candidate chosen or, failing that, any other path of fewest hops that fits. */
+int lb_plan_choose(struct lb_plan *plan, uint32_t lsp, const struct lb_request *request,
+                   lb_choose_fn *choose);
 
 #endif

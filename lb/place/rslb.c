@@ -21,19 +21,7 @@ static const struct lb_path *best_fit(const struct lb_plan *plan, const struct l
 
 static int plan_rslb(struct lb_plan *plan, uint32_t lsp, const struct lb_request *request)
 {
-	struct lb_path_set routes;
-	const struct lb_path *path;
-	int err = lb_plan_candidates(plan, request, LB_MAX_PATHS, &routes);
-
-	if (err)
-		return err;
-	path = best_fit(plan, &routes, request->bandwidth_bps);
-	if (path)
-		err = lb_plan_assign(plan, lsp, path, request->bandwidth_bps);
-	else
-		err = lb_plan_lightest(plan, lsp, request, NULL, NULL);
-	lb_path_set_release(&routes);
-	return err;
+	return lb_plan_choose(plan, lsp, request, best_fit);
 }
 
 const struct lb_placer lb_placer_rslb = {

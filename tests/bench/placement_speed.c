@@ -1,7 +1,7 @@
 /*
  * Times placement on 100 nodes with 10,000 LSPs in place, and prints the result as JSON.
  *
- * The links are small enough that some requests are rejected, or must move others. Each request
+ * The links are small enough that about half the requests are rejected. Each request
  * that is accepted is followed by the release of another LSP, so that the number in place holds.
  */
 #include <errno.h>
