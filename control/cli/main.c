@@ -10,12 +10,7 @@
 #include "control/cli/command.h"
 
 static const struct command *const commands[] = {
-	&command_check,
-	&command_plan,
-	&command_replay,
-	&command_show,
-	&command_simulate,
-	NULL,
+	&command_check, &command_plan, &command_replay, &command_show, &command_simulate, NULL,
 };
 
 struct command_line {

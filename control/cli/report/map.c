@@ -129,7 +129,8 @@ static void draw_legend(FILE *out, const struct page_map *maps, size_t n_maps)
 	fputs("<ul class=\"legend\">", out);
 	for (unsigned band = 0; band < (any_failed ? N_BANDS : FAILED); band++)
 		fprintf(out,
-		        "<li><svg viewBox=\"0 0 36 12\"><path class=\"links %s\" d=\"M0 6H36\"/></svg>"
+		        "<li><svg viewBox=\"0 0 36 12\"><path class=\"links %s\" d=\"M0 "
+		        "6H36\"/></svg>"
 		        "%s</li>\n",
 		        bands[band].style, bands[band].text);
 	fputs("<li class=\"note\">Each half of a line shows the traffic that leaves the node at its "

@@ -76,7 +76,9 @@ static void warn_of_coarse_packets(const struct experiment *experiment, const st
 
 	if (state->packet_bytes > USUAL_PACKET_BYTES && n_packets < 20)
 		fprintf(stderr,
-		        "shunt: warning: the slowest link's buffer holds only %.0f packets of %.0f bytes, which overstates loss: lower --duration or --packet-size\n",
+		        "shunt: warning: the slowest link's buffer holds only %.0f "
+		        "packets of %.0f bytes, which overstates loss: lower --duration "
+		        "or --packet-size\n",
 		        floor(n_packets), state->packet_bytes);
 }
 
@@ -103,7 +105,8 @@ static int open_experiment(struct experiment *experiment)
 	if (bytes / state->packet_bytes > MOST_PACKETS)
 		return experiment_refuse(
 			experiment,
-			"shunt: a run would send %.2g packets, and %.2g is the most: lower --duration or raise --packet-size",
+			"shunt: a run would send %.2g packets, and %.2g is the most: "
+			"lower --duration or raise --packet-size",
 			bytes / state->packet_bytes, MOST_PACKETS);
 	warn_of_coarse_packets(experiment, state);
 	describe(experiment, state, offered_bps);
@@ -210,11 +213,11 @@ const struct mode mode_bursts = {
 	.flag = MODE_BURSTS,
 	.default_algorithms = "ecmp,dlb,optimal,olp-e",
 	.algorithm_at = routes_algorithm_at,
-	.summary_fields =
-		"algorithm rejections:plain throughput_bps loss:plain wait_us delay_us max_utilization cost:plain lookup_bps",
-	.notes =
-		"Rejected flows send nothing. Loss is the share of packets dropped. Wait is a "
-		"packet's time in buffers, and delay its whole journey. The maps show offered load.",
+	.summary_fields = "algorithm rejections:plain throughput_bps loss:plain wait_us delay_us "
+			  "max_utilization cost:plain lookup_bps",
+	.notes = "Rejected flows send nothing. Loss is the share of packets dropped. Wait is a "
+		 "packet's time in buffers, and delay its whole journey. The maps show offered "
+		 "load.",
 	.details = "flows",
 	.detail_fields = "algorithm demand paths:plain throughput_bps loss:plain wait_us delay_us",
 	.curves = curves,

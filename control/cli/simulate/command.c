@@ -151,7 +151,9 @@ const struct command command_simulate = {
 		"\n"
 		"Mode 'papers': reruns the experiments of five papers. It needs no files, and takes\n"
 		"--seed, --report and:\n"
-		"  --kl-network FILE         the network of Kar, Kodialam and Lakshman (a look-alike)\n",
+		"  --only NAME               three-routes, dylba, evsr, maxrc-minf, critical or olp-e\n"
+		"  --kl-network FILE         the network of Kar, Kodialam and Lakshman (a "
+		"look-alike)\n",
 	.print_more_help = print_algorithms,
 	.run = run,
 };

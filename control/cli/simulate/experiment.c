@@ -135,7 +135,8 @@ static int run_trial(struct experiment *experiment, size_t index, uint32_t run)
 	if (error == -E2BIG)
 		error = experiment_refuse(
 			experiment,
-			"shunt: %s can work with %zu pairs of nodes on this network, and the demands have more",
+			"shunt: %s can work with %zu pairs of nodes on this network, and "
+			"the demands have more",
 			trial.algorithm->name,
 			lb_placer_max_pairs(lb_placer_find(trial.algorithm->name),
 		                            experiment->graph));

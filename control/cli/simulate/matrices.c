@@ -146,7 +146,8 @@ static int plan_phases(struct matrices *matrices, struct experiment *experiment)
 	if ((uint64_t)n_rounds * matrices->n_phases > MOST_ROUNDS)
 		return experiment_refuse(
 			experiment,
-			"shunt: %u matrices of %u rounds are more than %d rounds: lower --rounds or --slots",
+			"shunt: %u matrices of %u rounds are more than %d rounds: lower "
+			"--rounds or --slots",
 			matrices->n_phases, n_rounds, MOST_ROUNDS);
 	matrices->phases = TAKE(matrices, matrices->n_phases, struct lb_sim_phase);
 	matrices->optimums = TAKE(matrices, matrices->n_phases, struct lb_sim_optimum);

@@ -211,10 +211,10 @@ const struct mode mode_rounds = {
 	.summary_fields =
 		"algorithm max_utilization optimum mean_gap final_gap rounds_to_5:plain "
 		"rounds_to_2:plain surge_rounds_to_2:plain moved_early moved_steady cpu_us",
-	.notes =
-		"The gap is how far the busiest link lies above the optimum over the same paths. "
-		"Rounds to 5 and to 2 are those until it stays within 5% and 2%; a dash means never. "
-		"Only the surge's own column covers a surge. The maps show the last round.",
+	.notes = "The gap is how far the busiest link lies above the optimum over the same paths. "
+		 "Rounds to 5 and to 2 are those until it stays within 5% and 2%; a dash means "
+		 "never. "
+		 "Only the surge's own column covers a surge. The maps show the last round.",
 	.details = "rounds",
 	.detail_fields = "algorithm round max_utilization optimum gap moved",
 	.by_median = true,

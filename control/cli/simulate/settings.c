@@ -61,6 +61,7 @@ static const struct option {
 	{"--loss", MODE_BURSTS, NUMBER, AT(loss), 1e-12, 0.5},
 	{"--beta", MODE_BURSTS, NUMBER, AT(beta), 0, 1000},
 	{"--shape", MODE_BURSTS, FLAG, AT(shape), 0, 0},
+	{"--only", MODE_PAPERS, TEXT, AT(paper), 0, 0},
 	{"--kl-network", MODE_PAPERS, TEXT, AT(kl_network), 0, 0},
 	{0},
 };

@@ -40,7 +40,7 @@ struct settings {
 	double peak_ratio, loss, beta;
 	bool shape;
 
-	const char *kl_network;
+	const char *kl_network, *paper;
 };
 
 #define SETTINGS_DEFAULTS                      \

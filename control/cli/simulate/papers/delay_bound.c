@@ -53,10 +53,10 @@ static void run(struct lab *lab)
 
 const struct paper paper_delay_bound = {
 	.name = "critical",
-	.source =
-		"\"New QoS Routing Algorithm for MPLS Networks Using Delay and Bandwidth Constraints\", usually credited to S. Kulkarni, R. Sharma and I. Mishra",
-	.setup =
-		"All is guessed: the KL network and Abilene with links of 240 Mb/s; five runs of 4,000 requests of 1 to 3 Mb/s that stay for 450 arrivals; "
-		"a bound of 6 ms at 1 ms a hop; and minhop, wsp and mira as rivals, which keep the bound too.",
+	.source = "\"New QoS Routing Algorithm for MPLS Networks Using Delay and Bandwidth "
+		  "Constraints\", usually credited to S. Kulkarni, R. Sharma and I. Mishra",
+	.setup = "All is guessed: the KL network and Abilene with links of 240 Mb/s; five runs "
+		 "of 4,000 requests of 1 to 3 Mb/s that stay for 450 arrivals; a bound of 6 ms "
+		 "at 1 ms a hop; and minhop, wsp and mira as rivals, which keep the bound too.",
 	.run = run,
 };

@@ -80,9 +80,9 @@ static void run_three_routes(struct lab *lab)
 const struct paper paper_kaur_devane = {
 	.name = "three-routes",
 	.source = "P. Kaur and S. Devane, \"Load Balancing in MPLS\"",
-	.setup =
-		"Flows with means (peaks) of 2 (2.4), 3 (3.7) and 4 (5.3) Mb/s start in turn on three routes. "
-		"Guessed: routes of 1, 2 and 3 hops with 4.5, 3.8 and 2.2 Mb/s, bursts of 500 ms, and buffers of 20 ms.",
+	.setup = "Flows with means (peaks) of 2 (2.4), 3 (3.7) and 4 (5.3) Mb/s start in turn on "
+		 "three routes. Guessed: routes of 1, 2 and 3 hops with 4.5, 3.8 and 2.2 Mb/s, "
+		 "bursts of 500 ms, and buffers of 20 ms.",
 	.run = run_three_routes,
 };
 
@@ -141,10 +141,10 @@ static void run_dylba(struct lab *lab)
 
 const struct paper paper_dylba = {
 	.name = "dylba",
-	.source =
-		"P. Kaur and S. Devane, \"Load Balancing in MPLS\", on E. Salvadori and R. Battiti's DYLBA",
-	.setup =
-		"Requests arrive and leave. All else is guessed: 8,000 requests of 1 to 3 Mb/s on the KL network, "
-		"at five mean lifetimes, among its four usual pairs and among Krachodnok's 25. Delay is 1 ms a hop.",
+	.source = "P. Kaur and S. Devane, \"Load Balancing in MPLS\", on E. Salvadori and R. "
+		  "Battiti's DYLBA",
+	.setup = "Requests arrive and leave. All else is guessed: 8,000 requests of 1 to 3 Mb/s "
+		 "on the KL network, at five mean lifetimes, among its four usual pairs and "
+		 "among Krachodnok's 25. Delay is 1 ms a hop.",
 	.run = run_dylba,
 };

@@ -87,10 +87,10 @@ static void run(struct lab *lab)
 
 const struct paper paper_krachodnok = {
 	.name = "maxrc-minf",
-	.source =
-		"P. Krachodnok, \"Constraint-Based Routing with Maximize Residual Bandwidth and Link Capacity - Minimize Total Flows Routing Algorithm for MPLS Networks\"",
-	.setup =
-		"1,600 requests of 1 to 3 Mb/s on the KL network, in the mean of five runs for each of the paper's five sets of pairs. "
-		"Guessed: requests never leave. The formulas of dlw and wss are stand-ins.",
+	.source = "P. Krachodnok, \"Constraint-Based Routing with Maximize Residual Bandwidth and "
+		  "Link Capacity - Minimize Total Flows Routing Algorithm for MPLS Networks\"",
+	.setup = "1,600 requests of 1 to 3 Mb/s on the KL network, in the mean of five runs for "
+		 "each of the paper's five sets of pairs. Guessed: requests never leave. The "
+		 "formulas of dlw and wss are stand-ins.",
 	.run = run,
 };

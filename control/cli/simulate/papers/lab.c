@@ -7,6 +7,8 @@
 #include "config/units.h"
 #include "control/cli/simulate/output.h"
 
+#define CPU_MARGIN 0.25 /* times differ from run to run */
+
 void lab_check(struct lab *lab, int error)
 {
 	if (error && !lab->failed)
@@ -190,6 +192,7 @@ void lab_rank(struct lab *lab, const json_t *results, bool over_points,
 		over_points ? lab_mean : lab_figure;
 	double sign = ranking->most ? -1 : 1, theirs = sign * INFINITY;
 	double ours = figure(results, ranking->algorithm, ranking->field);
+	double margin = strcmp(ranking->field, "cpu_us") == 0 ? CPU_MARGIN : MARGIN;
 	const char *rival = NULL;
 
 	for (size_t i = 0; i < json_array_size(results); i++) {
@@ -204,7 +207,7 @@ void lab_rank(struct lab *lab, const json_t *results, bool over_points,
 	if (rival)
 		lab_claim(lab, ranking->claim,
 		          verdict_lower(sign * ours, sign * theirs,
-		                        MARGIN * (ranking->unit == PAGE_FRACTION ? 1 : theirs)),
+		                        margin * (ranking->unit == PAGE_FRACTION ? 1 : theirs)),
 		          "%s%s%s, against %s for %s", ranking->where ? ranking->where : "",
 		          ranking->where ? ": " : "", show(ours, ranking->unit).text,
 		          show(theirs, ranking->unit).text, rival);

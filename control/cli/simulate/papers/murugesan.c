@@ -4,7 +4,6 @@
 #include "control/cli/simulate/papers/lab.h"
 
 enum {
-	N_PAIRS = 3,
 	N_DETOURS = 2,
 	LINK_MBPS = 100,
 	N_ROUNDS = 200,
@@ -13,21 +12,28 @@ enum {
 
 #define CLOSE 0.02 /* to the balanced level */
 
+/* One set-up's experiments. */
+struct bench {
+	struct lab *lab;
+	int n_pairs;
+	const char *where;
+};
+
 /*
  * Each pair's shortest path crosses link 1-2, which starts at `peak`. Cross traffic on the detours
  * makes all paths equal at `level`.
  */
-static void build(struct world *world, double peak, double level)
+static void build(struct world *world, int n_pairs, double peak, double level)
 {
-	double cross = level - (peak - level) / (N_PAIRS * N_DETOURS);
+	double cross = level - (peak - level) / (n_pairs * N_DETOURS);
 
 	world_join(world, 1, 2, LINK_MBPS);
-	for (int pair = 0; pair < N_PAIRS; pair++) {
+	for (int pair = 0; pair < n_pairs; pair++) {
 		uint32_t head = world->n_nodes + 1, tail = head + 1;
 
 		world_join(world, head, 1, LINK_MBPS);
 		world_join(world, 2, tail, LINK_MBPS);
-		world_add_demand(world, head, tail, LINK_MBPS * peak / N_PAIRS);
+		world_add_demand(world, head, tail, LINK_MBPS * peak / n_pairs);
 		for (int detour = 0; detour < N_DETOURS; detour++) {
 			uint32_t first = world->n_nodes + 1;
 
@@ -40,13 +46,15 @@ static void build(struct world *world, double peak, double level)
 	}
 }
 
-static const json_t *balance(struct lab *lab, const char *algorithms, double peak, double level)
+static const json_t *balance(const struct bench *bench, const char *algorithms, double peak,
+                             double level)
 {
+	struct lab *lab = bench->lab;
 	struct settings settings = lab_settings(lab, algorithms);
 	struct world world = {0};
 	char title[64];
 
-	build(&world, peak, level);
+	build(&world, bench->n_pairs, peak, level);
 	settings.n_rounds = N_ROUNDS;
 	settings.n_paths = 1 + N_DETOURS;
 	settings.noise = 0;
@@ -54,8 +62,8 @@ static const json_t *balance(struct lab *lab, const char *algorithms, double pea
 
 	const json_t *results = lab_run(lab, &mode_rounds, &settings, &world);
 
-	snprintf(title, sizeof(title), "From %.0f%% to a balance at %.0f%%", 100 * peak,
-	         100 * level);
+	snprintf(title, sizeof(title), "%s, from %.0f%% to a balance at %.0f%%", bench->where,
+	         100 * peak, 100 * level);
 	lab_chart(lab, results, "rounds",
 	          &(struct curve){title,
 	                          "round",
@@ -82,8 +90,8 @@ static unsigned rounds_to_stay(const json_t *results, const char *algorithm, dou
 	return round;
 }
 
-static void judge_speed(struct lab *lab, const json_t *const results[N_PEAKS], const char *claim,
-                        const char *algorithm, unsigned least, unsigned most)
+static void judge_speed(const struct bench *bench, const json_t *const results[N_PEAKS],
+                        const char *claim, const char *algorithm, unsigned least, unsigned most)
 {
 	char counts[N_PEAKS][16];
 	bool holds = true;
@@ -95,11 +103,11 @@ static void judge_speed(struct lab *lab, const json_t *const results[N_PEAKS], c
 		snprintf(counts[i], sizeof(counts[i]), rounds < N_ROUNDS ? "%u" : "over %u",
 		         rounds);
 	}
-	lab_claim(lab, claim, verdict_of(holds), "%s, %s and %s rounds from 60%%, 80%% and 90%%",
+	lab_claim(bench->lab, claim, verdict_of(holds), "%s: %s, %s and %s", bench->where,
 	          counts[0], counts[1], counts[2]);
 }
 
-static void judge_oscillation(struct lab *lab, const json_t *results)
+static void judge_oscillation(const struct bench *bench, const json_t *results)
 {
 	double lowest = INFINITY, highest = 0;
 
@@ -107,42 +115,48 @@ static void judge_oscillation(struct lab *lab, const json_t *results)
 		lowest = fmin(lowest, utilization_at(results, "evsr", round));
 		highest = fmax(highest, utilization_at(results, "evsr", round));
 	}
-	lab_claim(lab, "evsr oscillates at a level of 80%",
-	          verdict_of(highest - lowest > CLOSE / 2),
-	          "from round %d on, it stays between %.1f%% and %.1f%%", N_ROUNDS / 2,
-	          100 * lowest, 100 * highest);
+	lab_claim(bench->lab, "evsr oscillates at a level of 80%",
+	          verdict_of(highest - lowest > CLOSE / 2), "%s: it ends between %.1f%% and %.1f%%",
+	          bench->where, 100 * lowest, 100 * highest);
 }
 
 #define TUNED_EVSR "evsr:x=6:t=0.01"
 
-static void run(struct lab *lab)
+static void judge(const struct bench *bench)
 {
 	static const double peaks[N_PEAKS] = {0.6, 0.8, 0.9};
 	const json_t *results[N_PEAKS];
 
 	for (int i = 0; i < N_PEAKS; i++)
-		results[i] =
-			balance(lab, "fixed,adaptive," TUNED_EVSR ",level-local", peaks[i], 0.4);
-	judge_speed(lab, results, "fixed needs over 50 rounds", "fixed", 51, N_ROUNDS);
-	judge_speed(lab, results, "adaptive needs 25 to 100", "adaptive", 25, 100);
-	judge_speed(lab, results, "evsr needs under 11", TUNED_EVSR, 0, 10);
+		results[i] = balance(bench, "fixed,adaptive," TUNED_EVSR, peaks[i], 0.4);
+	judge_speed(bench, results, "fixed needs over 50 rounds", "fixed", 51, N_ROUNDS);
+	judge_speed(bench, results, "adaptive needs 25 to 100 rounds", "adaptive", 25, 100);
+	judge_speed(bench, results, "evsr needs under 11 rounds", TUNED_EVSR, 0, 10);
 
-	const json_t *middle = balance(lab, "fixed,adaptive,evsr,level-local", 0.8, 0.6);
+	const json_t *middle = balance(bench, "fixed,adaptive,evsr", 0.8, 0.6);
 	double tenth = utilization_at(middle, "evsr", 10),
 	       twentieth = utilization_at(middle, "evsr", 20);
 
-	lab_claim(lab, "evsr goes from 80% to 62% in 10 rounds, and to 60% in 20",
+	lab_claim(bench->lab, "evsr takes 80% to 62% in 10 rounds, and 60% in 20",
 	          verdict_of(tenth < 0.62 + MARGIN && twentieth < 0.6 + MARGIN),
-	          "%.1f%% and %.1f%%", 100 * tenth, 100 * twentieth);
-	judge_oscillation(lab, balance(lab, "fixed,adaptive,evsr,level-local", 0.95, 0.8));
+	          "%s: %.1f%% and %.1f%%", bench->where, 100 * tenth, 100 * twentieth);
+	judge_oscillation(bench, balance(bench, "fixed,adaptive,evsr", 0.95, 0.8));
+}
+
+static void run(struct lab *lab)
+{
+	judge(&(struct bench){lab, 3, "Three pairs"});
+	judge(&(struct bench){lab, 1, "One pair"});
 }
 
 const struct paper paper_murugesan = {
 	.name = "evsr",
-	.source =
-		"G. Murugesan, A. M. Natarajan and C. Venkatesh, \"Enhanced Variable Splitting Ratio Algorithm for Effective Load Balancing in MPLS Networks\"",
-	.setup =
-		"Fluid traffic of three pairs whose shortest paths share a link. Guessed: each has two detours of its own, "
-		"with cross traffic that sets the balanced level; measurements are exact; a balancer has arrived when it stays within 2 points of that level.",
+	.source = "G. Murugesan, A. M. Natarajan and C. Venkatesh, \"Enhanced Variable Splitting "
+		  "Ratio Algorithm for Effective Load Balancing in MPLS Networks\"",
+	.setup = "Fluid traffic of three pairs whose shortest paths share a link, and of one "
+		 "pair alone. Rounds are counted from peaks of 60%, 80% and 90% to a balance at "
+		 "40%. Guessed: each pair has two detours of its own, with cross traffic that "
+		 "sets the balance; measurements are exact; a balancer has arrived when it stays "
+		 "within 2 points.",
 	.run = run,
 };

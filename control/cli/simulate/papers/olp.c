@@ -60,13 +60,12 @@ static void sweep_beta(struct lab *lab, const struct world *world, double mbps)
 	                          {.label = "Beta"},
 	                          "cost",
 	                          {"Mb/s times unit cost", PAGE_NUMBER, false}});
-	lab_claim(
-		lab, "olp-e costs least for every beta",
-		n_lowest < N_BETAS ? VERDICT_FAILS
-		: n_alone > 0      ? VERDICT_HOLDS
-				   : VERDICT_TIE,
-		"Abilene at %.0f Mb/s: no baseline is cheaper at %u of %d values, and all are dearer at %u",
-		mbps, n_lowest, N_BETAS, n_alone);
+	lab_claim(lab, "olp-e costs least for every beta",
+	          n_lowest < N_BETAS ? VERDICT_FAILS
+	          : n_alone > 0      ? VERDICT_HOLDS
+	                             : VERDICT_TIE,
+	          "Abilene, %.0f Mb/s: cheapest at %u of %d values, alone at %u", mbps, n_lowest,
+	          N_BETAS, n_alone);
 }
 
 static const json_t *sweep_load(struct lab *lab, const struct world *world, double step_mbps)
@@ -109,7 +108,7 @@ static void judge_load(struct lab *lab, const json_t *sweep, const char *where)
 	         &(struct ranking){"it has the most throughput", "olp-e", "throughput_bps", true,
 	                           PAGE_BPS, where});
 	lab_rank(lab, sweep, true,
-	         &(struct ranking){"it has the least loss, and so the best delivery ratio", "olp-e",
+	         &(struct ranking){"it has the least loss (the best delivery ratio)", "olp-e",
 	                           "loss", false, PAGE_FRACTION, where});
 	lab_claim(lab, "it beats wsp on loss and delay",
 	          verdict_of(loss < wsp_loss && wait_ms < wsp_wait_ms),
@@ -145,10 +144,12 @@ static void run(struct lab *lab)
 
 const struct paper paper_olp = {
 	.name = "olp-e",
-	.source =
-		"A. Parhizkari, M. Jahanshahi and H. Maraqi, \"OLP-E: A New Algorithm for Setup and Optimizing the LSP Flows\"",
-	.setup =
-		"On/off flows on single paths, with targets for loss and for delay in ms from 0.0001 to 0.1: all to all on Abilene, and from one hub of a random graph. "
-		"Guessed: links of 20 Mb/s, 20 nodes in the random graph, peaks of three times the mean for 100 ms, buffers of 50 ms, and six loads, over which figures are means.",
+	.source = "A. Parhizkari, M. Jahanshahi and H. Maraqi, \"OLP-E: A New Algorithm for Setup "
+		  "and Optimizing the LSP Flows\"",
+	.setup = "On/off flows on single paths, with targets for loss and for delay in ms from "
+		 "0.0001 to 0.1: all to all on Abilene, and from one hub of a random graph. "
+		 "Guessed: links of 20 Mb/s, 20 nodes in the random graph, peaks of three times "
+		 "the mean for 100 ms, buffers of 50 ms, and six loads, over which figures are "
+		 "means.",
 	.run = run,
 };

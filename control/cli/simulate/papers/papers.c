@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "config/suggest.h"
+#include "control/cli/command.h"
 #include "control/cli/simulate/output.h"
 #include "control/cli/simulate/papers/lab.h"
 
@@ -35,13 +37,14 @@ static int print_text(const char *introduction, const json_t *findings)
 	int error = 0;
 
 	print_wrapped(introduction);
-	for (size_t i = 0; error == 0 && i < N_PAPERS; i++) {
+	for (size_t i = 0; error == 0 && i < json_array_size(findings); i++) {
+		const json_t *finding = json_array_get(findings, i);
+
 		putchar('\n');
-		print_wrapped(papers[i]->source);
-		print_wrapped(papers[i]->setup);
+		print_wrapped(json_string_value(json_object_get(finding, "source")));
+		print_wrapped(json_string_value(json_object_get(finding, "setup")));
 		putchar('\n');
-		error = output_print_table(CLAIM_FIELDS,
-		                           json_object_get(json_array_get(findings, i), "claims"));
+		error = output_print_table(CLAIM_FIELDS, json_object_get(finding, "claims"));
 	}
 	return error;
 }
@@ -69,12 +72,15 @@ static void run_all(struct lab *lab, const struct settings *settings, bool json)
 	char introduction[512];
 
 	lab_check(lab, document && (file || !settings->kl_network) ? 0 : -ENOMEM);
-	snprintf(
-		introduction, sizeof(introduction),
-		"Seed %u. The KL network, that of Kar, Kodialam and Lakshman, is here %s%s. A lead of half a point or less, or half a percent, counts as a tie.",
-		lab->seed, file ? "read from " : "a look-alike of our own", file ? file : "");
+	snprintf(introduction, sizeof(introduction),
+	         "Seed %u. The KL network, that of Kar, Kodialam and Lakshman, is here %s%s. A "
+	         "lead of half a point or less, or half a percent, is a tie; in CPU time, a "
+	         "quarter.",
+	         lab->seed, file ? "read from " : "a look-alike of our own", file ? file : "");
 	page_paragraph(lab->page, "%s", introduction);
 	for (size_t i = 0; !lab->failed && i < N_PAPERS; i++) {
+		if (settings->paper && strcmp(settings->paper, papers[i]->name) != 0)
+			continue;
 		progress_task(lab->progress, papers[i]->name, (double)i / N_PAPERS, 1.0 / N_PAPERS);
 		lab_check(lab, json_array_append_new(findings, examine(lab, papers[i])));
 	}
@@ -86,10 +92,26 @@ static void run_all(struct lab *lab, const struct settings *settings, bool json)
 	free(file);
 }
 
+static int check_name(const char *name)
+{
+	struct suggestion suggestion = {.word = name};
+
+	for (size_t i = 0; i < N_PAPERS; i++) {
+		if (strcmp(papers[i]->name, name) == 0)
+			return EXIT_SUCCESS;
+		suggestion_consider(&suggestion, papers[i]->name);
+	}
+	return command_usage_error(&command_simulate, "--only cannot be %s: %s",
+	                           text_quote(name).text,
+	                           suggestion_phrase(&suggestion, "see the help").text);
+}
+
 int papers_run(const struct settings *settings, bool json)
 {
 	struct world kl = {0};
 
+	if (settings->paper && check_name(settings->paper) != EXIT_SUCCESS)
+		return EXIT_USAGE;
 	if (world_make_kl(&kl, settings->kl_network) != 0)
 		return EXIT_FAILURE;
 

@@ -80,7 +80,8 @@ static int copy_kl(struct world *world, const struct lb_graph *graph, const char
 
 	if (graph->n_nodes != KL_NODES || graph->n_links > WORLD_MAX_LINKS) {
 		fprintf(stderr,
-		        "%s: this has %u nodes and %u one-way links, and --kl-network needs %d nodes and at most %d links\n",
+		        "%s: this has %u nodes and %u one-way links, and --kl-network "
+		        "needs %d nodes and at most %d links\n",
 		        path, graph->n_nodes, graph->n_links, KL_NODES, WORLD_MAX_LINKS);
 		return -EINVAL;
 	}
