@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-pytest.register_assert_rewrite("tests.system.replay", "tests.system.splitting")
+pytest.register_assert_rewrite("tests.system.planning", "tests.system.replay",
+                               "tests.system.splitting")
 from tests.system.replay import Replay  # noqa: E402 (must follow the line above)
 
 FAST_PATHS = ["baseline"] + ["avx2"] * ("avx2" in Path("/proc/cpuinfo").read_text().split())
