@@ -5,6 +5,7 @@
 #include <limits.h>
 #include <net/if.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -14,6 +15,7 @@
 enum {
 	PAGE = 4096,
 	TAP_MTU = 1504, /* its driver sends 1,522 bytes at most, and a VLAN tag may be among them */
+	AF_PACKET_RINGS_SIZE = 2 * DEVICE_DESCRIPTORS * 2048, /* at the least */
 };
 
 #define WRITE(text, ...) (snprintf(text, DEVICE_TEXT_SIZE, __VA_ARGS__), (text))
@@ -119,10 +121,14 @@ static const char *diagnose_af_packet(const struct config_device *device, char *
 		             device->target);
 
 	int fd = socket(AF_PACKET, SOCK_RAW, 0);
+	struct rlimit locked;
 
 	if (fd < 0)
 		return "packet sockets need root, CAP_NET_RAW or a namespace of its own (`unshare -Urn`)";
 	close(fd);
+	if (getrlimit(RLIMIT_MEMLOCK, &locked) == 0 && locked.rlim_cur < AF_PACKET_RINGS_SIZE)
+		return WRITE(text, "its rings need %d KiB of locked memory, and `ulimit -l` is %ju",
+		             AF_PACKET_RINGS_SIZE >> 10, (uintmax_t)locked.rlim_cur >> 10);
 	return "the interface may be down, or another router may be running in this network namespace";
 }
 
@@ -130,9 +136,10 @@ static const char *diagnose_socket(const struct config_device *device, bool serv
 {
 	int error = unix_socket_check(device->target);
 
+	if (serves && error)
+		return WRITE(text, "%s: %s", device->target, unix_socket_trouble(error));
 	if (serves)
-		return error ? WRITE(text, "%s: %s", device->target, unix_socket_trouble(error))
-		             : NULL;
+		return *device->options ? "its driver does not take one of the options" : NULL;
 	if (error != -EADDRINUSE)
 		return WRITE(text, "nothing is listening on %s; start the other end first",
 		             device->target);
