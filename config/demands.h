@@ -46,8 +46,7 @@ struct demands {
 	uint32_t n;
 	double unit_bps; /* what a bare number in the file stands for */
 
-	/* From a series of matrices: demand i in slot s is series_bps[s * n + i]. Else 1 and NULL.
-	 */
+	/* Of a series of matrices, or 1 and NULL. Demand i in slot s is series_bps[s * n + i]. */
 	uint32_t n_slots;
 	double *series_bps;
 

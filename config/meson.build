@@ -38,6 +38,7 @@ config_sources = files(
   'router/subnets.c',
   'router/target.c',
   'router/topology.c',
+  'spelling.c',
   'store/arena.c',
   'store/intern.c',
   'store/name_index.c',
@@ -52,6 +53,6 @@ config_sources = files(
   'yaml/value.c',
 )
 
-config_deps = [lb_dep, dependency('expat'), dependency('yaml-0.1')]
+config_deps = [lb_dep, dependency('expat'), dependency('libutf8proc'), dependency('yaml-0.1')]
 config_lib = static_library('config', config_sources, dependencies: config_deps)
 config_dep = declare_dependency(link_with: config_lib, dependencies: config_deps)

@@ -7,7 +7,7 @@
 /* The length of the blank, seen or unseen, that the text starts with; 0 if there is none. */
 static size_t blank_length(const char *text)
 {
-	static const char *const others[] = {"\u00a0", "\u202f", "\u200b", "\ufeff"};
+	static const char *const others[] = {"\u202f", "\u200b", "\ufeff"};
 
 	if ((uint8_t)*text < 0x80)
 		return *text == ' ' || *text == '\t' || *text == '\n';

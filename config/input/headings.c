@@ -9,13 +9,10 @@
 
 static const char *skip_punctuation(const char *text)
 {
-	while (*text && strchr(" \t\n_-.:,#*/", *text))
-		text++;
-	return text + (strncmp(text, "\u00a0", 2) == 0 ? 2 : 0);
+	return text + strspn(text, " \t\n_-.:,#*/");
 }
 
-/* What follows the word in the heading, whatever its case and punctuation; NULL if it isn't there.
- */
+/* What follows the word in the heading, whatever its case and punctuation; or NULL. */
 static const char *skip_word(const char *heading, const char *word, size_t length)
 {
 	for (size_t i = 0; i < length; i++) {

@@ -121,17 +121,20 @@ static void refuse_binary(const struct input *input)
 	source_stop(input->source, 0, "this is not a text file; %s", advice);
 }
 
-static void unify_line_ends(struct input *input)
+static void replace_all(struct input *input, const char *sequence, char replacement)
 {
-	char *to = strchr(input->text, '\r');
+	char *to = strstr(input->text, sequence);
+	size_t length = strlen(sequence);
 
 	if (!to)
 		return;
-	for (const char *from = to; *from; from++) {
-		if (*from != '\r')
-			*to++ = *from;
-		else if (from[1] != '\n')
-			*to++ = '\n';
+	for (const char *from = to; *from;) {
+		if (*from == *sequence && strncmp(from, sequence, length) == 0) {
+			*to++ = replacement;
+			from += length;
+		} else {
+			*to++ = *from++;
+		}
 	}
 	*to = '\0';
 	input->size = to - input->text;
@@ -153,7 +156,9 @@ static bool decode(struct input *input)
 	/* What spreadsheets save as plain "CSV" in the Americas and western Europe. */
 	if (!is_utf8(input) && !convert(input, "WINDOWS-1252"))
 		return false;
-	unify_line_ends(input);
+	replace_all(input, "\r\n", '\n');
+	replace_all(input, "\r", '\n');
+	replace_all(input, "\u00a0", ' '); /* from web pages and word processors */
 	return true;
 }
 

@@ -1,6 +1,7 @@
 /*
  * A text file held whole in memory, so that its format can be told from its content even if it is a
- * pipe. The text is UTF-8 with a line feed between lines, however it was saved.
+ * pipe. However it was saved, the text is UTF-8, with a line feed between lines and an ordinary
+ * space for each no-break space.
  *
  * The caller owns an input, and one thread at a time may use it.
  */

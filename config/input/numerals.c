@@ -21,7 +21,7 @@ static size_t count_digits(const char *text)
 /* The length of what stands between groups of digits, if the text starts with it and a group. */
 static size_t group_gap(const char *text, enum decimal_mark mark)
 {
-	static const char *const gaps[] = {" ", "\u00a0", "\u202f", "\u2009", "'", "\u2019"};
+	static const char *const gaps[] = {" ", "\u202f", "\u2009", "'", "\u2019"};
 	size_t length = *text == (mark == MARK_COMMA ? '.' : ',');
 
 	for (size_t i = 0; *text && !length && i < ARRAY_LENGTH(gaps); i++)

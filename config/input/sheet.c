@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <strings.h>
 
+#include "config/spelling.h"
 #include "config/store/array.h"
 
 /* How the numbers of a column have been written. */
@@ -19,9 +20,12 @@ static bool find_headings(const struct input *input, const struct column_table *
 
 	for (const char *delimiter = ",;\t|"; *delimiter; delimiter++) {
 		*cursor = (struct csv_cursor){input->text, 1, *delimiter};
-		for (int i = 0; i <= SHEET_MAX_TITLE_ROWS && csv_next_row(cursor, row); i++)
+		for (int i = 0; i <= SHEET_MAX_TITLE_ROWS && csv_next_row(cursor, row); i++) {
+			for (uint32_t cell = 0; cell < row->n_cells; cell++)
+				spelling_make_narrow(row->cells[cell]);
 			if (headings_read(row, table, NULL, &headings))
 				return true;
+		}
 	}
 	return false;
 }
@@ -63,10 +67,12 @@ static void survey_marks(struct sheet *sheet)
 	sheet->surveyed = true;
 	while (csv_next_row(&cursor, &row)) {
 		for (uint32_t i = 0; i < sheet->table->n_columns; i++) {
-			const char *cell = cell_of(sheet, &row, i);
+			char *cell = cell_of(sheet, &row, i);
 
-			if (cell && sheet->table->columns[i].numeric &&
-			    isdigit((unsigned char)*cell) && numerals_mark(cell) != MARK_EITHER)
+			if (!cell || !sheet->table->columns[i].numeric)
+				continue;
+			spelling_make_narrow(cell);
+			if (isdigit((unsigned char)*cell) && numerals_mark(cell) != MARK_EITHER)
 				sheet->marks |= numerals_mark(cell);
 		}
 	}
@@ -100,11 +106,11 @@ static void note_style(struct sheet *sheet, uint32_t column, const char *cell, u
 
 static bool clean_number(struct sheet *sheet, uint32_t column, char *cell)
 {
-	const char *rest = cell;
+	const char *rest;
 	enum decimal_mark mark;
 
-	while (isdigit((unsigned char)*rest))
-		rest++;
+	spelling_make_narrow(cell);
+	rest = cell + strspn(cell, "0123456789");
 	if (*rest) {
 		mark = numerals_mark(cell);
 		if (mark == MARK_EITHER && rest != cell)
@@ -126,7 +132,7 @@ static bool clean_number(struct sheet *sheet, uint32_t column, char *cell)
 	return true;
 }
 
-/* Whether the row is a comment, a total or the headings again, rather than data. */
+/* Whether the row is a comment, a Markdown fence, a total or the headings again. */
 static bool is_aside(const struct sheet *sheet)
 {
 	const struct csv_row *row = &sheet->row;
@@ -134,6 +140,8 @@ static bool is_aside(const struct sheet *sheet)
 	struct headings again;
 
 	if (row->cells[0][0] == '#' && (!from || !to || row->cells[0][1] == ' '))
+		return true;
+	if (row->n_cells == 1 && strcmp(row->cells[0], "```") == 0)
 		return true;
 	for (uint32_t i = 0; (!from || !to) && i < row->n_cells; i++)
 		if (strncasecmp(row->cells[i], "total", strlen("total")) == 0 ||

@@ -33,8 +33,7 @@ struct sheet {
 /* Whether there is a row of headings near the top. */
 bool sheet_recognize(const struct input *input, const struct column_table *table);
 
-/* For an input that was recognized. False if the source has stopped. There is nothing to release.
- */
+/* For an input that was recognized. False if the source has stopped. It needs no release. */
 bool sheet_open(struct sheet *sheet, const struct input *input, const struct column_table *table);
 
 /* Steps to the next row that has both ends, and reports those that are wrong. False at the end. */

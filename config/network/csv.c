@@ -6,6 +6,7 @@
 #include "config/claims.h"
 #include "config/input/sheet.h"
 #include "config/network/draft.h"
+#include "config/spelling.h"
 #include "config/store/array.h"
 
 #define BARE_DELAY_US 1000.0
@@ -47,12 +48,12 @@ static void warn_of_likeness(struct rows *rows, const char *name, uint32_t line)
 {
 	struct network_draft *draft = rows->draft;
 	uint32_t other = draft->n_nodes, length = 0;
-	char folded[VALUE_MAX_NAME];
+	struct phrase folded = spelling_folded(name);
 
-	for (const char *at = name; *at; at++)
+	for (const char *at = folded.text; *at; at++)
 		if (*at != ' ' && (at[1] || !ispunct((unsigned char)*at)))
-			folded[length++] = (char)tolower((unsigned char)*at);
-	if (claims_conflict(&rows->spellings, draft->source, folded, length, &other))
+			folded.text[length++] = *at;
+	if (claims_conflict(&rows->spellings, draft->source, folded.text, length, &other))
 		source_warning(draft->source, line, "%s and %s on line %u are taken for two nodes",
 		               text_quote(name).text,
 		               text_quote(draft->network->nodes[other].name).text,
@@ -62,15 +63,21 @@ static void warn_of_likeness(struct rows *rows, const char *name, uint32_t line)
 static uint32_t read_end(struct rows *rows, const struct value *value)
 {
 	struct network_draft *draft = rows->draft;
+	struct phrase key;
 	const char *name;
 
 	if (source_stopped(draft->source) || !value_name(draft->source, value, &name))
 		return SYMBOL_NONE;
-	if (symbols_find(&draft->node_names, name) == SYMBOL_NONE) {
+	key = spelling_canonical(name);
+	if (symbols_find(&draft->node_names, key.text) == SYMBOL_NONE) {
+		struct network_node *node;
+
 		warn_of_likeness(rows, name, value->line);
-		network_draft_add_node(draft, name, value->line);
+		node = network_draft_add_node(draft, key.text, value->line);
+		if (node)
+			node->name = network_draft_copy(draft, name);
 	}
-	return symbols_use(&draft->node_names, name, value->line);
+	return symbols_use(&draft->node_names, key.text, value->line);
 }
 
 static void read_row(struct rows *rows, const struct sheet *sheet)

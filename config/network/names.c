@@ -2,6 +2,7 @@
  * The names of nodes and links: making them unique, and looking them up.
  */
 #include "config/network/draft.h"
+#include "config/spelling.h"
 #include "config/store/array.h"
 #include "config/suggest.h"
 
@@ -55,7 +56,7 @@ static int name_nodes(struct network_draft *draft, uint32_t *n_repeats)
 static int index_keys(struct network *network)
 {
 	for (uint32_t i = 0; i < network->graph.n_nodes; i++) {
-		uint32_t named = network_find_node(network, network->nodes[i].key);
+		uint32_t named = name_index_find(&network->node_index, network->nodes[i].key);
 
 		if (named != LB_NONE && named != i)
 			return 0;
@@ -64,6 +65,23 @@ static int index_keys(struct network *network)
 		if (name_index_add(&network->node_index, network->nodes[i].key, i) == -ENOMEM)
 			return -ENOMEM;
 	return 0;
+}
+
+/* So that a name is found however another file spells its accents. */
+static int index_spelling(struct name_index *index, const char *name, uint32_t value)
+{
+	return name_index_add(index, spelling_canonical(name).text, value) == -ENOMEM ? -ENOMEM : 0;
+}
+
+static int index_spellings(struct network *network)
+{
+	int status = 0;
+
+	for (uint32_t i = 0; i < network->graph.n_nodes && status == 0; i++)
+		status = index_spelling(&network->node_index, network->nodes[i].name, i);
+	for (uint32_t i = 0; i < network->graph.n_links && status == 0; i++)
+		status = index_spelling(&network->link_index, network->links[i].name, i);
+	return status;
 }
 
 static int keep_link_names(struct network_draft *draft, uint32_t *n_repeats)
@@ -76,7 +94,8 @@ static int keep_link_names(struct network_draft *draft, uint32_t *n_repeats)
 			link->reverse == LB_NONE ? NULL : &network->links[link->reverse];
 		const char *given = link->name;
 
-		if (!given || network_find_link(network, given) == (back ? link->reverse : i))
+		if (!given ||
+		    name_index_find(&network->link_index, given) == (back ? link->reverse : i))
 			continue;
 		link->name = add_unique(draft, &network->link_index, given, i, n_repeats);
 		if (!link->name)
@@ -122,18 +141,27 @@ int network_draft_settle_names(struct network_draft *draft)
 		status = keep_link_names(draft, n_repeats + draft->n_nodes);
 	if (status == 0)
 		status = make_link_names(draft, n_repeats + draft->n_nodes);
+	if (status == 0)
+		status = index_spellings(draft->network);
 	free(n_repeats);
 	return status;
 }
 
+static uint32_t find_name(const struct name_index *index, const char *name)
+{
+	uint32_t found = name_index_find(index, name);
+
+	return found != LB_NONE ? found : name_index_find(index, spelling_canonical(name).text);
+}
+
 uint32_t network_find_node(const struct network *network, const char *name)
 {
-	return name_index_find(&network->node_index, name);
+	return find_name(&network->node_index, name);
 }
 
 uint32_t network_find_link(const struct network *network, const char *name)
 {
-	return name_index_find(&network->link_index, name);
+	return find_name(&network->link_index, name);
 }
 
 struct phrase network_suggest(const struct network *network, const char *name, bool or_link)

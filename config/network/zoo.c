@@ -56,20 +56,23 @@ void zoo_set(struct zoo *zoo, enum zoo_attribute attribute, const char *text, si
 {
 	size_t i = 0;
 
-	for (; length > 0 && isspace((unsigned char)*text); length--)
-		text++;
-	while (length > 0 && isspace((unsigned char)text[length - 1]))
-		length--;
-	if (attribute == ZOO_UNUSED || length == 0)
+	if (attribute == ZOO_UNUSED)
 		return;
 	while (attributes[i].attribute != attribute)
 		i++;
+	/* Before trimming: the readers cut a text off just past the limit. */
 	if (length > ZOO_MAX_TEXT) {
 		source_stop(zoo->draft->source, line,
 		            "%s has more than %d bytes, which is the limit", attributes[i].name,
 		            ZOO_MAX_TEXT);
 		return;
 	}
+	for (; length > 0 && isspace((unsigned char)*text); length--)
+		text++;
+	while (length > 0 && isspace((unsigned char)text[length - 1]))
+		length--;
+	if (length == 0)
+		return;
 	*(char *)mempcpy(zoo->texts[attribute], text, length) = '\0';
 	zoo->values[attribute] = (struct value){.kind = VALUE_TEXT,
 	                                        .line = line,

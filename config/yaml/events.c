@@ -13,7 +13,7 @@ static const struct {
 	const char *problem, *advice;
 } causes[] = {
 	{"cannot start any token",
-         "indent with spaces, not tabs, and quote text that starts with a sign"},
+         "indent with spaces, not tabs; quote text that starts with a sign; remove any ```"},
 	{"tab character", "indent with spaces, not tabs"},
 	{"expected ',' or '}'", "look for a missing comma or '}'"},
 	{"expected ',' or ']'", "look for a missing comma or ']'"},
@@ -107,6 +107,20 @@ static void report_syntax(const struct events *events)
 		            parser->problem, line, advice);
 }
 
+/* To YAML it is part of the key, and the errors that follow would make no sense. */
+static bool refuse_no_break_space(const struct events *events)
+{
+	const yaml_event_t *event = &events->current;
+
+	if (event->type != YAML_SCALAR_EVENT ||
+	    event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE ||
+	    !strstr((const char *)event->data.scalar.value, ":\u00a0"))
+		return false;
+	source_stop(events->source, event->start_mark.line + 1,
+	            "a no-break space follows a colon; replace it with an ordinary space");
+	return true;
+}
+
 bool events_advance(struct events *events)
 {
 	yaml_parser_t *parser = &events->parser;
@@ -115,7 +129,7 @@ bool events_advance(struct events *events)
 		return false;
 	yaml_event_delete(&events->current);
 	if (yaml_parser_parse(parser, &events->current))
-		return true;
+		return !refuse_no_break_space(events);
 
 	if (source_stopped(events->source))
 		return false;

@@ -1,6 +1,7 @@
 """The files that `shunt plan` reads: every format, as people save them, and with mistakes."""
 
 import json
+import unicodedata
 from xml.etree import ElementTree
 
 import pytest
@@ -82,7 +83,8 @@ def number(case):
 @pytest.mark.parametrize("save", [
     str.encode, lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
     lambda text: text.encode("utf-16"), lambda text: text.replace("\n", "\r").encode("cp1252"),
-    lambda text: ("\n\n" + text.rstrip()).encode()])
+    lambda text: ("\n\n" + text.rstrip()).encode(),
+    lambda text: text.replace(" ", "\u00a0").encode()])
 @pytest.mark.parametrize("network", [LINKS, GRAPH, GRAPHML, GML, YAML], ids=number)
 def test_every_format_gives_the_same_network_however_it_is_saved(run, network, save):
     process = run(save(network), save(DEMANDS.replace("rate", "rate (b/s)")))
@@ -96,6 +98,7 @@ def test_every_format_gives_the_same_network_however_it_is_saved(run, network, s
     ";src;dst;capacity_kbps;\n;Köln;Bonn;2.500;\n;src;dst;capacity_kbps;\n;Bonn;Mainz;1.000,0;\n",
     "from,to,capacity\n,,Mb/s\nKöln,Bonn,2.500\n# the old one\nBonn,Mainz,1\n",
     "from|to|bandwidth\nKöln|Bonn|2.5M\nBonn|Mainz|1M\nMainz|Bonn|1M\nBonn|Köln|2.5M\n",
+    "```csv\nfrom,to,capacity （Mb/s）\nKöln,Bonn,２．５\nBonn,Mainz,１\n```\n",
     "from,to,bw,direction\nKöln,Bonn,2.5M,\nBonn,Mainz,1M,one-way\nMainz,Bonn,1M,One-Way\n",
 ], ids=number)
 def test_links_as_spreadsheets_save_them(run, network):
@@ -119,6 +122,15 @@ def test_demands_keep_their_own_names_and_unit(run, demands, unit, names):
     assert (result["unit"], [lsp["demand"] for lsp in result["lsps"]]) == (unit, names)
 
 
+@pytest.mark.parametrize("form, other", [("NFD", "NFC"), ("NFC", "NFD")])
+def test_accents_match_however_they_are_encoded_and_names_keep_their_own(run, form, other):
+    city, alias = (unicodedata.normalize(each, "Köln") for each in (form, other))
+    network = f"name,from,to,bw\n{city} 1,{city},Bonn,1M\n{city} 2,{alias},Bonn,1M\n"
+    process = run(network, f"from,to,rate\n{alias},Bonn,1M\n", "--fail", f"{alias} 1")
+    [lsp] = json.loads(process.stdout)["lsps"]
+    assert (lsp["from"], lsp["links"], process.stderr) == (city, [f"{city} 2"], "")
+
+
 def test_a_pipe_is_read_like_a_file(tmp_path):
     (tmp_path / "demands").write_text(DEMANDS)
     for network in YAML, GML:
@@ -139,6 +151,10 @@ def test_a_missing_capacity_is_an_error_unless_there_is_a_default(run, network, 
 @pytest.mark.parametrize("network, demands, words", [
     (LINKS + "x,Bonn,Köln,5\n", DEMANDS, "network:4: warning: this row and line 2 are taken for"),
     (LINKS + "x,BONN.,Ulm,5\n", DEMANDS, "'BONN.' and 'Bonn' on line 2 are taken for two nodes"),
+    (LINKS + "x,KOLN,Ulm,5\n", DEMANDS, "'KOLN' and 'Köln' on line 2"),
+    (LINKS + "x,Ｂｏｎｎ,Ulm,5\n", DEMANDS, "'Ｂｏｎｎ' and 'Bonn' on line 2"),
+    (LINKS, "from,to,rate\nKöln,Bonn,2\n", "largest demand is 2 b/s and the fastest link 2.5 Mb/s"),
+    (LINKS.replace("00000", ""), DEMANDS, "largest demand is 750 kb/s and the fastest link 25 b/s"),
     (LINKS + "north,Ulm,Bonn,5\n", DEMANDS, "goes by 'north#2'"),
     (LINKS + "x,Bonn,Bonn,5\n", DEMANDS, "from a node to itself is left out"),
     (LINKS.replace("name", "delay").replace("north", "2").replace("south", "3"), DEMANDS, "in ms"),
@@ -182,6 +198,7 @@ def assert_refused(process, place, words):
     (GRAPHML.replace("2.5e6", "-1"), 6, "cannot be negative"),
     (GRAPHML.replace("</graph>", ""), 11, "not valid XML"),
     (GRAPHML.replace("Bonn", "x" * 2000), 8, "more than 1024 bytes"),
+    (GML.replace('"1 Mb/s"', '"' + " " * 1024 + '10"'), 7, "more than 1024 bytes"),
     ('<!DOCTYPE graphml [<!ENTITY a "b">]>\n<graphml>&a;</graphml>', 1, "entities"),
     ("<a>" * 100, 1, "more than 64 levels"),
     ("<html></html>", 1, "not GraphML"),
