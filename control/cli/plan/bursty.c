@@ -47,26 +47,35 @@ static struct lb_olp_flow flow_of(const struct demand *demand, const struct plan
 	return flow;
 }
 
+/* 1 if there is one, 0 if not, or a negative errno. */
+static int has_path(const struct scenario *scenario, const struct demand *demand,
+                    const struct lb_constraints *constraints)
+{
+	struct lb_path_set set;
+	int status =
+		lb_paths_shortest(&scenario->graph, demand->from, demand->to, constraints, 1, &set);
+
+	if (status < 0)
+		return status;
+	status = set.n_paths > 0;
+	lb_path_set_release(&set);
+	return status;
+}
+
 static int reject(const struct scenario *scenario, struct plan *plan, uint32_t index,
                   const struct lb_constraints *constraints)
 {
 	const struct demand *demand = &scenario->demands->list[index];
-	const char *reasons[] = {NULL, "no path meets the constraints",
-	                         "its paths have too little free bandwidth"};
-	const struct lb_constraints *tried[] = {NULL, constraints};
-	uint32_t n_passed = 0;
+	const char *reason = "its paths have too little free bandwidth";
+	int found = has_path(scenario, demand, constraints);
 
-	for (uint32_t i = 0; i < 2 && n_passed == i; i++) {
-		struct lb_path_set set;
-		int status = lb_paths_shortest(&scenario->graph, demand->from, demand->to, tried[i],
-		                               1, &set);
-
-		if (status < 0)
-			return status;
-		n_passed += set.n_paths;
-		lb_path_set_release(&set);
+	if (found == 0) {
+		found = has_path(scenario, demand, NULL);
+		reason = found ? "no path meets the constraints" : NULL;
 	}
-	return plan_reject(plan, index, reasons[n_passed]) ? 0 : -ENOMEM;
+	if (found < 0)
+		return found;
+	return plan_reject(plan, index, reason) ? 0 : -ENOMEM;
 }
 
 static int add_pieces(const struct scenario *scenario, struct plan *plan, uint32_t demand,

@@ -3,12 +3,12 @@
  */
 #include <math.h>
 
+#include "config/store/array.h"
 #include "config/units.h"
 #include "config/yaml/value.h"
 #include "control/cli/plan/deployment.h"
 
-/* Each demand gets a prefix of its own from 100.64.0.0/10, which has room for the most there are.
- */
+/* Each demand gets a prefix of its own from 100.64.0.0/10. */
 #define PREFIX_POOL 0x64400000u
 #define HOST_ADDRESS "169.254.0.2"
 #define MAX_DELAY_US 60e6
@@ -281,7 +281,7 @@ void deployment_write_prefixes(const struct deployment *deployment, struct write
 
 		if (i > 0 && plan->lsps[i].demand == plan->lsps[i - 1].demand)
 			continue;
-		for (size_t j = 0; j < sizeof(names) / sizeof(names[0]); j++) {
+		for (size_t j = 0; j < ARRAY_LENGTH(names); j++) {
 			writer_cell(writer, names[j]);
 			writer_text(writer, ",");
 		}

@@ -5,23 +5,9 @@
 
 #include "config/store/array.h"
 
-/* If no link is faster, the file's numbers are in some unit of its own, and are shown as they are.
- */
-#define LEAST_REAL_CAPACITY_BPS 1e4
-
 enum {
 	MAX_SIDE_BY_SIDE = 12
 };
-
-static bool has_real_rates(const struct plan_study *study)
-{
-	const struct lb_graph *graph = &study->network->graph;
-
-	for (uint32_t i = 0; i < graph->n_links; i++)
-		if (graph->links[i].capacity_bps >= LEAST_REAL_CAPACITY_BPS)
-			return true;
-	return false;
-}
 
 /* A view's columns as control/cli/table.h names them. */
 struct fields {
@@ -33,7 +19,7 @@ static void name_fields(struct fields *fields, const struct plan_study *study,
                         const struct view *view, bool with_algorithm)
 {
 	char *end = stpcpy(fields->list, with_algorithm ? "algorithm" : "");
-	bool real_rates = has_real_rates(study);
+	bool real_rates = study->widest_bps >= PLAN_LEAST_REAL_BPS;
 
 	for (uint32_t i = 0; view->columns[i].name; i++) {
 		const struct view_column *column = &view->columns[i];
@@ -123,11 +109,22 @@ static struct ranked *rank_rows(const struct plan *plan, const struct view *view
 	return rows;
 }
 
+/* The plans that have rows share the table equally. */
+static uint32_t rows_for_each(const struct digest_reader *reader, const struct plan *plans,
+                              uint32_t n_plans, const struct view *view)
+{
+	uint32_t n_sharing = 0;
+
+	for (uint32_t i = 0; i < n_plans; i++)
+		n_sharing += view->count(&plans[i]) > 0;
+	return MAX(reader->max_rows / MAX(n_sharing, 1), 1);
+}
+
 static int give_table(const struct digest_reader *reader, const struct plan *plans,
                       uint32_t n_plans, const struct view *view, const char *title,
                       rank_function *rank)
 {
-	uint32_t each = MAX(reader->max_rows / n_plans, 1), n_left_out = 0, count;
+	uint32_t each = rows_for_each(reader, plans, n_plans, view), n_left_out = 0, count;
 	struct fields fields;
 	int status;
 

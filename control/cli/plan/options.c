@@ -167,14 +167,15 @@ static bool parse_algorithms(const struct setting *setting, const char *text, vo
 			right = add_algorithm(options, algorithm.name, advice);
 		return right;
 	}
+	text += strspn(text, ", ");
 	do {
-		size_t length = strcspn(text += strspn(text, " "), ", ");
+		size_t length = strcspn(text, ", ");
 		struct phrase name;
 
 		snprintf(name.text, sizeof(name.text), "%.*s", (int)length, text);
 		right = add_algorithm(options, name.text, advice);
-		text += length;
-	} while (right && *text++);
+		text += length + strspn(text + length, ", ");
+	} while (right && *text);
 	return right;
 }
 
@@ -219,7 +220,7 @@ static const struct setting settings[] = {
 	{"fail", "NAME", "plan without this link or node; repeatable", parse_word, AT(fail)},
 	{"fail-each", NULL, "plan without each link in turn, and list the worst",
 	 parse_flag, AT(fail_each)},
-	{"show", "TABLE", "all of summary, lsps, links, rejections or failures",
+	{"show", "TABLE", "in full: summary, lsps, links, rejections or failures",
 	 parse_view, AT(show)},
 	{"csv", NULL, "print one table as CSV", parse_flag, AT(csv)},
 	{"emit", "DIR", "write a configuration for each router", parse_path, AT(emit)},

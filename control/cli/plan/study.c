@@ -1,7 +1,13 @@
 #include "control/cli/plan/study.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "config/store/array.h"
+#include "config/units.h"
+
+#define UNIT_STEP 1000
 
 static int mark_parts(const struct plan_study *study, const char *option,
                       const struct word_list *names, bool *links, bool *nodes)
@@ -38,6 +44,23 @@ static int set_rates(const struct plan_study *study)
 	return 0;
 }
 
+/* Bare numbers in one file and units in the other would make a plan that means nothing. */
+static void warn_of_unlike_units(const struct plan_study *study)
+{
+	char demand[RATE_TEXT_SIZE], link[RATE_TEXT_SIZE];
+	double largest_bps = 0, lower_bps;
+
+	for (uint32_t i = 0; i < study->demands->n; i++)
+		largest_bps = fmax(largest_bps, study->demands->list[i].rate_bps);
+	lower_bps = fmin(largest_bps, study->widest_bps);
+	if (lower_bps > 0 && lower_bps < PLAN_LEAST_REAL_BPS &&
+	    fmax(largest_bps, study->widest_bps) > UNIT_STEP * lower_bps)
+		fprintf(stderr,
+		        "shunt: warning: the largest demand is %s and the fastest link %s; "
+		        "if a file's numbers lack their unit, add it\n",
+		        rate_format(largest_bps, demand), rate_format(study->widest_bps, link));
+}
+
 static unsigned features_of(const struct demand_terms *terms)
 {
 	return (terms->max_hops || terms->max_delay_us > 0 || terms->n_avoid
@@ -67,7 +90,7 @@ static void warn_of_ignored_terms(const struct plan_study *study)
 		if (study->demands->list[i].terms != &demand_default_terms)
 			wanted |= features_of(study->demands->list[i].terms);
 	for (uint32_t i = 0; i < options->n_algorithms; i++)
-		for (size_t j = 0; j < sizeof(limits) / sizeof(limits[0]); j++)
+		for (size_t j = 0; j < ARRAY_LENGTH(limits); j++)
 			if (wanted & limits[j].feature & ~options->algorithms[i].features)
 				fprintf(stderr, "shunt: warning: %s ignores %s\n",
 				        options->algorithms[i].name, limits[j].text);
@@ -85,6 +108,8 @@ int plan_study_load(struct plan_study *study, const struct plan_options *options
 	if (status < 0)
 		return status;
 	graph = &study->network->graph;
+	for (uint32_t i = 0; i < graph->n_links; i++)
+		study->widest_bps = fmax(study->widest_bps, graph->links[i].capacity_bps);
 	study->avoided = calloc(graph->n_links + 1, sizeof(bool));
 	study->failed = calloc(graph->n_links + 1, sizeof(bool));
 	study->failed_nodes = calloc(graph->n_nodes, sizeof(bool));
@@ -98,9 +123,11 @@ int plan_study_load(struct plan_study *study, const struct plan_options *options
 		                    study->failed_nodes);
 	if (status == 0)
 		status = set_rates(study);
-	if (status == 0)
-		warn_of_ignored_terms(study);
-	return status;
+	if (status < 0)
+		return status;
+	warn_of_unlike_units(study);
+	warn_of_ignored_terms(study);
+	return 0;
 }
 
 void plan_study_release(struct plan_study *study)

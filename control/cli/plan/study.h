@@ -8,6 +8,9 @@
 #include "control/cli/plan/algorithms.h"
 #include "lb/olp.h"
 
+/* A file with no rate as high as this is in some unit of its own. */
+#define PLAN_LEAST_REAL_BPS 1e4
+
 enum {
 	PLAN_MAX_ALGORITHMS = 64,
 	PLAN_MAX_WORDS = 256, /* of an option that may be repeated */
@@ -49,6 +52,7 @@ struct plan_study {
 	struct demands *demands;
 	bool *avoided, *failed; /* for each link */
 	bool *failed_nodes;
+	double widest_bps; /* the capacity of the fastest link */
 };
 
 /* On failure it says why, and returns a negative errno. Release the study in either case. */

@@ -4,6 +4,7 @@
 #include <sys/param.h>
 
 #include "config/router.h"
+#include "config/spelling.h"
 #include "config/store/array.h"
 #include "config/yaml/value.h"
 
@@ -57,8 +58,9 @@ static const char *take_name(struct wiring *wiring, enum kind kind, uint32_t nod
 static int name_node(struct wiring *wiring, uint32_t index)
 {
 	struct wired_node *node = &wiring->nodes[index];
-	const char *name = wiring->network->nodes[index].name;
-	struct phrase file;
+	const char *given = wiring->network->nodes[index].name;
+	struct phrase plain = spelling_unaccented(given), file;
+	const char *name = plain.text;
 	size_t length = 0;
 	bool altered = false;
 
@@ -74,7 +76,7 @@ static int name_node(struct wiring *wiring, uint32_t index)
 	if (altered || name[length])
 		snprintf(file.text + length, sizeof(file.text) - length, "-%u", index + 1);
 	node->file = take_name(wiring, TAKEN_FILE, 0, file.text);
-	node->name = strlen(name) <= VALUE_MAX_NAME ? name : node->file;
+	node->name = strlen(given) <= VALUE_MAX_NAME ? given : node->file;
 	return node->file ? 0 : -ENOMEM;
 }
 
