@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from tests.system.programs import BUILD
+from tests.system.programs import BUILD, TOP
 
 
 def run(*command, **env):
@@ -31,7 +31,8 @@ class Installed:
                          PKG_CONFIG_LIBDIR=str(self.library.parent / "pkgconfig"),
                          PKG_CONFIG_SYSROOT_DIR=str(root)).split()
         options = {option["name"]: option["value"] for option in build_facts("buildoptions")}
-        self.compiler = build_facts("compilers")["host"]["c"]["exelist"]
+        [self.compiler] = (target["target_sources"][0]["compiler"]
+                           for target in build_facts("targets") if target["name"] == "routes")
         if options["b_sanitize"] != "none":
             self.compiler += [f"-fsanitize={options['b_sanitize']}", *options["c_link_args"]]
 
@@ -53,6 +54,14 @@ def test_the_example_builds_against_the_installed_copy_and_runs(installed, tmp_p
         "dlb: flow 0 takes the 3-hop route", "dlb: flow 1 takes the 2-hop route",
         "dlb: flow 2 takes the 1-hop route",
         "optimal: the busiest link is 86% full, and no routing does better than 86%"]
+
+
+def test_the_manuals_program_prints_what_the_manual_says(installed, tmp_path):
+    page = (TOP / "docs" / "library.md").read_text()
+    program, output = re.search(r"```c\n(.*?)```.*?```text\n(.*?)```", page, re.S).groups()
+    (tmp_path / "first.c").write_text(program)
+    installed.compile(tmp_path / "first.c", *installed.flags, "-o", tmp_path / "first")
+    assert run(tmp_path / "first", LD_LIBRARY_PATH=str(installed.library.parent)) == output
 
 
 def test_each_header_stands_alone_and_is_part_of_the_whole(installed):

@@ -1,8 +1,11 @@
 """`shunt plan`: its plans, judged from outside, and the ways in which it prints them."""
 
 import csv
+import html
 import json
 import re
+import shlex
+import shutil
 
 import pytest
 from pytest import approx
@@ -174,7 +177,7 @@ def test_names_stay_text_in_every_output(tmp_path):
     files = write_sheets(tmp_path, links, demands)
     judge(plan(*files, "dlb", "--report", tmp_path / "plan.html"), both_ways(links), demands)
     page = (tmp_path / "plan.html").read_text()
-    assert names[1] not in page and "&lt;script&gt;x" in page and "ecmp" in page
+    assert names[1] not in page and " > ".join(names) in html.unescape(page) and "ecmp" in page
     assert " > ".join(names) in attempt(*files, "dlb").stdout
     [row] = csv.DictReader(attempt(*files, "dlb", "--csv").stdout.splitlines())
     assert (row["demand"], row["bandwidth (b/s)"], row["path"], row["links"]) == (
@@ -214,18 +217,45 @@ def test_a_wrong_command_line_is_refused(sheets, tmp_path, algorithm, options, s
     assert words in process.stderr
 
 
-def test_the_manual_shows_what_its_commands_print():
-    page = (TOP / "docs" / "planning.md").read_text()
-    shown = re.findall(r"^```console\n\$ shunt ((?:.*\\\n)*.*)\n((?:.*\n)*?)```", page, re.M)
-    assert shown
-    for command, output in shown:
-        process = run_shunt(*command.replace("\\\n", "").split(), cwd=EXAMPLES)
-        assert (process.stdout, process.stderr) == (output, "")
+def test_algorithms_that_reject_share_the_table(sheets):
+    sheets[1].write_text("from,to,rate\n" + "s,t,5\n" * 30)
+    table = attempt(*sheets, "ecmp, spf, optimal, tslb, dlb,").stdout.split("Rejections\n")[1]
+    assert [line.split()[0] for line in table.splitlines()[1:]] == [
+        *["tslb"] * 10, *["dlb"] * 10, "and"]
 
 
-def test_the_example_demands_are_planned_without_a_warning(tmp_path):
+def examples(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (TOP / "docs" / page).read_text(), re.M | re.S)
+
+
+def test_the_manual_shows_what_its_commands_print(tmp_path):
+    def run(command):
+        process = run_shunt(*shlex.split(command)[1:], cwd=tmp_path / "planning")
+        assert (process.returncode, process.stderr) == (0, ""), command
+        return process.stdout
+
+    shutil.copytree(EXAMPLES.parent, tmp_path, dirs_exist_ok=True)
+    shown, unshown = examples("planning.md", "console"), examples("planning.md", "sh")
+    assert shown and unshown
+    for example in shown:
+        command, output = example.replace("\\\n", "").removeprefix("$ ").split("\n", 1)
+        assert run(command) == output
+    for command in "".join(unshown).replace("\\\n", "").splitlines():
+        run(command)
+
+
+def test_the_manuals_files_are_planned_without_a_warning(tmp_path):
+    [links, sheet], [document] = examples("files.md", "csv"), examples("files.md", "yaml")
+    (tmp_path / "links").write_text(links)
+    for demands in sheet, document, (EXAMPLES / "demands.yaml").read_text():
+        (tmp_path / "demands").write_text(demands)
+        for network in NETWORK, tmp_path / "links":
+            process = attempt(network, tmp_path / "demands", "dlb", "--json")
+            assert (process.stderr, json.loads(process.stdout)["rejected"]) == ("", [])
+
+
+def test_the_manual_lists_every_option():
+    own_help = run_shunt("plan", "--help").stdout.split("\nOptions")[0]
     page = (TOP / "docs" / "planning.md").read_text()
-    (tmp_path / "manual.yaml").write_text(re.search(r"```yaml\n(.*?)```", page, re.S)[1])
-    for demands in tmp_path / "manual.yaml", EXAMPLES / "demands.yaml":
-        process = attempt(NETWORK, demands, "dlb", "--json")
-        assert (process.stderr, json.loads(process.stdout)["rejected"]) == ("", [])
+    options = set(re.findall(r"^  (--[a-z-]+)", own_help, re.M))
+    assert "--fail" in options and options <= set(re.findall(r"`(--[a-z-]+)", page))
