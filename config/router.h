@@ -16,6 +16,7 @@
 #include "config/report.h"
 #include "config/store/arena.h"
 #include "lb/paths.h"
+#include "lb/split.h"
 
 #define CONFIG_NONE UINT32_MAX
 
@@ -150,17 +151,14 @@ struct config_member {
 	double stated_weight; /* as in the file, or the LSP's bandwidth */
 };
 
-enum config_balance {
-	CONFIG_BALANCE_STATIC,
-	CONFIG_BALANCE_AUTO
-};
-
 struct config_group {
 	const char *name;
 	uint32_t line;
 	struct config_member *members;
 	uint32_t n_members;
-	enum config_balance balance;
+	const char *balance; /* "auto", or a name from the table of algorithms in lb/ */
+	const struct lb_splitter *splitter; /* NULL if the weights are static */
+	double parameters[LB_MAX_SPLIT_PARAMETERS];
 	uint64_t interval_us;
 };
 
@@ -232,6 +230,5 @@ uint32_t router_config_find_port(const struct router_config *config, const char 
 /* As written in the file: "short-pipe". */
 const char *config_ttl_model_name(enum config_ttl_model model);
 const char *config_payload_name(enum config_payload payload);
-const char *config_balance_name(enum config_balance balance);
 
 #endif

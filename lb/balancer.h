@@ -1,9 +1,10 @@
 /*
  * The live balancer: each round, it turns a router's byte counters into new bucket tables.
  *
- * Groups that share links must be in one balancer, or each would make the whole correction. Groups
- * that share none don't affect each other. The caller owns the balancer, the groups and their
- * tables, and uses them from one thread at a time. The balancer keeps only its estimates.
+ * A balancer runs one algorithm, and takes all other load as cross traffic. Groups that share links
+ * and run `level` must be in one balancer, or each would make the whole correction. Groups that
+ * share none don't affect each other. The caller owns the balancer, the groups and their tables,
+ * and uses them from one thread at a time. The balancer keeps only its estimates.
  */
 #ifndef SHUNT_LB_BALANCER_H
 #define SHUNT_LB_BALANCER_H
@@ -29,8 +30,9 @@ struct lb_member {
 	/* In. Any of these may change between rounds. */
 	uint32_t links[LB_MAX_MEMBER_LINKS];
 	uint32_t n_links; /* at least 1, unless it is dead */
+	uint32_t hops;    /* of its whole LSP, for `ldm`; 0 counts as 1 */
 	bool dead;
-	double weight; /* as configured: 0 gets nothing; otherwise it only guides an evacuation */
+	double weight; /* as configured: 0 gets nothing; otherwise for `static` and evacuations */
 
 	/* Out: as measured in this round, or 0 if there was no measurement. */
 	double rate_bps;
@@ -43,7 +45,7 @@ struct lb_member {
 };
 
 enum lb_group_state {
-	LB_GROUP_SETTLED,    /* splitting can do no more */
+	LB_GROUP_SETTLED,    /* the algorithm moves nothing */
 	LB_GROUP_MOVING,     /* buckets have moved, in this group or in one that shares its links */
 	LB_GROUP_CONFIRMING, /* held: the load jumped, and it may not last */
 	LB_GROUP_REGROUPING, /* held: members died, came back or changed links during the round */
@@ -83,9 +85,9 @@ struct lb_group {
 
 struct lb_balancer;
 
-/* `splitter` sets the targets that buckets are moved toward: lb_splitter_find("level"). */
-int lb_balancer_create(const struct lb_splitter *splitter, uint32_t n_links, uint32_t n_groups,
-                       struct lb_balancer **balancer);
+/* `parameters` are as in a problem: NULL for the presets, or else they outlive the balancer. */
+int lb_balancer_create(const struct lb_splitter *splitter, const double *parameters,
+                       uint32_t n_links, uint32_t n_groups, struct lb_balancer **balancer);
 void lb_balancer_free(struct lb_balancer *balancer);
 
 /*

@@ -8,6 +8,7 @@ lb_sources = files(
   'live/decide.c',
   'live/estimate.c',
   'live/evict.c',
+  'live/follow.c',
   'live/report.c',
   'max_flow.c',
   'olp/capacity.c',

@@ -60,6 +60,12 @@ struct lb_splitter {
 	const char *name;
 	const char *summary; /* a phrase for help text */
 	struct lb_split_parameter parameters[LB_MAX_SPLIT_PARAMETERS + 1];
+	uint32_t n_model_parameters; /* the last so many only describe the traffic to a model */
+	/*
+	 * One step goes the whole way. The live balancer then takes its result as loads to aim for,
+	 * and adds smoothing and a dead band. It follows any other algorithm step by step.
+	 */
+	bool solves;
 	/* NULL if memory runs out. */
 	void *(*create)(const struct lb_split_problem *problem);
 	/* Updates `splits`, those now in force, and says whether it changed them. */

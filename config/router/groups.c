@@ -5,6 +5,8 @@
 #include "config/units.h"
 
 #define MAX_WEIGHT 1e15
+#define MAX_SPLITTERS 64
+#define AUTO_SPLITTER "level"
 
 /* A member's stated weight, until its LSP is known. */
 #define BY_BANDWIDTH (-1.0)
@@ -12,6 +14,7 @@
 enum {
 	MEMBERS,
 	BALANCE,
+	PARAMETERS,
 	INTERVAL,
 	N_KEYS
 };
@@ -19,19 +22,9 @@ enum {
 static const struct key keys[N_KEYS] = {
 	[MEMBERS] = {.name = "members", .example = "{upper: 80, lower: 20}"},
 	[BALANCE] = {.name = "balance"},
+	[PARAMETERS] = {.name = "parameters"},
 	[INTERVAL] = {.name = "interval"},
 };
-
-static const char *const balances[] = {
-	[CONFIG_BALANCE_STATIC] = "static",
-	[CONFIG_BALANCE_AUTO] = "auto",
-	NULL,
-};
-
-const char *config_balance_name(enum config_balance balance)
-{
-	return balances[balance];
-}
 
 static double read_weight(const struct source *source, const struct value *value)
 {
@@ -114,6 +107,57 @@ static void read_members(struct loader *loader, const struct value *members,
 	}
 }
 
+/* False if the name is wrong. */
+static bool read_balance(const struct source *source, const struct value *value,
+                         struct config_group *group)
+{
+	const char *names[MAX_SPLITTERS + 2] = {"auto"};
+	uint32_t index;
+
+	group->balance = "static";
+	for (size_t i = 0; value && i < MAX_SPLITTERS && lb_splitter_at(i); i++)
+		names[i + 1] = lb_splitter_at(i)->name;
+	if (!value_choice(source, value, names, &index))
+		return !value;
+	if (strcmp(names[index], group->balance) == 0)
+		return true;
+	group->balance = names[index];
+	group->splitter = lb_splitter_find(index == 0 ? AUTO_SPLITTER : names[index]);
+	lb_splitter_presets(group->splitter, group->parameters);
+	return true;
+}
+
+static void read_parameters(const struct source *source, const struct value *value,
+                            struct config_group *group)
+{
+	const struct lb_splitter *splitter = group->splitter;
+	struct key names[LB_MAX_SPLIT_PARAMETERS] = {0};
+	struct key_table table = {"'parameters'", names, 0};
+	const struct value *given[LB_MAX_SPLIT_PARAMETERS];
+
+	for (; splitter && splitter->parameters[table.n_keys].name; table.n_keys++)
+		names[table.n_keys].name = splitter->parameters[table.n_keys].name;
+	if (table.n_keys == 0) {
+		source_error(source, value->line, "'balance: %s' has no parameters; remove them",
+		             group->balance);
+		return;
+	}
+	for (uint32_t i = table.n_keys - splitter->n_model_parameters; i < table.n_keys; i++)
+		names[i].refusal = "only describes simulated traffic; remove it";
+	keys_read(source, value, &table, given);
+	for (uint32_t i = 0; i < table.n_keys; i++) {
+		const struct lb_split_parameter *parameter = &splitter->parameters[i];
+		const char *rest;
+		double number;
+
+		if (given[i] &&
+		    (number_parse(given[i]->text, &number, &rest) < 0 || rest[0] ||
+		     lb_splitter_set(splitter, group->parameters, parameter->name, number) < 0))
+			value_refuse(source, given[i], "a number from %.10g to %.10g",
+			             parameter->least, parameter->most);
+	}
+}
+
 void groups_read(void *context, const struct value *entry)
 {
 	static const struct key_table table = {"a group", keys, N_KEYS};
@@ -123,7 +167,6 @@ void groups_read(void *context, const struct value *entry)
 	struct config_group group = {.line = entry->line, .interval_us = DEFAULT_GROUP_INTERVAL_US};
 	struct config_group *added;
 	const struct value *given[N_KEYS];
-	uint32_t balance = CONFIG_BALANCE_STATIC;
 
 	if (!source_has_room(source, entry->line, config->n_groups, CONFIG_MAX_GROUPS, "groups"))
 		return;
@@ -131,9 +174,9 @@ void groups_read(void *context, const struct value *entry)
 	keys_read(source, entry, &table, given);
 	if (given[MEMBERS])
 		read_members(loader, given[MEMBERS], &group);
-	value_choice(source, given[BALANCE], balances, &balance);
-	group.balance = balance;
-	if (balance != CONFIG_BALANCE_STATIC)
+	if (read_balance(source, given[BALANCE], &group) && given[PARAMETERS])
+		read_parameters(source, given[PARAMETERS], &group);
+	if (group.splitter)
 		source_has_room(source, entry->line, loader->n_balanced_groups++,
 		                CONFIG_MAX_BALANCED_GROUPS, "balanced groups");
 	value_duration(source, given[INTERVAL], MIN_INTERVAL_US, MAX_INTERVAL_US,

@@ -295,12 +295,31 @@ static void print_lsp(struct printer *printer, const struct config_lsp *lsp)
 }
 
 /* Fifteen digits bring back what a person wrote; seventeen bring back any double. */
-static void put_weight(struct printer *printer, double weight)
+static void put_double(struct printer *printer, double number)
 {
 	char text[32];
 
-	snprintf(text, sizeof(text), "%.15g", weight);
-	fprintf(printer->out, "%.*g", strtod(text, NULL) == weight ? 15 : 17, weight);
+	snprintf(text, sizeof(text), "%.15g", number);
+	fprintf(printer->out, "%.*g", strtod(text, NULL) == number ? 15 : 17, number);
+}
+
+static void print_balance(struct printer *printer, const struct config_group *group)
+{
+	const struct lb_split_parameter *parameters = group->splitter->parameters;
+	bool any = false;
+
+	key_word(printer, "balance", group->balance);
+	for (size_t i = 0; parameters[i].name; i++) {
+		if (group->parameters[i] == parameters[i].preset)
+			continue;
+		if (!any)
+			begin_keys(printer, ", parameters:");
+		put_key(printer, parameters[i].name);
+		put_double(printer, group->parameters[i]);
+		any = true;
+	}
+	if (any)
+		fputc('}', printer->out);
 }
 
 static void print_group(struct printer *printer, const struct config_group *group)
@@ -310,11 +329,11 @@ static void print_group(struct printer *printer, const struct config_group *grou
 	for (uint32_t i = 0; i < group->n_members; i++) {
 		put_text(printer, printer->config->lsps[group->members[i].lsp].name);
 		fputs(": ", printer->out);
-		put_weight(printer, group->members[i].stated_weight);
+		put_double(printer, group->members[i].stated_weight);
 		fputs(i + 1 < group->n_members ? ", " : "}", printer->out);
 	}
-	if (group->balance != CONFIG_BALANCE_STATIC)
-		key_word(printer, "balance", config_balance_name(group->balance));
+	if (group->splitter)
+		print_balance(printer, group);
 	if (group->interval_us != DEFAULT_GROUP_INTERVAL_US)
 		key_duration(printer, "interval", group->interval_us);
 	end_entry(printer);

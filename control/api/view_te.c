@@ -102,9 +102,8 @@ static json_t *group_row(const struct daemon *daemon, uint32_t index)
 	const struct group *group = &router->groups[index];
 	const char *state =
 		group->balanced ? lb_group_state_name(group->balanced->report.state) : "up";
-	json_t *row = json_pack("{ss ss ss}", "name", config->name, "balance",
-	                        config_balance_name(config->balance), "state",
-	                        group->alive ? state : "down");
+	json_t *row = json_pack("{ss ss ss}", "name", config->name, "balance", config->balance,
+	                        "state", group->alive ? state : "down");
 
 	row = with_count(row, "rounds", group->rounds);
 	row = with_count(row, "changes", group->changes);

@@ -71,7 +71,7 @@ static void keep_balance(const struct lb_buckets *buckets, uint64_t stayed, doub
 static void plan_buckets(const struct config_group *config, uint64_t before, uint64_t alive,
                          struct lb_buckets *buckets)
 {
-	bool balanced = config->balance != CONFIG_BALANCE_STATIC;
+	bool balanced = config->splitter != NULL;
 	double weights[CONFIG_MAX_MEMBERS];
 
 	configured_weights(config, alive, weights);
@@ -91,8 +91,7 @@ static void plan_buckets(const struct config_group *config, uint64_t before, uin
 static void note_weights(const struct config_group *config, struct group *group,
                          const struct lb_buckets *buckets)
 {
-	bool as_configured = config->balance == CONFIG_BALANCE_STATIC &&
-	                     group->alive == weighted_members(config);
+	bool as_configured = !config->splitter && group->alive == weighted_members(config);
 	uint32_t counts[LB_MAX_MEMBERS];
 
 	lb_buckets_count(buckets, counts);
@@ -152,7 +151,7 @@ static int create(struct router *router, uint32_t index)
 
 	int error = dataplane_add_paths(router->dataplane, config->n_members, &first_path);
 
-	if (!error && config->balance != CONFIG_BALANCE_STATIC)
+	if (!error && config->splitter)
 		error = dataplane_add_meter(router->dataplane, &group->meter);
 	if (error)
 		return error;

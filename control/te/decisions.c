@@ -1,10 +1,15 @@
 #include "control/te/decisions.h"
 
+#include <inttypes.h>
+
 #include "config/units.h"
 #include "control/log.h"
 
 enum {
-	TEXT_SIZE = 3072
+	TEXT_SIZE = 3072,
+	/* An algorithm that goes by steps may never stop, so its moves are summed over this long.
+	 */
+	SUMMARY_US = 10000000,
 };
 
 static const char *member_name(const struct router_config *config, uint32_t group, uint32_t member)
@@ -12,24 +17,40 @@ static const char *member_name(const struct router_config *config, uint32_t grou
 	return config->lsps[config->groups[group].members[member].lsp].name;
 }
 
-static void log_move(const struct router_config *config, uint32_t group,
-                     const struct lb_group *round)
+static void note_move(struct decisions_moves *moves, const struct lb_group *round)
 {
-	char members[TEXT_SIZE] = "", rate[RATE_TEXT_SIZE], moved[RATE_TEXT_SIZE];
+	for (uint32_t i = 0; moves->rounds == 0 && i < round->n_members; i++)
+		moves->old_shares[i] = (float)round->members[i].old_share;
+	moves->rounds++;
+	moves->buckets += round->report.moved_buckets;
+	moves->rate_bps += round->report.moved_bps;
+}
+
+static void log_moves(const struct router_config *config, uint32_t group,
+                      const struct lb_group *round, const struct decisions_moves *moves)
+{
+	char members[TEXT_SIZE] = "", rounds[32] = "", rate[RATE_TEXT_SIZE], moved[RATE_TEXT_SIZE];
 	size_t used = 0;
 
 	for (uint32_t i = 0; i < round->n_members && used < sizeof(members); i++) {
 		const struct lb_member *member = &round->members[i];
+		char change[48];
 
-		used += snprintf(members + used, sizeof(members) - used,
-		                 "; %s: link at %.1f%%, share %.1f%% -> %.1f%%",
-		                 member_name(config, group, i), 100 * member->utilization,
-		                 100 * member->old_share, 100 * member->share);
+		/* Moving idle buckets changes no share of the bytes. */
+		if (config->groups[group].splitter->odds)
+			snprintf(change, sizeof(change), "now %u buckets", member->n_buckets);
+		else
+			snprintf(change, sizeof(change), "share %.1f%% -> %.1f%%",
+			         100 * moves->old_shares[i], 100 * member->share);
+		used += snprintf(members + used, sizeof(members) - used, "; %s: link at %.1f%%, %s",
+		                 member_name(config, group, i), 100 * member->utilization, change);
 	}
-	log_info("group %s: measured %s, moved %u bucket%s (%s)%s", config->groups[group].name,
-	         rate_format(round->report.rate_bps, rate), round->report.moved_buckets,
-	         round->report.moved_buckets == 1 ? "" : "s",
-	         rate_format(round->report.moved_bps, moved), members);
+	if (moves->rounds > 1)
+		snprintf(rounds, sizeof(rounds), " in %" PRIu64 " rounds", moves->rounds);
+	log_info("group %s: measured %s, moved %" PRIu64 " bucket%s (%s)%s%s",
+	         config->groups[group].name, rate_format(round->report.rate_bps, rate),
+	         moves->buckets, moves->buckets == 1 ? "" : "s",
+	         rate_format(moves->rate_bps, moved), rounds, members);
 }
 
 static void log_elephants(const struct router_config *config, uint32_t group,
@@ -45,24 +66,38 @@ static void log_elephants(const struct router_config *config, uint32_t group,
 }
 
 void decisions_log(const struct router_config *config, uint32_t group, const struct lb_group *round,
-                   struct decisions_said *said)
+                   uint64_t now_us, struct decisions_said *said)
 {
 	const struct lb_group_report *report = &round->report;
 	const char *name = config->groups[group].name;
-	bool news = said->any ? report->state != said->state : report->state != LB_GROUP_IDLE;
+	enum lb_group_state state = report->state;
+	bool news = said->any ? state != said->state : state != LB_GROUP_IDLE;
 	char rate[RATE_TEXT_SIZE];
 
 	if (report->moved_buckets > 0)
-		log_move(config, group, round);
-	else if (report->state == LB_GROUP_MOVING || report->state == LB_GROUP_CONFIRMING)
+		note_move(&said->untold, round);
+	if (now_us < said->quiet_until_us)
+		return;
+
+	if (said->untold.rounds > 0) {
+		log_moves(config, group, round, &said->untold);
+		said->untold = (struct decisions_moves){0};
+		if (!config->groups[group].splitter->solves) {
+			said->quiet_until_us = now_us + SUMMARY_US;
+			state = LB_GROUP_MOVING; /* so that whatever follows is news */
+		}
+	} else if (state == LB_GROUP_MOVING || state == LB_GROUP_CONFIRMING) {
 		return; /* the next round will have something to say */
-	else if (news && report->state == LB_GROUP_SETTLED)
+	} else if (news && state == LB_GROUP_SETTLED) {
 		log_info("group %s: settled at %s, with its links %.1f points apart", name,
 		         rate_format(report->rate_bps, rate), 100 * report->spread);
-	else if (news)
-		log_info("group %s: %s", name, lb_group_state_text(report->state));
+	} else if (news) {
+		log_info("group %s: %s", name, lb_group_state_text(state));
+	}
 
 	if (report->n_elephants > 0 && !said->elephants)
 		log_elephants(config, group, report);
-	*said = (struct decisions_said){true, report->state, report->n_elephants > 0};
+	said->any = true;
+	said->state = state;
+	said->elephants = report->n_elephants > 0;
 }

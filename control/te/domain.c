@@ -87,6 +87,16 @@ static void find_links(const struct domain *domain, uint32_t lsp, struct lb_memb
 		add_link(domain, member, port->parent);
 }
 
+/* The router can't see beyond the next hop of an LSP that it didn't compute. */
+static uint32_t count_hops(const struct router *router, uint32_t lsp)
+{
+	const struct lb_path *path = NULL;
+
+	if (router->config->lsps[lsp].target.kind == CONFIG_TARGET_COMPUTED)
+		path = lb_ledger_path(router->ledger, lsp);
+	return path ? path->n_links : 1;
+}
+
 static void describe_group(struct domain *domain, uint32_t position)
 {
 	struct domain_group *group = &domain->groups[position];
@@ -98,6 +108,7 @@ static void describe_group(struct domain *domain, uint32_t position)
 
 		member->weight = config->members[i].weight;
 		member->dead = !group_member_alive(&domain->router->groups[group->index], i);
+		member->hops = count_hops(domain->router, config->members[i].lsp);
 		find_links(domain, config->members[i].lsp, member);
 	}
 }
@@ -123,7 +134,7 @@ static void apply_group(struct domain *domain, uint32_t position)
 		group->changes++;
 		group->moved_buckets += balanced->report.moved_buckets;
 	}
-	decisions_log(router->config, planned->index, balanced, &planned->said);
+	decisions_log(router->config, planned->index, balanced, domain->read_at_us, &planned->said);
 }
 
 void domain_round(struct domain *domain, uint64_t now_us)
@@ -176,6 +187,7 @@ static int add_group(struct domain *domain, uint32_t index)
 int domain_create(struct router *router, const uint32_t *groups, uint32_t n_groups,
                   const uint32_t *ports, uint32_t n_ports, uint64_t now_us, struct domain **result)
 {
+	const struct config_group *first = &router->config->groups[groups[0]];
 	struct domain *domain = calloc(1, sizeof(*domain));
 	int error = -ENOMEM;
 
@@ -188,7 +200,7 @@ int domain_create(struct router *router, const uint32_t *groups, uint32_t n_grou
 	domain->groups = calloc(n_groups, sizeof(*domain->groups));
 	domain->balanced = calloc(n_groups, sizeof(*domain->balanced));
 	if (domain->ports && domain->links && domain->groups && domain->balanced)
-		error = lb_balancer_create(lb_splitter_find("level"), n_ports, n_groups,
+		error = lb_balancer_create(first->splitter, first->parameters, n_ports, n_groups,
 		                           &domain->balancer);
 	for (uint32_t i = 0; !error && i < n_ports; i++)
 		domain->ports[domain->n_ports++].index = ports[i];

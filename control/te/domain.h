@@ -1,5 +1,5 @@
 /*
- * A domain is a set of balanced groups that can affect each other, because they may share a port.
+ * A domain is a set of groups that may share a port, and have the same algorithm and parameters.
  * They are balanced together, in rounds: counters, then lb/, then new tables.
  *
  * For the control thread alone.

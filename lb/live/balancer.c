@@ -1,4 +1,4 @@
-/* A round: check -> measure -> evacuate -> for each cluster, estimate and decide -> report. */
+/* A round: check -> measure -> evacuate -> move each cluster's buckets -> report. */
 #include "lb/balancer.h"
 
 #include <errno.h>
@@ -8,10 +8,12 @@
 #include "lb/live/cluster.h"
 #include "lb/live/decide.h"
 #include "lb/live/estimate.h"
+#include "lb/live/follow.h"
 #include "lb/live/report.h"
 
 struct lb_balancer {
 	const struct lb_splitter *splitter;
+	const double *parameters;
 	uint32_t n_links, n_groups;
 	struct lb_link_memory *links;
 	struct lb_group_memory *groups;
@@ -19,8 +21,8 @@ struct lb_balancer {
 	bool has_run;
 };
 
-int lb_balancer_create(const struct lb_splitter *splitter, uint32_t n_links, uint32_t n_groups,
-                       struct lb_balancer **balancer)
+int lb_balancer_create(const struct lb_splitter *splitter, const double *parameters,
+                       uint32_t n_links, uint32_t n_groups, struct lb_balancer **balancer)
 {
 	struct lb_balancer *created;
 
@@ -30,6 +32,7 @@ int lb_balancer_create(const struct lb_splitter *splitter, uint32_t n_links, uin
 	if (!created)
 		return -ENOMEM;
 	created->splitter = splitter;
+	created->parameters = parameters;
 	created->n_links = n_links;
 	created->n_groups = n_groups;
 	created->links = calloc((size_t)n_links + 1, sizeof(*created->links));
@@ -109,8 +112,9 @@ static int regroup(struct lb_balancer *balancer, const struct lb_group *groups)
 	if (!changed)
 		return 0;
 
-	err = lb_clusters_build(&clusters, balancer->splitter, balancer->links, balancer->n_links,
-	                        groups, balancer->groups, balancer->n_groups);
+	err = lb_clusters_build(&clusters, balancer->splitter, balancer->parameters,
+	                        balancer->links, balancer->n_links, groups, balancer->groups,
+	                        balancer->n_groups);
 	if (err)
 		return err;
 	lb_clusters_release(&balancer->clusters);
@@ -142,6 +146,21 @@ static bool evacuate(struct lb_group *group)
 	return lb_buckets_evacuate(group->buckets, weights, group->n_members) > 0;
 }
 
+static enum lb_group_state move_buckets(struct lb_cluster *cluster, double elapsed_s)
+{
+	bool moved;
+
+	if (cluster->splitter->odds)
+		moved = lb_follow_odds(cluster);
+	else if (!cluster->splitter->solves)
+		moved = lb_follow_splits(cluster);
+	else if (lb_estimate_update(cluster, elapsed_s))
+		moved = lb_decide(cluster);
+	else
+		return LB_GROUP_CONFIRMING;
+	return moved ? LB_GROUP_MOVING : LB_GROUP_SETTLED;
+}
+
 static enum lb_group_state balance(struct lb_cluster *cluster, const struct lb_link_sample *links,
                                    double elapsed_s)
 {
@@ -167,9 +186,7 @@ static enum lb_group_state balance(struct lb_cluster *cluster, const struct lb_l
 		return LB_GROUP_UNMEASURED;
 	if (!busy)
 		return LB_GROUP_IDLE;
-	if (!lb_estimate_update(cluster, elapsed_s))
-		return LB_GROUP_CONFIRMING;
-	return lb_decide(cluster) ? LB_GROUP_MOVING : LB_GROUP_SETTLED;
+	return move_buckets(cluster, elapsed_s);
 }
 
 static void run_cluster(struct lb_cluster *cluster, const struct lb_link_sample *links,
@@ -207,6 +224,8 @@ int lb_balancer_round(struct lb_balancer *balancer, uint64_t elapsed_us,
 		measure_link(&balancer->links[l], &links[l], elapsed_s);
 	for (uint32_t g = 0; g < balancer->n_groups; g++) {
 		lb_report_measured(&groups[g], balancer->links, elapsed_s);
+		if (balancer->splitter->odds)
+			lb_follow_silence(&balancer->groups[g], &groups[g], elapsed_us);
 		balancer->groups[g].old = *groups[g].buckets;
 		balancer->groups[g].regrouped |= evacuate(&groups[g]);
 	}

@@ -9,6 +9,7 @@
 /* What all the clusters are built from. */
 struct source {
 	const struct lb_splitter *splitter;
+	const double *parameters;
 	struct lb_link_memory *links;
 	const struct lb_group *groups;
 	struct lb_group_memory *memories;
@@ -20,19 +21,21 @@ static int allocate(struct lb_cluster *cluster, size_t n_links, size_t n_groups,
 	cluster->links = calloc(n_links, sizeof(struct lb_link_memory *));
 	cluster->groups = calloc(n_groups, sizeof(*cluster->groups));
 	cluster->paths = calloc(n_paths, sizeof(*cluster->paths));
-	cluster->link_indexes =
-		calloc(n_links + n_groups + 1 + n_paths * LB_MAX_MEMBER_LINKS, sizeof(uint32_t));
-	cluster->capacity_bps = calloc(2 * n_links + n_groups + 2 * n_paths, sizeof(double));
+	cluster->link_indexes = calloc(n_links + n_groups + 1 + n_paths * (1 + LB_MAX_MEMBER_LINKS),
+	                               sizeof(uint32_t));
+	cluster->capacity_bps = calloc(2 * n_links + n_groups + 3 * n_paths, sizeof(double));
 	if (!cluster->links || !cluster->groups || !cluster->paths || !cluster->link_indexes ||
 	    !cluster->capacity_bps)
 		return -ENOMEM;
 
 	cluster->first_path = cluster->link_indexes + n_links;
-	cluster->path_links = cluster->first_path + n_groups + 1;
+	cluster->hops = cluster->first_path + n_groups + 1;
+	cluster->path_links = cluster->hops + n_paths;
 	cluster->load_bps = cluster->capacity_bps + n_links;
 	cluster->demand_bps = cluster->load_bps + n_links;
 	cluster->splits = cluster->demand_bps + n_groups;
 	cluster->new_splits = cluster->splits + n_paths;
+	cluster->weights = cluster->new_splits + n_paths;
 	cluster->problem = (struct lb_split_problem){
 		.n_links = n_links,
 		.n_pairs = n_groups,
@@ -40,6 +43,8 @@ static int allocate(struct lb_cluster *cluster, size_t n_links, size_t n_groups,
 		.first_path = cluster->first_path,
 		.paths = cluster->paths,
 		.equalize = true,
+		.weights = cluster->weights,
+		.hops = cluster->hops,
 	};
 	return 0;
 }
@@ -103,6 +108,7 @@ static int build_one(struct lb_cluster *cluster, const struct source *source, ui
 		cluster->groups[g].memory = &source->memories[groups[g]];
 		add_paths(cluster, g, &source->groups[groups[g]]);
 	}
+	cluster->problem.parameters = source->parameters;
 	cluster->splitter = source->splitter;
 	cluster->splitter_state = source->splitter->create(&cluster->problem);
 	return cluster->splitter_state ? 0 : -ENOMEM;
@@ -122,10 +128,11 @@ static void find_sets(struct source *source)
 }
 
 int lb_clusters_build(struct lb_clusters *clusters, const struct lb_splitter *splitter,
-                      struct lb_link_memory *links, uint32_t n_links, const struct lb_group *groups,
-                      struct lb_group_memory *memories, uint32_t n_groups)
+                      const double *parameters, struct lb_link_memory *links, uint32_t n_links,
+                      const struct lb_group *groups, struct lb_group_memory *memories,
+                      uint32_t n_groups)
 {
-	struct source source = {splitter, links, groups, memories, {0}};
+	struct source source = {splitter, parameters, links, groups, memories, {0}};
 	int err = lb_partition_init(&source.sets, n_groups, n_links);
 
 	*clusters = (struct lb_clusters){0};
@@ -163,26 +170,42 @@ void lb_clusters_release(struct lb_clusters *clusters)
 	*clusters = (struct lb_clusters){0};
 }
 
+struct lb_split_sample lb_cluster_sample(struct lb_cluster *cluster)
+{
+	for (uint32_t l = 0; l < cluster->problem.n_links; l++)
+		cluster->capacity_bps[l] = cluster->links[l]->capacity_bps;
+	for (uint32_t g = 0; g < cluster->problem.n_pairs; g++) {
+		const struct lb_cluster_group *pair = &cluster->groups[g];
+
+		cluster->demand_bps[g] = pair->group->report.rate_bps;
+		for (uint32_t p = 0; p < pair->n_paths; p++) {
+			const struct lb_member *member = &pair->group->members[pair->member_of[p]];
+			uint32_t path = cluster->first_path[g] + p;
+
+			cluster->hops[path] = member->hops > 0 ? member->hops : 1;
+			cluster->weights[path] = member->weight;
+		}
+	}
+	return (struct lb_split_sample){.load_bps = cluster->load_bps,
+	                                .demand_bps = cluster->demand_bps,
+	                                .splits = cluster->splits};
+}
+
 /* The estimates are already smooth, so the splitter is told to take them as exact. */
 static struct lb_split_sample make_sample(struct lb_cluster *cluster)
 {
-	for (uint32_t l = 0; l < cluster->problem.n_links; l++) {
-		cluster->capacity_bps[l] = cluster->links[l]->capacity_bps;
+	for (uint32_t l = 0; l < cluster->problem.n_links; l++)
 		cluster->load_bps[l] = cluster->links[l]->load_bps;
-	}
 	for (uint32_t g = 0; g < cluster->problem.n_pairs; g++) {
 		const struct lb_cluster_group *pair = &cluster->groups[g];
 		double *splits = &cluster->splits[cluster->first_path[g]];
 
-		cluster->demand_bps[g] = pair->group->report.rate_bps;
 		memset(splits, 0, pair->n_paths * sizeof(*splits));
 		for (uint32_t b = 0; b < LB_BUCKETS; b++)
 			splits[pair->path_of[pair->group->buckets->member[b]]] +=
 				pair->memory->shares[b];
 	}
-	return (struct lb_split_sample){.load_bps = cluster->load_bps,
-	                                .demand_bps = cluster->demand_bps,
-	                                .splits = cluster->splits};
+	return lb_cluster_sample(cluster);
 }
 
 bool lb_cluster_set_targets(struct lb_cluster *cluster)

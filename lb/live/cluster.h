@@ -50,6 +50,8 @@ struct lb_group_memory {
 	double grain_bps; /* counting noise: a rate r is measured with a variance of grain * r */
 
 	struct lb_draft draft, saved; /* the plan, and a copy to return to */
+
+	uint32_t silence_us[LB_BUCKETS]; /* kept by follow.c */
 };
 
 /* A pair of the splitting problem. Its paths are its usable members. */
@@ -71,8 +73,8 @@ struct lb_cluster {
 	const struct lb_splitter *splitter;
 	void *splitter_state;
 	/* What the problem and its samples point to. */
-	double *capacity_bps, *load_bps, *demand_bps, *splits, *new_splits;
-	uint32_t *first_path, *path_links;
+	double *capacity_bps, *load_bps, *demand_bps, *splits, *new_splits, *weights;
+	uint32_t *first_path, *hops, *path_links;
 	struct lb_path *paths;
 };
 
@@ -88,9 +90,13 @@ static inline bool lb_member_usable(const struct lb_member *member)
 
 /* A group without a usable member is in no cluster. On failure there are no clusters. */
 int lb_clusters_build(struct lb_clusters *clusters, const struct lb_splitter *splitter,
-                      struct lb_link_memory *links, uint32_t n_links, const struct lb_group *groups,
-                      struct lb_group_memory *memories, uint32_t n_groups);
+                      const double *parameters, struct lb_link_memory *links, uint32_t n_links,
+                      const struct lb_group *groups, struct lb_group_memory *memories,
+                      uint32_t n_groups);
 void lb_clusters_release(struct lb_clusters *clusters);
+
+/* A sample of load_bps and splits, which the caller sets. Brings the rest up to this round. */
+struct lb_split_sample lb_cluster_sample(struct lb_cluster *cluster);
 
 /* Asks the splitter for each link's target_bps. Returns false if it would change nothing. */
 bool lb_cluster_set_targets(struct lb_cluster *cluster);

@@ -103,6 +103,7 @@ const struct lb_splitter lb_splitter_ldm = {
 			[TURNOVER] = {"turnover", "the share of flows that are new in a period",
                                       0.1, 0, 1},
 		},
+	.n_model_parameters = 1,
 	.create = lb_memoryless_create,
 	.step = ldm_step,
 	.destroy = free,

@@ -279,6 +279,7 @@ static void *level_create(const struct lb_split_problem *problem)
 const struct lb_splitter lb_splitter_level = {
 	.name = "level",
 	.summary = "the least maximum utilization, where one router steers the links",
+	.solves = true,
 	.create = level_create,
 	.step = level_step,
 	.destroy = level_destroy,

@@ -153,9 +153,10 @@ static void listed_members_are_weighted_by_bandwidth_or_else_equally(void **stat
 	(void)state;
 	assert_true(sized->members[0].weight == 0.75 && sized->members[1].weight == 0.25);
 	assert_true(plain->members[0].weight == 0.5 && plain->members[1].weight == 0.5);
-	assert_int_equal(sized->balance, CONFIG_BALANCE_AUTO);
+	assert_string_equal(sized->balance, "auto");
+	assert_string_equal(sized->splitter->name, "level");
 	assert_int_equal(sized->interval_us, 1000000);
-	assert_int_equal(plain->balance, CONFIG_BALANCE_STATIC);
+	assert_null(plain->splitter);
 	router_config_free(config);
 }
 

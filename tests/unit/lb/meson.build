@@ -7,11 +7,13 @@ foreach name : [
   'constrained',
   'convergence',
   'dlb',
+  'follow',
   'level',
   'olp',
   'paths',
   'placement',
   'preempt',
+  'splitters',
 ]
   test('lb_' + name,
     executable('test_' + name, 'test_' + name + '.c',

@@ -12,6 +12,7 @@ struct testbed *testbed_create(uint64_t seed)
 	if (!bed)
 		abort();
 	bed->seed = seed;
+	bed->algorithm = "level";
 	return bed;
 }
 
@@ -118,8 +119,8 @@ void testbed_count(struct testbed *bed)
 
 int testbed_balance(struct testbed *bed, uint64_t elapsed_us)
 {
-	if (!bed->balancer && lb_balancer_create(lb_splitter_find("level"), bed->n_links,
-	                                         bed->n_groups, &bed->balancer) < 0)
+	if (!bed->balancer && lb_balancer_create(lb_splitter_find(bed->algorithm), bed->parameters,
+	                                         bed->n_links, bed->n_groups, &bed->balancer) < 0)
 		abort();
 	return lb_balancer_round(bed->balancer, elapsed_us, bed->links, bed->groups);
 }

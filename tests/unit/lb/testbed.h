@@ -26,6 +26,8 @@ struct flow {
 
 struct testbed {
 	uint64_t seed;
+	const char *algorithm; /* `level` at first */
+	const double *parameters;
 	enum arrivals arrivals;
 	double packet_bytes;
 	/* The chance, each round, that the groups' sender or the cross traffic's runs up to 20%
