@@ -11,6 +11,7 @@ from tests.system.live.rig import DESTINATION, port_mac, router_config, toward
 M = 1e6
 FRAME_BYTES = 125
 LABELED = (FRAME_BYTES + 4) / FRAME_BYTES
+SAMPLE_S = 0.8
 
 
 class Balanced:
@@ -18,7 +19,7 @@ class Balanced:
 
     def __init__(self, rig, links, rate_bps, sizes, interval="400ms"):
         config = router_config(
-            {port: rig.veth(port) for port in ("west", *links)},
+            {"west": "tap:west", **{port: rig.veth(port) for port in links}},
             lsps={port: toward(port, 200) for port in links},
             groups={"web": {"members": dict.fromkeys(links, 1), "balance": "auto",
                             "interval": interval}},
@@ -33,22 +34,32 @@ class Balanced:
         self._bandwidths = {port: bandwidth_bps for port, (bandwidth_bps, _) in links.items()}
         self._namespace = rig.namespace
         self.router = rig.start(config)
+        # Room for the packets of several seconds, so that a router kept from its CPU loses none.
+        rig.namespace.set_link("west", "txqueuelen", "30000")
         self._sender = Sender(rig.namespace, "west", [self.stream, *self.cross.values()])
 
     def group(self):
         return self.router.named("groups")["web"]
 
+    def weights(self):
+        return {member["lsp"]: member["weight"] for member in self.group()["members"]}
+
     def wait_rounds(self, count):
         last = self.group()["rounds"] + count
         wait_for(f"{count} rounds", lambda: self.group()["rounds"] >= last, 30)
 
-    def utilizations(self, rounds=2):
+    def utilizations(self):
         """Timed by the bytes that have passed, so that a pause of the machine changes nothing."""
-        before = self._namespace.counters()
-        self.wait_rounds(rounds)
-        after = self._namespace.counters()
-        carried = {port: after[port].rx_bytes - before[port].rx_bytes for port in self._bandwidths}
         total_bps = LABELED * sum(s.rate_bps for s in (self.stream, *self.cross.values()))
+        before = self._namespace.counters()
+
+        def sample():
+            now = self._namespace.counters()
+            carried = {port: now[port].rx_bytes - before[port].rx_bytes
+                       for port in self._bandwidths}
+            return carried if 8 * sum(carried.values()) >= total_bps * SAMPLE_S else None
+
+        carried = wait_for("a sample of the traffic", sample)
         return {port: carried[port] / sum(carried.values()) * total_bps / bandwidth_bps
                 for port, bandwidth_bps in self._bandwidths.items()}
 
@@ -71,7 +82,7 @@ class Balanced:
             counters = self._namespace.counters()
             return sum(counters[port].rx_packets for port in self._bandwidths)
 
-        wait_for(f"all {sent} packets", lambda: received() >= sent, 5)
+        wait_for(f"all {sent} packets", lambda: received() >= sent)
         assert (received(), self.router.drops()) == (sent, {})
 
 
@@ -89,7 +100,7 @@ def test_unequal_links_with_cross_traffic_level_and_stay(rig, links):
 def test_surge_of_cross_traffic_moves_only_the_difference_and_is_logged(rig):
     balanced = Balanced(rig, {"east": (5 * M, 0), "north": (5 * M, 0)}, 5 * M, [1] * 1000)
     balanced.check_level_after_five_rounds()
-    before, logged = balanced.group(), len(balanced.router.decisions())
+    logged, before = len(balanced.router.decisions()), balanced.group()
 
     balanced.cross["east"].rate_bps = 3 * M
     balanced.check_level_after_five_rounds()
@@ -99,9 +110,9 @@ def test_surge_of_cross_traffic_moves_only_the_difference_and_is_logged(rig):
     buckets = sum(member["buckets"] for member in after["members"])
     assert 0 < after["moved_buckets"] - before["moved_buckets"] <= 0.35 * buckets
 
-    decisions = balanced.router.decisions()[logged:]
-    assert len(decisions) >= after["changes"] - before["changes"] > 0
-    assert re.match(r"group web: .*east.*\d%.*north.*\d%", decisions[0])
+    moves = [decision for decision in balanced.router.decisions()[logged:]
+             if re.match(r"group web: .*moved.*east.*\d%.*north.*\d%", decision)]
+    assert len(moves) >= after["changes"] - before["changes"] > 0
 
 
 def test_heavy_tailed_flows_level_as_far_as_the_largest_allows(rig):
@@ -125,15 +136,13 @@ def test_elephant_is_reported_and_gets_a_link_to_itself(rig):
 def test_idle_group_keeps_its_weights(rig):
     balanced = Balanced(rig, {"east": (10 * M, 2 * M), "north": (1 * M, 0)}, 0, [1], "50ms")
     balanced.check_nothing_moves()
-    assert [member["weight"] for member in balanced.group()["members"]] == [0.5, 0.5]
+    assert balanced.weights() == {"east": 0.5, "north": 0.5}
 
 
 @pytest.mark.tsan
 def test_tables_are_republished_under_traffic_without_loss(rig):
     balanced = Balanced(rig, {"east": (2 * M, 0), "north": (2 * M, 0)}, 2 * M, [1] * 100, "50ms")
     for loaded, relieved in [("east", "north"), ("north", "east")] * 10:
-        changes = balanced.group()["changes"]
         balanced.cross[loaded].rate_bps, balanced.cross[relieved].rate_bps = 1.5 * M, 0
-        wait_for("a new table", lambda: balanced.group()["changes"] > changes)
-        balanced.wait_rounds(1)
+        wait_for(f"the group to leave {loaded}", lambda: balanced.weights()[loaded] < 0.3)
     balanced.check_nothing_was_lost()

@@ -54,7 +54,7 @@ class Loaded:
 
     def check_nothing_was_lost(self):
         sent = self.sender.stop()
-        self.network.drain(sent)
+        self.network.drain(sent, timeout_s=20)
         assert self.network.received() == sent > 0
         assert not any(router.drops() for router in self.network.routers.values())
 
