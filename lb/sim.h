@@ -46,7 +46,7 @@ struct lb_sim_request_point {
 	double accepted_bps;
 	double mean_hops; /* of the paths that accepted requests first got */
 	double time_us;   /* for each request */
-	/* At this moment. */
+	/* Just before the next arrival. */
 	double carried_bps;
 	double mean_delay_us; /* of that traffic, from its links' delays */
 	double max_utilization, mean_utilization;

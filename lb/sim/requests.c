@@ -57,6 +57,17 @@ static void depart(struct run *run)
 	run->spare_lsps[run->n_spare++] = lsp;
 }
 
+/*
+ * Stock is taken after this wait. The network as an arrival finds it is a fair sample of all time;
+ * as an arrival leaves it, it is fuller.
+ */
+static void await_arrival(struct run *run)
+{
+	run->now += lb_random_exponential(&run->random, 1);
+	while (run->departures.n > 0 && run->departures.events[0].time <= run->now)
+		depart(run);
+}
+
 static void count_moves(struct run *run, const struct lb_outcome *outcome)
 {
 	struct lb_sim_request_point *totals = &run->totals;
@@ -89,9 +100,6 @@ static int arrive(struct run *run)
 	request.placer = sim->placer;
 	if (sim->most_bps > 0)
 		request.bandwidth_bps = sim->least_bps + size * (sim->most_bps - sim->least_bps);
-	run->now += lb_random_exponential(&run->random, 1);
-	while (run->departures.n > 0 && run->departures.events[0].time <= run->now)
-		depart(run);
 
 	uint32_t lsp = run->n_spare > 0 ? run->spare_lsps[--run->n_spare] : run->n_lsps++;
 	double start_us = lb_monitor_clock_us(&sim->monitor);
@@ -179,6 +187,7 @@ int lb_sim_run_requests(const struct lb_sim_requests *sim, struct lb_sim_request
 	}
 	for (uint64_t done = 1, point = 0; error == 0 && done <= sim->n_requests; done++) {
 		error = arrive(&run);
+		await_arrival(&run);
 		if (error == 0 && done == (point + 1) * sim->n_requests / sim->n_points)
 			error = take_point(&run, &points[point++], utilization);
 		if (error == 0)

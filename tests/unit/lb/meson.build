@@ -13,6 +13,7 @@ foreach name : [
   'paths',
   'placement',
   'preempt',
+  'sim',
   'splitters',
 ]
   test('lb_' + name,
