@@ -50,24 +50,31 @@ static int end_table(void *context, uint32_t n_left_out, const char *name)
 	return 0;
 }
 
-static int draw(struct page *page, const struct plan *plans, uint32_t n_plans)
+/* With `paired`, the plans are the baseline and the one that was asked for. */
+static int draw(struct page *page, const struct plan *plans, uint32_t n_plans, bool paired)
 {
 	const struct plan_study *study = plans->study;
 	size_t n_links = study->network->graph.n_links;
 	double *utilization = calloc(n_plans * n_links + 1, sizeof(*utilization));
 	struct page_map maps[PLAN_MAX_ALGORITHMS];
+	struct phrase titles[PLAN_MAX_ALGORITHMS];
 
 	if (!utilization)
 		return -ENOMEM;
 	for (uint32_t i = 0; i < n_plans; i++) {
-		maps[i] = (struct page_map){.title = plans[i].algorithm->name,
+		snprintf(titles[i].text, sizeof(titles[i].text), "%s%s",
+		         !paired  ? ""
+		         : i == 0 ? "Before: "
+		                  : "After: ",
+		         plans[i].algorithm->name);
+		maps[i] = (struct page_map){.title = titles[i].text,
 		                            .utilization = utilization + i * n_links,
 		                            .failed = study->failed};
 		for (uint32_t link = 0; link < n_links; link++)
 			utilization[i * n_links + link] = plan_utilization(&plans[i], link);
 	}
 	page_maps(page, study->network, maps, n_plans);
-	page_load_curves(page, study->network, maps, n_plans);
+	page_loads(page, study->network, maps, n_plans);
 	free(utilization);
 	return 0;
 }
@@ -88,6 +95,20 @@ static void introduce(struct page *page, const struct plan_study *study)
 		page_paragraph(page, "%s is avoided.", options->avoid.words[i]);
 }
 
+static void compare(struct page *page, const struct plan *before, const struct plan *after)
+{
+	char rejections[64] = "rejects no demand";
+
+	if (after->n_rejections > 0)
+		snprintf(rejections, sizeof(rejections), "rejects %u of the %u demands",
+		         after->n_rejections, after->study->demands->n);
+	page_headline(page,
+	              "The busiest link is at %.1f%% with %s, against %.1f%% with the IGP's "
+	              "shortest paths. The plan %s.",
+	              100 * after->max_utilization, after->algorithm->name,
+	              100 * before->max_utilization, rejections);
+}
+
 /* `drawn` are the plans, after the baseline if there is one. */
 static int fill(struct page *page, const struct plan *drawn, uint32_t n_drawn, uint32_t n_plans)
 {
@@ -96,9 +117,11 @@ static int fill(struct page *page, const struct plan *drawn, uint32_t n_drawn, u
 	int status;
 
 	introduce(page, drawn->study);
+	if (n_drawn > n_plans)
+		compare(page, &drawn[0], &drawn[1]);
 	status = digest_view(&reader, drawn, n_drawn, &view_summary);
 	if (status == 0)
-		status = draw(page, drawn, n_drawn);
+		status = draw(page, drawn, n_drawn, n_drawn > n_plans);
 	if (status == 0)
 		status = digest_details(&reader, drawn + n_drawn - n_plans, n_plans);
 	forget_table(&gatherer);

@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "control/cli/report/html.h"
 #include "control/cli/report/page.h"
@@ -21,6 +22,7 @@ enum {
 	N_COLORS = 7,
 	N_DASHES = 4,
 	MOST_MARKED_POINTS = 24,
+	MOST_POINTS = 300,
 };
 
 struct point {
@@ -37,7 +39,7 @@ struct plot {
 static bool point_of(const struct page_chart *chart, const struct page_series *series, size_t i,
                      struct point *point)
 {
-	*point = (struct point){series->x ? series->x[i] : (double)(i + 1), series->y[i]};
+	*point = (struct point){series->x[i], series->y[i]};
 	return scale_shows(&chart->x, point->x) && scale_shows(&chart->y, point->y);
 }
 
@@ -66,6 +68,7 @@ static void fit_scales(struct plot *plot)
 {
 	const struct page_chart *chart = plot->chart;
 	struct point least = {INFINITY, INFINITY}, most = {-INFINITY, -INFINITY}, point;
+	bool whole_x = true;
 
 	for (size_t s = 0; s < chart->n_series; s++) {
 		for (size_t i = 0; i < chart->series[s].n_points; i++) {
@@ -73,10 +76,11 @@ static void fit_scales(struct plot *plot)
 				continue;
 			least = (struct point){fmin(least.x, point.x), fmin(least.y, point.y)};
 			most = (struct point){fmax(most.x, point.x), fmax(most.y, point.y)};
+			whole_x &= point.x == floor(point.x);
 		}
 	}
-	plot->x = scale_fit(&chart->x, least.x, most.x);
-	plot->y = scale_fit(&chart->y, least.y, most.y);
+	plot->x = scale_fit(&chart->x, least.x, most.x, whole_x);
+	plot->y = scale_fit(&chart->y, least.y, most.y, false);
 }
 
 static void draw_ticks(const struct plot *plot)
@@ -163,9 +167,14 @@ static void draw_series(const struct plot *plot, size_t index)
 	open_series(plot->out, index);
 	html_element(plot->out, "title", series->name);
 	draw_line(plot, series);
-	for (size_t i = 0; series->n_points <= MOST_MARKED_POINTS && i < series->n_points; i++)
-		if (pixel_of(plot, series, i, &pixel))
+	for (size_t i = 0; i < series->n_points; i++) {
+		bool on_line = (i > 0 && pixel_of(plot, series, i - 1, &pixel)) ||
+		               pixel_of(plot, series, i + 1, &pixel);
+
+		if ((series->n_points <= MOST_MARKED_POINTS || !on_line) &&
+		    pixel_of(plot, series, i, &pixel))
 			draw_mark(plot->out, index, pixel);
+	}
 	fputs("</g>\n", plot->out);
 }
 
@@ -185,59 +194,88 @@ static void draw_legend(FILE *out, const struct page_chart *chart)
 	fputs("</ul>", out);
 }
 
-void page_chart(struct page *page, const struct page_chart *chart)
+static void draw_chart(FILE *out, const struct page_chart *chart, size_t n_merged)
 {
-	struct plot plot = {.out = page->out, .chart = chart};
+	struct plot plot = {.out = out, .chart = chart};
 
 	fit_scales(&plot);
-	fputs("<figure class=\"chart\">", page->out);
-	html_element(page->out, "figcaption", chart->title);
-	fprintf(page->out, "<svg role=\"img\" viewBox=\"0 0 %d %d\">\n", WIDTH, HEIGHT);
+	fputs("<figure class=\"chart\"><figcaption>", out);
+	html_text(out, chart->title);
+	if (n_merged > 1)
+		fprintf(out, " <span>means of %zu points</span>", n_merged);
+	fprintf(out, "</figcaption><svg role=\"img\" viewBox=\"0 0 %d %d\">\n", WIDTH, HEIGHT);
 	draw_ticks(&plot);
 	draw_axis_labels(&plot);
 	for (size_t i = 0; i < chart->n_series; i++)
 		draw_series(&plot, i);
-	fputs("</svg>", page->out);
-	draw_legend(page->out, chart);
-	fputs("</figure>\n", page->out);
+	fputs("</svg>", out);
+	draw_legend(out, chart);
+	fputs("</figure>\n", out);
 }
 
+/* With NAN last. */
 static int compare_descending(const void *a, const void *b)
 {
-	double first = *(const double *)a, second = *(const double *)b;
+	double first = fmax(*(const double *)a, -INFINITY);
+	double second = fmax(*(const double *)b, -INFINITY);
 
 	return (first < second) - (first > second);
 }
 
-void page_load_curves(struct page *page, const struct network *network, const struct page_map *maps,
-                      size_t n_maps)
+static struct page_series rank(const struct page_series *series, double *x, double *y)
 {
-	size_t n_links = network->graph.n_links;
-	struct page_series *series = calloc(n_maps + 1, sizeof(*series));
-	double *sorted = calloc(n_maps * n_links + 1, sizeof(*sorted));
+	for (size_t i = 0; i < series->n_points; i++) {
+		x[i] = (double)(i + 1);
+		y[i] = series->y[i];
+	}
+	qsort(y, series->n_points, sizeof(*y), compare_descending);
+	return (struct page_series){series->name, x, y, series->n_points};
+}
 
-	if (!series || !sorted) {
+/* Takes the mean of every `n_merged` points. */
+static struct page_series merge(const struct page_series *series, size_t n_merged, double *x,
+                                double *y)
+{
+	size_t n = 0;
+
+	for (size_t first = 0; first < series->n_points; first += n_merged, n++) {
+		size_t size = MIN(n_merged, series->n_points - first);
+
+		x[n] = y[n] = 0;
+		for (size_t i = first; i < first + size; i++) {
+			x[n] += series->x[i] / (double)size;
+			y[n] += series->y[i] / (double)size;
+		}
+	}
+	return (struct page_series){series->name, x, y, n};
+}
+
+void page_chart(struct page *page, const struct page_chart *chart)
+{
+	size_t room = 1, n_merged = 1;
+
+	for (size_t i = 0; i < chart->n_series; i++) {
+		room = MAX(room, chart->series[i].n_points);
+		if (chart->series[i].x)
+			n_merged = (room + MOST_POINTS - 1) / MOST_POINTS;
+	}
+
+	struct page_series *series = calloc(chart->n_series + 1, sizeof(*series));
+	double *values = calloc(2 * room * chart->n_series + 1, sizeof(*values));
+	struct page_chart shown = *chart;
+
+	if (series && values) {
+		for (size_t i = 0; i < chart->n_series; i++) {
+			double *x = values + 2 * room * i, *y = x + room;
+
+			series[i] = chart->series[i].x ? merge(&chart->series[i], n_merged, x, y)
+			                               : rank(&chart->series[i], x, y);
+		}
+		shown.series = series;
+		draw_chart(page->out, &shown, n_merged);
+	} else {
 		page_fail(page, -ENOMEM);
-		goto out;
 	}
-	for (size_t m = 0; m < n_maps; m++) {
-		double *curve = sorted + m * n_links;
-		size_t n = 0;
-
-		for (size_t link = 0; link < n_links; link++)
-			if (!maps[m].failed || !maps[m].failed[link])
-				curve[n++] = maps[m].utilization[link];
-		qsort(curve, n, sizeof(*curve), compare_descending);
-		series[m] = (struct page_series){.name = maps[m].title, .y = curve, .n_points = n};
-	}
-	page_chart(page, &(struct page_chart){
-				 .title = "Utilization of every link",
-				 .x = {.label = "Links, busiest first"},
-				 .y = {.label = "Utilization", .unit = PAGE_FRACTION},
-				 .series = series,
-				 .n_series = n_maps,
-			 });
-out:
-	free(sorted);
+	free(values);
 	free(series);
 }

@@ -55,7 +55,7 @@ static int place(const struct network *network, struct spot *spots)
 		on_earth &= fabs(node->x) <= 180 && fabs(node->y) <= 80;
 	}
 	if (n_located < 2 || 3 * n_located < 2 * n || !isfinite(sum.x + sum.y))
-		return stress_layout(&network->graph, spots);
+		return hop_layout(&network->graph, spots);
 
 	/* A degree of longitude shrinks away from the equator. */
 	double shrink = on_earth ? cos(sum.y / n_located * M_PI / 180) : 1;

@@ -5,7 +5,7 @@
 #define SHUNT_CONTROL_CLI_REPORT_LAYOUT_H
 
 #include "config/network.h"
-#include "control/cli/report/stress.h"
+#include "control/cli/report/hop_layout.h"
 
 struct layout {
 	double width, height;

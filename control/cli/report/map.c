@@ -6,26 +6,10 @@
 #include <math.h>
 
 #include "config/units.h"
+#include "control/cli/report/bands.h"
 #include "control/cli/report/html.h"
 #include "control/cli/report/names.h"
 #include "control/cli/report/page.h"
-
-/* In the order that they are drawn, so that the busiest links lie on top. */
-static const struct band {
-	const char *style; /* a class in page.css */
-	const char *text;
-	double up_to;
-} bands[] = {
-	{"load0", "under 25%", 0.25},    {"load1", "25 to 50%", 0.5},
-	{"load2", "50 to 75%", 0.75},    {"load3", "75 to 90%", 0.9},
-	{"load4", "90 to 100%", 1.0005}, {"load5", "overloaded", INFINITY},
-	{"failed", "failed", NAN},
-};
-
-enum {
-	N_BANDS = sizeof(bands) / sizeof(bands[0]),
-	FAILED = N_BANDS - 1,
-};
 
 struct drawing {
 	FILE *out;
@@ -33,17 +17,6 @@ struct drawing {
 	struct layout layout;
 	struct names names;
 };
-
-static unsigned band_of(const struct page_map *map, uint32_t link)
-{
-	unsigned band = 0;
-
-	if (map->failed && map->failed[link])
-		return FAILED;
-	while (band + 1 < FAILED && map->utilization[link] >= bands[band].up_to)
-		band++;
-	return band;
-}
 
 static void draw_link(const struct drawing *drawing, const struct page_map *map, uint32_t index)
 {
@@ -65,7 +38,7 @@ static void draw_link(const struct drawing *drawing, const struct page_map *map,
 	html_text(drawing->out, network->nodes[link->from].name);
 	fputs(" to ", drawing->out);
 	html_text(drawing->out, network->nodes[link->to].name);
-	if (band_of(map, index) == FAILED)
+	if (band_of(map, index) == BAND_FAILED)
 		fputs(": failed", drawing->out);
 	else
 		fprintf(drawing->out, ": %.1f%% of %s", 100 * map->utilization[index],
@@ -100,7 +73,7 @@ static void draw_map(const struct drawing *drawing, const struct page_map *map)
 	double busiest = 0;
 
 	for (uint32_t link = 0; link < n_links; link++)
-		if (band_of(map, link) != FAILED)
+		if (band_of(map, link) != BAND_FAILED)
 			busiest = fmax(busiest, map->utilization[link]);
 	fprintf(drawing->out, "<figure class=\"map%s\"><figcaption>",
 	        drawing->layout.large ? " large" : "");
@@ -109,6 +82,7 @@ static void draw_map(const struct drawing *drawing, const struct page_map *map)
 	        " <span>busiest link %.1f%%</span></figcaption>"
 	        "<svg role=\"img\" viewBox=\"0 0 %.0f %.0f\">\n",
 	        100 * busiest, drawing->layout.width, drawing->layout.height);
+	/* Band by band, so that the busiest links lie on top. */
 	for (unsigned band = 0; band < N_BANDS; band++) {
 		fprintf(drawing->out, "<g class=\"links %s\">\n", bands[band].style);
 		for (uint32_t link = 0; link < n_links; link++)
@@ -120,19 +94,19 @@ static void draw_map(const struct drawing *drawing, const struct page_map *map)
 	fputs("</svg></figure>\n", drawing->out);
 }
 
-static void draw_legend(FILE *out, const struct page_map *maps, size_t n_maps)
+static void draw_legend(FILE *out, uint32_t n_links, const struct page_map *maps, size_t n_maps)
 {
 	bool any_failed = false;
 
 	for (size_t i = 0; i < n_maps; i++)
-		any_failed |= maps[i].failed != NULL;
+		for (uint32_t link = 0; link < n_links; link++)
+			any_failed |= band_of(&maps[i], link) == BAND_FAILED;
 	fputs("<ul class=\"legend\">", out);
-	for (unsigned band = 0; band < (any_failed ? N_BANDS : FAILED); band++)
-		fprintf(out,
-		        "<li><svg viewBox=\"0 0 36 12\"><path class=\"links %s\" d=\"M0 "
-		        "6H36\"/></svg>"
-		        "%s</li>\n",
-		        bands[band].style, bands[band].text);
+	for (unsigned band = 0; band < (any_failed ? N_BANDS : BAND_FAILED); band++) {
+		fputs("<li>", out);
+		band_draw_key(out, band);
+		fputs("</li>\n", out);
+	}
 	fputs("<li class=\"note\">Each half of a line shows the traffic that leaves the node at its "
 	      "end. Point at a link or node to read it.</li></ul>\n",
 	      out);
@@ -147,7 +121,7 @@ void page_maps(struct page *page, const struct network *network, const struct pa
 	if (error == 0)
 		error = names_choose(&drawing.names, network, &drawing.layout, maps, n_maps);
 	if (error == 0)
-		draw_legend(page->out, maps, n_maps);
+		draw_legend(page->out, network->graph.n_links, maps, n_maps);
 	for (size_t i = 0; error == 0 && i < n_maps; i++)
 		draw_map(&drawing, &maps[i]);
 	if (error)

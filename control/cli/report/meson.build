@@ -5,13 +5,15 @@ style.set_quoted('PAGE_STYLE',
 configure_file(output: 'style.h', configuration: style)
 
 cli_sources += files(
+  'bands.c',
   'chart.c',
+  'hop_layout.c',
   'html.c',
   'layout.c',
+  'loads.c',
   'map.c',
   'names.c',
   'page.c',
   'rows.c',
   'scale.c',
-  'stress.c',
 )

@@ -12,7 +12,7 @@
 #include "control/cli/report/html.h"
 #include "control/cli/report/style.h"
 
-struct page *page_create(const char *title)
+struct page *page_create_draft(void)
 {
 	struct page *page = calloc(1, sizeof(*page));
 
@@ -23,6 +23,15 @@ struct page *page_create(const char *title)
 		free(page);
 		return NULL;
 	}
+	return page;
+}
+
+struct page *page_create(const char *title)
+{
+	struct page *page = page_create_draft();
+
+	if (!page)
+		return NULL;
 	fputs("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
 	      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
 	      "<meta http-equiv=\"Content-Security-Policy\" "
@@ -44,28 +53,60 @@ void page_free(struct page *page)
 	free(page);
 }
 
+/* Brings its text up to date, and returns its first error. */
+static int flush(struct page *page)
+{
+	if (fflush(page->out) != 0 || ferror(page->out))
+		page_fail(page, -ENOMEM);
+	return page->error;
+}
+
+void page_add_draft(struct page *page, struct page *draft)
+{
+	if (flush(draft) != 0)
+		page_fail(page, draft->error);
+	else
+		fwrite(draft->text, 1, draft->size, page->out);
+	rewind(draft->out);
+}
+
 void page_heading(struct page *page, const char *text)
 {
 	html_element(page->out, "h2", text);
 	fputc('\n', page->out);
 }
 
-void page_paragraph(struct page *page, const char *format, ...)
+__attribute__((format(printf, 3, 0))) static void
+add_paragraph(struct page *page, const char *opening, const char *format, va_list arguments)
 {
-	va_list arguments;
 	char *text;
 
-	va_start(arguments, format);
-	int size = vasprintf(&text, format, arguments);
-	va_end(arguments);
-
-	if (size < 0) {
+	if (vasprintf(&text, format, arguments) < 0) {
 		page_fail(page, -ENOMEM);
 		return;
 	}
-	html_element(page->out, "p", text);
-	fputc('\n', page->out);
+	fputs(opening, page->out);
+	html_text(page->out, text);
+	fputs("</p>\n", page->out);
 	free(text);
+}
+
+void page_paragraph(struct page *page, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	add_paragraph(page, "<p>", format, arguments);
+	va_end(arguments);
+}
+
+void page_headline(struct page *page, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	add_paragraph(page, "<p class=\"headline\">", format, arguments);
+	va_end(arguments);
 }
 
 static int complain(const char *path, int error)
@@ -117,8 +158,5 @@ static int write_file(const struct page *page, const char *path)
 
 int page_save(struct page *page, const char *path)
 {
-	if (fflush(page->out) != 0 || ferror(page->out))
-		page_fail(page, -ENOMEM);
-
-	return complain(path, page->error ? page->error : write_file(page, path));
+	return complain(path, flush(page) != 0 ? page->error : write_file(page, path));
 }

@@ -29,8 +29,16 @@ int page_save(struct page *page, const char *path);
  */
 int page_check_path(const char *path, const char *const *inputs, size_t n_inputs);
 
+/* Parts that can be made before their place on a page is reached. NULL if memory runs out. */
+struct page *page_create_draft(void);
+/* Moves the draft's parts to the page, and leaves it empty. */
+void page_add_draft(struct page *page, struct page *draft);
+
 void page_heading(struct page *page, const char *text);
 void page_paragraph(struct page *page, const char *format, ...)
+	__attribute__((format(printf, 2, 3)));
+/* A paragraph that stands out: the finding that a reader should not miss. */
+void page_headline(struct page *page, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
 
 /*
@@ -50,9 +58,9 @@ struct page_map {
 void page_maps(struct page *page, const struct network *network, const struct page_map *maps,
                size_t n_maps);
 
-/* A curve for each state: its links' utilization, from the busiest to the idlest. */
-void page_load_curves(struct page *page, const struct network *network, const struct page_map *maps,
-                      size_t n_maps);
+/* For each state, a curve of its links' utilization, and a count of its links by load. */
+void page_loads(struct page *page, const struct network *network, const struct page_map *maps,
+                size_t n_maps);
 
 enum page_unit {
 	PAGE_NUMBER,
@@ -69,7 +77,7 @@ struct page_axis {
 
 struct page_series {
 	const char *name;
-	const double *x; /* NULL: 1, 2, 3... */
+	const double *x; /* NULL: the values are ranked, from the largest down */
 	const double *y; /* NAN leaves a gap */
 	size_t n_points;
 };
@@ -81,7 +89,10 @@ struct page_chart {
 	size_t n_series;
 };
 
-/* Lines. Charts that follow one another share a row where the window is wide enough. */
+/*
+ * Lines. One with more points than can be told apart is drawn through their means. Charts that
+ * follow one another share a row where the window is wide enough.
+ */
 void page_chart(struct page *page, const struct page_chart *chart);
 
 #endif

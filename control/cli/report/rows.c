@@ -48,7 +48,7 @@ void page_table(struct page *page, const char *caption, const char *fields, cons
 	fputs("<thead><tr>", page->out);
 	if (error == 0)
 		error = table_visit(table, write_cell, &cursor);
-	fputs("</tr></table>", page->out);
+	fputs(n_rows > 0 ? "</tr></tbody></table>" : "</tr></thead></table>", page->out);
 	if (n_rows > MOST_ROWS)
 		fprintf(page->out, "<p class=\"note\">The first %d of %zu.</p>", MOST_ROWS, n_rows);
 	fputs("</div>\n", page->out);

@@ -26,7 +26,7 @@ static double round_up(double step)
 	return power * (digit <= 1 ? 1 : digit <= 2 ? 2 : digit <= 5 ? 5 : 10);
 }
 
-struct scale scale_fit(const struct page_axis *axis, double least, double most)
+struct scale scale_fit(const struct page_axis *axis, double least, double most, bool whole)
 {
 	struct scale scale = {.axis = axis};
 
@@ -42,7 +42,7 @@ struct scale scale_fit(const struct page_axis *axis, double least, double most)
 			least = 0;
 		if (most <= least)
 			most = least + 1;
-		scale.step = round_up((most - least) / MOST_STEPS);
+		scale.step = fmax(round_up((most - least) / MOST_STEPS), whole ? 1 : 0);
 	}
 	scale.low = floor(least / scale.step + SLACK) * scale.step;
 	scale.high = ceil(most / scale.step - SLACK) * scale.step;

@@ -17,8 +17,11 @@ struct scale {
 /* Whether the axis has a place for the value. */
 bool scale_shows(const struct page_axis *axis, double value);
 
-/* Covers the values from `least` to `most`. With least > most there are none. */
-struct scale scale_fit(const struct page_axis *axis, double least, double most);
+/*
+ * Covers the values from `least` to `most`. With least > most there are none. If they are all
+ * `whole` numbers, so are the ticks.
+ */
+struct scale scale_fit(const struct page_axis *axis, double least, double most, bool whole);
 
 /* From 0 at the low end to 1 at the high one. */
 double scale_position(const struct scale *scale, double value);

@@ -10,9 +10,7 @@
 #include "control/cli/simulate/terms.h"
 
 #define USUAL_PACKET_BYTES 1500
-#define USUAL_PACKETS                                                              \
-	2e6 /* packets grow to keep a run to this many, unless their size is given \
-	     */
+#define USUAL_PACKETS 2e6 /* in a run: packets grow to keep to it, unless their size is given */
 #define MOST_PACKETS 1e9
 
 struct state {
@@ -108,6 +106,10 @@ static int open_experiment(struct experiment *experiment)
 			"shunt: a run would send %.2g packets, and %.2g is the most: "
 			"lower --duration or raise --packet-size",
 			bytes / state->packet_bytes, MOST_PACKETS);
+	for (size_t i = 0; i < experiment->n_algorithms; i++)
+		if (!routes_keep_limits(experiment->algorithms[i].name))
+			terms_warn_of_limits(experiment, experiment->algorithms[i].name);
+	terms_warn_of_series(experiment);
 	warn_of_coarse_packets(experiment, state);
 	describe(experiment, state, offered_bps);
 	return 0;
@@ -195,15 +197,17 @@ static void close_experiment(struct experiment *experiment)
 	free(state);
 }
 
-#define BY_FLOW                               \
-	NULL,                                 \
-	{                                     \
-		.label = "Flows, worst first" \
-	}
-
 static const struct curve curves[] = {
-	{"Loss of the flows that lose", BY_FLOW, "loss", {"Share of packets", PAGE_FRACTION, true}},
-	{"Time in buffers", BY_FLOW, "wait_us", {"Mean wait", PAGE_MICROSECONDS, false}},
+	{"Loss of the flows that lose",
+         NULL,
+         {.label = "Flows, worst first"},
+         "loss",
+         {"Share of packets", PAGE_FRACTION, true}},
+	{"Time in buffers",
+         NULL,
+         {.label = "Flows, worst first"},
+         "wait_us",
+         {"Mean wait", PAGE_MICROSECONDS, false}},
 	{0},
 };
 

@@ -152,8 +152,8 @@ const struct command command_simulate = {
 		"Mode 'papers': reruns the experiments of five papers. It needs no files, and takes\n"
 		"--seed, --report and:\n"
 		"  --only NAME               three-routes, dylba, evsr, maxrc-minf, critical or olp-e\n"
-		"  --kl-network FILE         the network of Kar, Kodialam and Lakshman (a "
-		"look-alike)\n",
+		"  --kl-network FILE         the network of Kar, Kodialam and Lakshman\n"
+		"                            (a look-alike of our own)\n",
 	.print_more_help = print_algorithms,
 	.run = run,
 };

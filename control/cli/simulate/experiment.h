@@ -28,8 +28,7 @@ struct experiment {
 	const struct mode *mode;
 	const struct settings *settings;
 	const struct lb_graph *graph;
-	const struct network
-		*network; /* may be NULL, unless demands avoid links or a page is made */
+	const struct network *network; /* needed only for links to avoid, and for a page */
 	const struct demands *demands;
 	struct progress *progress;
 

@@ -1,7 +1,6 @@
 #include "control/cli/simulate/output.h"
 
 #include <errno.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -90,14 +89,6 @@ int output_print(const struct experiment *experiment, bool json)
 	return error;
 }
 
-static int compare_descending(const void *a, const void *b)
-{
-	double first = fmax(*(const double *)a, -INFINITY),
-	       second = fmax(*(const double *)b, -INFINITY);
-
-	return (first < second) - (first > second);
-}
-
 /* `values` has room for two numbers for each of the details. */
 static struct page_series make_series(const json_t *details, const struct curve *curve,
                                       double *values)
@@ -106,13 +97,11 @@ static struct page_series make_series(const json_t *details, const struct curve 
 	double *x = values, *y = values + n;
 
 	for (size_t i = 0; i < n; i++) {
-		x[i] = curve->x_field ? experiment_value(json_array_get(details, i), curve->x_field)
-		                      : (double)(i + 1);
+		if (curve->x_field)
+			x[i] = experiment_value(json_array_get(details, i), curve->x_field);
 		y[i] = experiment_value(json_array_get(details, i), curve->y_field);
 	}
-	if (!curve->x_field)
-		qsort(y, n, sizeof(*y), compare_descending);
-	return (struct page_series){.x = x, .y = y, .n_points = n};
+	return (struct page_series){.x = curve->x_field ? x : NULL, .y = y, .n_points = n};
 }
 
 int output_draw(struct page *page, const json_t *results, const char *details,
@@ -140,19 +129,31 @@ int output_draw(struct page *page, const json_t *results, const char *details,
 	return 0;
 }
 
+static void draw_network(struct page *page, const struct experiment *experiment)
+{
+	const struct network *network = experiment->network;
+	struct page_map maps[EXPERIMENT_MAX_ALGORITHMS + 2];
+	size_t n = experiment->n_algorithms, n_states = n + (experiment->before != NULL);
+
+	for (size_t i = 0; i < n; i++)
+		maps[i + 1] = (struct page_map){
+			.title = experiment->algorithms[i].label,
+			.utilization = experiment->utilization + i * network->graph.n_links,
+		};
+	/* It is the first map, but the last curve, so that the algorithms keep their colors. */
+	maps[0] = maps[n + 1] = (struct page_map){.title = "Before: shortest paths",
+	                                          .utilization = experiment->before};
+	page_heading(page, "The network");
+	page_maps(page, network, experiment->before ? maps : maps + 1, n_states);
+	page_loads(page, network, maps + 1, n_states);
+}
+
 static int fill_page(struct page *page, const struct experiment *experiment)
 {
 	const struct network *network = experiment->network;
 	const struct mode *mode = experiment->mode;
-	struct page_map maps[EXPERIMENT_MAX_ALGORITHMS + 1];
-	size_t n_maps = 0;
 	int error = 0;
 
-	for (size_t i = 0; i < experiment->n_algorithms; i++)
-		maps[n_maps++] = (struct page_map){
-			.title = experiment->algorithms[i].label,
-			.utilization = experiment->utilization + i * network->graph.n_links,
-		};
 	page_paragraph(page, "%s with %s: %u nodes and %u one-way links.",
 	               basename(experiment->settings->network),
 	               basename(experiment->settings->demands), network->graph.n_nodes,
@@ -163,14 +164,7 @@ static int fill_page(struct page *page, const struct experiment *experiment)
 	page_heading(page, "Curves");
 	for (const struct curve *curve = mode->curves; error == 0 && curve->title; curve++)
 		error = output_draw(page, experiment->results, mode->details, curve);
-	page_load_curves(page, network, maps, n_maps);
-	if (experiment->before) {
-		memmove(maps + 1, maps, n_maps++ * sizeof(*maps));
-		maps[0] = (struct page_map){.title = "Before: shortest paths",
-		                            .utilization = experiment->before};
-	}
-	page_heading(page, "The network");
-	page_maps(page, network, maps, n_maps);
+	draw_network(page, experiment);
 	return error;
 }
 

@@ -28,8 +28,8 @@ static double resolve(const struct experiment *experiment, struct typed_rate rat
 
 static void describe(struct experiment *experiment, const struct lb_sim_requests *sim)
 {
-	char least[RATE_TEXT_SIZE], most[RATE_TEXT_SIZE], size[96] = "for its rate",
-							  stay[64] = "never leaves";
+	char least[RATE_TEXT_SIZE], most[RATE_TEXT_SIZE];
+	char size[96] = "for its rate", stay[64] = "never leaves";
 
 	if (sim->least_bps < sim->most_bps)
 		snprintf(size, sizeof(size), "for %s to %s", rate_format(sim->least_bps, least),
@@ -77,6 +77,7 @@ static int open_experiment(struct experiment *experiment)
 	if (state->sim.n_kinds == 0)
 		return experiment_refuse(experiment, "%s: no demand has any traffic",
 		                         settings->demands);
+	terms_warn_of_series(experiment);
 	describe(experiment, &state->sim);
 	return 0;
 }
@@ -145,24 +146,37 @@ static void close_experiment(struct experiment *experiment)
 	free(state);
 }
 
-#define BY_REQUESTS                 \
-	"requests",                 \
-	{                           \
-		.label = "Requests" \
-	}
-
 static const struct curve curves[] = {
 	{"Rejections",
-         BY_REQUESTS,
+         "requests",
+         {.label = "Requests"},
          "rejection_ratio",
          {"Share of the requests so far", PAGE_FRACTION, false}},
-	{"Bandwidth carried", BY_REQUESTS, "carried_bps", {"Sum of the LSPs", PAGE_BPS, false}},
+	{"Bandwidth carried",
+         "requests",
+         {.label = "Requests"},
+         "carried_bps",
+         {"Sum of the LSPs", PAGE_BPS, false}},
 	{"Mean utilization",
-         BY_REQUESTS,
+         "requests",
+         {.label = "Requests"},
          "mean_utilization",
          {"Over all links", PAGE_FRACTION, false}},
-	{"Path length", BY_REQUESTS, "hops", {"Mean hops", PAGE_NUMBER, false}},
-	{"Room that is left", BY_REQUESTS, "max_flow_bps", {"Mean maximum flow", PAGE_BPS, false}},
+	{"Path length",
+         "requests",
+         {.label = "Requests"},
+         "hops",
+         {"Mean hops", PAGE_NUMBER, false}},
+	{"Delay",
+         "requests",
+         {.label = "Requests"},
+         "delay_us",
+         {"Mean of the traffic", PAGE_MICROSECONDS, false}},
+	{"Room that is left",
+         "requests",
+         {.label = "Requests"},
+         "max_flow_bps",
+         {"Mean maximum flow", PAGE_BPS, false}},
 	{0},
 };
 

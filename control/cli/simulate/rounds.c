@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "control/cli/simulate/matrices.h"
+#include "control/cli/simulate/terms.h"
 
 enum {
 	IN_A_ROW = 5, /* rounds within a gap, to have reached it */
@@ -61,6 +62,7 @@ static int open_experiment(struct experiment *experiment)
 	state->rounds = calloc(state->n_rounds, sizeof(*state->rounds));
 	experiment->before = state->before =
 		calloc(2 * (size_t)experiment->graph->n_links, sizeof(double));
+	terms_warn_of_limits(experiment, "'simulate rounds'");
 	describe(experiment, &state->matrices);
 	return state->rounds && state->before ? 0 : -ENOMEM;
 }
@@ -106,20 +108,30 @@ static struct means means_of(const struct state *state, uint32_t first, uint32_t
 	return means;
 }
 
+/* Only in a series: with one matrix, the peak is where every balancer starts. */
+static json_t *peak_utilization(const struct state *state)
+{
+	double peak = 0;
+
+	for (uint32_t round = state->matrices.phases[0].n_rounds; round < state->n_calm; round++)
+		peak = fmax(peak, state->rounds[round].max_utilization);
+	return state->matrices.n_slots > 1 ? json_real(peak) : json_null();
+}
+
 static json_t *summarize(const struct state *state)
 {
 	uint32_t n = state->n_calm, n_early = n < WINDOW ? n : WINDOW;
 	uint32_t n_last = n < 5 * WINDOW ? (n + 4) / 5 : WINDOW;
 	struct means all = means_of(state, 0, n), last = means_of(state, n - n_last, n_last);
 
-	return json_pack("{s:f, s:f, s:f, s:f, s:f, s:o, s:o, s:o, s:f, s:f, s:f}",
+	return json_pack("{s:f, s:f, s:f, s:f, s:f, s:o, s:o, s:o, s:f, s:f, s:f, s:o}",
 	                 "max_utilization", last.max_utilization, "optimum", last.optimum,
 	                 "first_gap", gap_at(state, 0), "mean_gap", all.gap, "final_gap", last.gap,
 	                 "rounds_to_5", rounds_to(state, 0.05, 0, n), "rounds_to_2",
 	                 rounds_to(state, 0.02, 0, n), "surge_rounds_to_2",
 	                 rounds_to(state, 0.02, n, state->n_rounds), "moved_early",
 	                 means_of(state, 0, n_early).moved * n_early, "moved_steady", last.moved,
-	                 "cpu_us", all.time_us);
+	                 "cpu_us", all.time_us, "peak_utilization", peak_utilization(state));
 }
 
 static json_t *round_json(const struct state *state, uint32_t round)
@@ -186,19 +198,18 @@ static void close_experiment(struct experiment *experiment)
 	free(state);
 }
 
-#define BY_ROUND                 \
-	"round",                 \
-	{                        \
-		.label = "Round" \
-	}
-
 static const struct curve curves[] = {
-	{"Busiest link", BY_ROUND, "max_utilization", {"Utilization", PAGE_FRACTION, false}},
-	{"Gap to the optimum", BY_ROUND, "gap", {"Gap", PAGE_FRACTION, true}},
+	{"Busiest link",
+         "round",
+         {.label = "Round"},
+         "max_utilization",
+         {"Utilization", PAGE_FRACTION, false}},
+	{"Gap to the optimum", "round", {.label = "Round"}, "gap", {"Gap", PAGE_FRACTION, true}},
 	{"Traffic that changes path",
-         BY_ROUND,
+         "round",
+         {.label = "Round"},
          "moved",
-         {"Share of all traffic", PAGE_FRACTION, true}},
+         {"Share of all traffic", PAGE_FRACTION, false}},
 	{0},
 };
 
@@ -208,13 +219,13 @@ const struct mode mode_rounds = {
 	.flag = MODE_ROUNDS,
 	.default_algorithms = "level,level-local,evsr,mate",
 	.algorithm_at = algorithm_at,
-	.summary_fields =
-		"algorithm max_utilization optimum mean_gap final_gap rounds_to_5:plain "
-		"rounds_to_2:plain surge_rounds_to_2:plain moved_early moved_steady cpu_us",
+	.summary_fields = "algorithm peak_utilization max_utilization optimum mean_gap final_gap "
+			  "rounds_to_5:plain rounds_to_2:plain surge_rounds_to_2:plain moved_early "
+			  "moved_steady cpu_us",
 	.notes = "The gap is how far the busiest link lies above the optimum over the same paths. "
-		 "Rounds to 5 and to 2 are those until it stays within 5% and 2%; a dash means "
-		 "never. "
-		 "Only the surge's own column covers a surge. The maps show the last round.",
+		 "Max utilization and the optimum are those of the last rounds. Rounds to 5 and "
+		 "to 2 are those until the gap stays within 5% and 2%; a dash means never. Only "
+		 "the surge's own column covers a surge. The maps show the last round.",
 	.details = "rounds",
 	.detail_fields = "algorithm round max_utilization optimum gap moved",
 	.by_median = true,

@@ -23,6 +23,11 @@ const char *routes_algorithm_at(size_t index)
 	return NULL;
 }
 
+bool routes_keep_limits(const char *algorithm)
+{
+	return !lb_olp_find(algorithm) && lb_placer_find(algorithm);
+}
+
 static int make_room(struct routes *routes, size_t n_routes, size_t n_branches)
 {
 	routes->n = (uint32_t)n_routes;

@@ -31,6 +31,8 @@ struct routes {
 
 /* NULL past the last. */
 const char *routes_algorithm_at(size_t index);
+/* Whether the algorithm keeps to a demand's limits on its path. */
+bool routes_keep_limits(const char *algorithm);
 
 /* Release the routes even if this fails. */
 int routes_find(struct routes *routes, const struct experiment *experiment,

@@ -226,5 +226,7 @@ int settings_parse(struct settings *settings, enum mode_flag mode, int argc, cha
 		                           settings->network ? "--demands" : "--network");
 	if (settings->load > 0 && settings->scale != 1)
 		return command_usage_error(&command_simulate, "give --load or --scale, not both");
+	if (settings->surge == 0 && settings->surge_share != SETTINGS_DEFAULTS.surge_share)
+		return command_usage_error(&command_simulate, "--surge-share needs --surge");
 	return EXIT_SUCCESS;
 }

@@ -71,3 +71,27 @@ struct lb_olp_flow terms_flow(const struct settings *settings, const struct dema
 		flow.max_loss = settings->loss;
 	return flow;
 }
+
+void terms_warn_of_limits(const struct experiment *experiment, const char *ignorer)
+{
+	for (uint32_t i = 0; i < experiment->demands->n; i++) {
+		const struct demand_terms *terms = experiment->demands->list[i].terms;
+
+		if (terms->max_hops > 0 || terms->max_delay_us > 0 || terms->n_avoid > 0) {
+			fprintf(stderr,
+			        "shunt: warning: %s ignores the demands' own avoid, max-hops and "
+			        "max-delay\n",
+			        ignorer);
+			return;
+		}
+	}
+}
+
+void terms_warn_of_series(const struct experiment *experiment)
+{
+	if (experiment->demands->n_slots > 1)
+		fprintf(stderr,
+		        "shunt: warning: 'simulate %s' uses only the first of the %u traffic "
+		        "matrices\n",
+		        experiment->mode->name, experiment->demands->n_slots);
+}

@@ -13,4 +13,9 @@ int terms_request(const struct experiment *experiment, const struct demand *dema
 /* The settings fill in what the demand does not say about its bursts. */
 struct lb_olp_flow terms_flow(const struct settings *settings, const struct demand *demand);
 
+/* A result that breaks a limit, or leaves out most of a file, must not pass for one that doesn't.
+ */
+void terms_warn_of_limits(const struct experiment *experiment, const char *ignorer);
+void terms_warn_of_series(const struct experiment *experiment);
+
 #endif

@@ -58,5 +58,6 @@ const struct paper paper_delay_bound = {
 	.setup = "All is guessed: the KL network and Abilene with links of 240 Mb/s; five runs "
 		 "of 4,000 requests of 1 to 3 Mb/s that stay for 450 arrivals; a bound of 6 ms "
 		 "at 1 ms a hop; and minhop, wsp and mira as rivals, which keep the bound too.",
+	.n_experiments = 2,
 	.run = run,
 };

@@ -83,6 +83,7 @@ const struct paper paper_kaur_devane = {
 	.setup = "Flows with means (peaks) of 2 (2.4), 3 (3.7) and 4 (5.3) Mb/s start in turn on "
 		 "three routes. Guessed: routes of 1, 2 and 3 hops with 4.5, 3.8 and 2.2 Mb/s, "
 		 "bursts of 500 ms, and buffers of 20 ms.",
+	.n_experiments = N_FLOWS,
 	.run = run_three_routes,
 };
 
@@ -146,5 +147,6 @@ const struct paper paper_dylba = {
 	.setup = "Requests arrive and leave. All else is guessed: 8,000 requests of 1 to 3 Mb/s "
 		 "on the KL network, at five mean lifetimes, among its four usual pairs and "
 		 "among Krachodnok's 25. Delay is 1 ms a hop.",
+	.n_experiments = 2 * N_LIFETIMES,
 	.run = run_dylba,
 };

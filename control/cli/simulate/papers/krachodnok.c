@@ -92,5 +92,6 @@ const struct paper paper_krachodnok = {
 	.setup = "1,600 requests of 1 to 3 Mb/s on the KL network, in the mean of five runs for "
 		 "each of the paper's five sets of pairs. Guessed: requests never leave. The "
 		 "formulas of dlw and wss are stand-ins.",
+	.n_experiments = N_SETS,
 	.run = run,
 };

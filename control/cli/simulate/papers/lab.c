@@ -42,7 +42,7 @@ json_t *lab_run(struct lab *lab, const struct mode *mode, const struct settings 
 	};
 
 	memcpy(list, world->demands, sizeof(list));
-	progress_report(lab->progress, 0);
+	progress_report(lab->progress, (double)lab->n_experiments++ / lab->paper->n_experiments);
 	lab_check(lab, lb_graph_init(&graph, world->n_nodes, world->links, world->n_links));
 	if (!lab->failed)
 		lab->failed = experiment_choose(&experiment) != EXIT_SUCCESS ||
@@ -149,7 +149,7 @@ void lab_chart(struct lab *lab, const json_t *results, const char *details,
 	                                     json_pack("{s:s, s:s, s:s, s:o}", "title",
 	                                               curve->title, "x", curve->x.label, "y",
 	                                               curve->y_field, "series", series)));
-	lab_check(lab, output_draw(lab->page, results, details, curve));
+	lab_check(lab, output_draw(lab->drawings, results, details, curve));
 }
 
 void lab_claim(struct lab *lab, const char *claim, enum verdict verdict, const char *format, ...)
@@ -161,6 +161,7 @@ void lab_claim(struct lab *lab, const char *claim, enum verdict verdict, const c
 	};
 	va_list arguments;
 
+	lab->n_verdicts[verdict]++;
 	va_start(arguments, format);
 	lab_check(lab, json_array_append_new(lab->claims,
 	                                     json_pack("{s:s, s:s, s:o}", "claim", claim, "verdict",

@@ -13,19 +13,33 @@
 #include "control/cli/simulate/experiment.h"
 #include "control/cli/simulate/papers/world.h"
 
+enum verdict {
+	VERDICT_HOLDS,
+	VERDICT_TIE,
+	VERDICT_FAILS,
+	N_VERDICTS
+};
+
 struct lab {
 	uint32_t seed;
 	const struct world *kl; /* without demands */
 	struct progress *progress;
-	struct page *page;
-	json_t *claims, *charts; /* of the paper at hand */
+
+	/* Of the paper at hand. */
+	const struct paper *paper;
+	unsigned n_experiments;
+	unsigned n_verdicts[N_VERDICTS];
+	struct page *drawings; /* a draft */
+	json_t *claims, *charts;
+
 	json_t *kept;
 	bool failed;
 };
 
 struct paper {
 	const char *name, *source;
-	const char *setup; /* ours, with what was guessed */
+	const char *setup;      /* ours, with what was guessed */
+	unsigned n_experiments; /* calls of lab_run, to show progress by */
 	void (*run)(struct lab *lab);
 };
 
@@ -57,12 +71,6 @@ double lab_mean(const json_t *results, const char *algorithm, const char *field)
 
 void lab_chart(struct lab *lab, const json_t *results, const char *details,
                const struct curve *curve);
-
-enum verdict {
-	VERDICT_HOLDS,
-	VERDICT_TIE,
-	VERDICT_FAILS,
-};
 
 static inline enum verdict verdict_of(bool holds)
 {

@@ -107,20 +107,20 @@ static void judge_speed(const struct bench *bench, const json_t *const results[N
 	          counts[0], counts[1], counts[2]);
 }
 
+#define TUNED_EVSR "evsr:x=6:t=0.01"
+
 static void judge_oscillation(const struct bench *bench, const json_t *results)
 {
 	double lowest = INFINITY, highest = 0;
 
 	for (size_t round = N_ROUNDS / 2; round < N_ROUNDS; round++) {
-		lowest = fmin(lowest, utilization_at(results, "evsr", round));
-		highest = fmax(highest, utilization_at(results, "evsr", round));
+		lowest = fmin(lowest, utilization_at(results, TUNED_EVSR, round));
+		highest = fmax(highest, utilization_at(results, TUNED_EVSR, round));
 	}
 	lab_claim(bench->lab, "evsr oscillates at a level of 80%",
 	          verdict_of(highest - lowest > CLOSE / 2), "%s: it ends between %.1f%% and %.1f%%",
 	          bench->where, 100 * lowest, 100 * highest);
 }
-
-#define TUNED_EVSR "evsr:x=6:t=0.01"
 
 static void judge(const struct bench *bench)
 {
@@ -140,7 +140,7 @@ static void judge(const struct bench *bench)
 	lab_claim(bench->lab, "evsr takes 80% to 62% in 10 rounds, and 60% in 20",
 	          verdict_of(tenth < 0.62 + MARGIN && twentieth < 0.6 + MARGIN),
 	          "%s: %.1f%% and %.1f%%", bench->where, 100 * tenth, 100 * twentieth);
-	judge_oscillation(bench, balance(bench, "fixed,adaptive,evsr", 0.95, 0.8));
+	judge_oscillation(bench, balance(bench, "fixed,adaptive," TUNED_EVSR, 0.95, 0.8));
 }
 
 static void run(struct lab *lab)
@@ -155,8 +155,10 @@ const struct paper paper_murugesan = {
 		  "Ratio Algorithm for Effective Load Balancing in MPLS Networks\"",
 	.setup = "Fluid traffic of three pairs whose shortest paths share a link, and of one "
 		 "pair alone. Rounds are counted from peaks of 60%, 80% and 90% to a balance at "
-		 "40%. Guessed: each pair has two detours of its own, with cross traffic that "
-		 "sets the balance; measurements are exact; a balancer has arrived when it stays "
-		 "within 2 points.",
+		 "40%. evsr has x = 6 and t = 0.01, but x = 4 and t = 0.02 from 80% to 60%. "
+		 "Guessed: each pair has two detours of its own, with cross traffic that sets the "
+		 "balance; measurements are exact; a balancer has arrived when it stays within 2 "
+		 "points; the constants of fixed and adaptive.",
+	.n_experiments = 2 * (N_PEAKS + 2),
 	.run = run,
 };

@@ -151,5 +151,6 @@ const struct paper paper_olp = {
 		 "Guessed: links of 20 Mb/s, 20 nodes in the random graph, peaks of three times "
 		 "the mean for 100 ms, buffers of 50 ms, and six loads, over which figures are "
 		 "means.",
+	.n_experiments = N_BETAS + 2 * N_LOADS,
 	.run = run,
 };

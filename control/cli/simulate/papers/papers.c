@@ -10,6 +10,7 @@
 #include "control/cli/simulate/papers/lab.h"
 
 #define CLAIM_FIELDS "claim verdict measured"
+#define SCORE_FIELDS "name claims_that_hold ties claims_that_fail"
 
 static const struct paper *const papers[] = {
 	&paper_kaur_devane, &paper_dylba,       &paper_murugesan,
@@ -49,20 +50,51 @@ static int print_text(const char *introduction, const json_t *findings)
 	return error;
 }
 
-static json_t *examine(struct lab *lab, const struct paper *paper)
+static json_t *examine(struct lab *lab, const struct paper *paper, struct page *sections)
 {
+	lab->paper = paper;
+	lab->n_experiments = 0;
+	memset(lab->n_verdicts, 0, sizeof(lab->n_verdicts));
 	lab->claims = json_array();
 	lab->charts = json_array();
-	page_heading(lab->page, paper->source);
-	page_paragraph(lab->page, "%s", paper->setup);
 	paper->run(lab);
-	page_table(lab->page, "Claims", CLAIM_FIELDS, lab->claims);
 	json_array_clear(lab->kept);
-	return json_pack("{s:s, s:s, s:s, s:o, s:o}", "name", paper->name, "source", paper->source,
-	                 "setup", paper->setup, "claims", lab->claims, "charts", lab->charts);
+
+	page_heading(sections, paper->name);
+	page_paragraph(sections, "%s.", paper->source);
+	page_paragraph(sections, "%s", paper->setup);
+	page_table(sections, "Claims", CLAIM_FIELDS, lab->claims);
+	page_add_draft(sections, lab->drawings);
+	return json_pack("{s:s, s:s, s:s, s:i, s:i, s:i, s:o, s:o}", "name", paper->name, "source",
+	                 paper->source, "setup", paper->setup, "claims_that_hold",
+	                 lab->n_verdicts[VERDICT_HOLDS], "ties", lab->n_verdicts[VERDICT_TIE],
+	                 "claims_that_fail", lab->n_verdicts[VERDICT_FAILS], "claims", lab->claims,
+	                 "charts", lab->charts);
 }
 
-static void run_all(struct lab *lab, const struct settings *settings, bool json)
+/* The page gets the score, and then a section for each paper. */
+static void examine_all(struct lab *lab, const char *only, json_t *findings, struct page *page)
+{
+	struct page *sections = page_create_draft();
+	double weight = only ? 1 : 1.0 / N_PAPERS;
+
+	lab_check(lab, sections ? 0 : -ENOMEM);
+	for (size_t i = 0; !lab->failed && i < N_PAPERS; i++) {
+		if (only && strcmp(only, papers[i]->name) != 0)
+			continue;
+		progress_task(lab->progress, papers[i]->name,
+		              weight * (double)json_array_size(findings), weight);
+		lab_check(lab, json_array_append_new(findings, examine(lab, papers[i], sections)));
+	}
+	progress_clear(lab->progress);
+	if (!lab->failed) {
+		page_table(page, "The score", SCORE_FIELDS, findings);
+		page_add_draft(page, sections);
+	}
+	page_free(sections);
+}
+
+static void run_all(struct lab *lab, const struct settings *settings, bool json, struct page *page)
 {
 	char *file =
 		settings->kl_network ? text_make_printable(basename(settings->kl_network)) : NULL;
@@ -77,14 +109,8 @@ static void run_all(struct lab *lab, const struct settings *settings, bool json)
 	         "lead of half a point or less, or half a percent, is a tie; in CPU time, a "
 	         "quarter.",
 	         lab->seed, file ? "read from " : "a look-alike of our own", file ? file : "");
-	page_paragraph(lab->page, "%s", introduction);
-	for (size_t i = 0; !lab->failed && i < N_PAPERS; i++) {
-		if (settings->paper && strcmp(settings->paper, papers[i]->name) != 0)
-			continue;
-		progress_task(lab->progress, papers[i]->name, (double)i / N_PAPERS, 1.0 / N_PAPERS);
-		lab_check(lab, json_array_append_new(findings, examine(lab, papers[i])));
-	}
-	progress_clear(lab->progress);
+	page_paragraph(page, "%s", introduction);
+	examine_all(lab, settings->paper, findings, page);
 	if (!lab->failed)
 		lab_check(lab,
 		          json ? output_print_json(document) : print_text(introduction, findings));
@@ -116,20 +142,22 @@ int papers_run(const struct settings *settings, bool json)
 		return EXIT_FAILURE;
 
 	struct progress progress = progress_start();
+	struct page *page = page_create("The papers' experiments, rerun");
 	struct lab lab = {
 		.seed = settings->seed,
 		.kl = &kl,
 		.progress = &progress,
-		.page = page_create("The papers' experiments, rerun"),
+		.drawings = page_create_draft(),
 		.kept = json_array(),
 	};
 
-	lab_check(&lab, lab.page && lab.kept ? 0 : -ENOMEM);
+	lab_check(&lab, page && lab.drawings && lab.kept ? 0 : -ENOMEM);
 	if (!lab.failed)
-		run_all(&lab, settings, json);
+		run_all(&lab, settings, json, page);
 	if (!lab.failed && settings->report)
-		lab.failed = page_save(lab.page, settings->report) != 0;
-	page_free(lab.page);
+		lab.failed = page_save(page, settings->report) != 0;
+	page_free(page);
+	page_free(lab.drawings);
 	json_decref(lab.kept);
 	return lab.failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

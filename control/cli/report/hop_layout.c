@@ -1,9 +1,9 @@
 /*
- * Stress minimization by stochastic gradient descent: each step takes two nodes and moves them
- * toward their right distance, by less and less. A large graph measures against a few pivot nodes
- * only, which keeps time and memory linear.
+ * A graph drawing by stress minimization, through stochastic gradient descent: each step takes two
+ * nodes and moves them toward their right distance, by less and less. A large graph measures
+ * against a few pivot nodes only, which keeps time and memory linear.
  */
-#include "control/cli/report/stress.h"
+#include "control/cli/report/hop_layout.h"
 
 #include <errno.h>
 #include <math.h>
@@ -193,7 +193,7 @@ static void descend_best(struct terms *terms, struct spot *spots, struct spot *t
 	}
 }
 
-int stress_layout(const struct lb_graph *graph, struct spot *spots)
+int hop_layout(const struct lb_graph *graph, struct spot *spots)
 {
 	if (graph->n_nodes == 0)
 		return 0;

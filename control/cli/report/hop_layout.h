@@ -2,8 +2,8 @@
  * Places the nodes of a graph in the plane, so that their distances resemble their hop counts.
  * The same graph always gets the same places.
  */
-#ifndef SHUNT_CONTROL_CLI_REPORT_STRESS_H
-#define SHUNT_CONTROL_CLI_REPORT_STRESS_H
+#ifndef SHUNT_CONTROL_CLI_REPORT_HOP_LAYOUT_H
+#define SHUNT_CONTROL_CLI_REPORT_HOP_LAYOUT_H
 
 #include "lb/graph.h"
 
@@ -12,6 +12,6 @@ struct spot {
 };
 
 /* Fills in a spot for each node, with the drawing's long axis level. Returns 0 or -ENOMEM. */
-int stress_layout(const struct lb_graph *graph, struct spot *spots);
+int hop_layout(const struct lb_graph *graph, struct spot *spots);
 
 #endif
