@@ -12,7 +12,7 @@ from pytest import approx
 
 from tests.system.planning import (EXAMPLES, Demand, Link, attempt, both_ways, judge, plan,
                                    proven_bound, read_repetita, routes, write_sheets)
-from tests.system.programs import TOP, run_shunt, shared_file
+from tests.system.programs import TOP, examples, run_shunt, shared_file
 
 # Kaur and Devane's example: routes of one, two and three hops. The longest has the least delay.
 ROUTES = [Link("A", "s", "t", 4.5, delay=9), Link("B1", "s", "b", 3.8, delay=3),
@@ -222,10 +222,6 @@ def test_algorithms_that_reject_share_the_table(sheets):
     table = attempt(*sheets, "ecmp, spf, optimal, tslb, dlb,").stdout.split("Rejections\n")[1]
     assert [line.split()[0] for line in table.splitlines()[1:]] == [
         *["tslb"] * 10, *["dlb"] * 10, "and"]
-
-
-def examples(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (TOP / "docs" / page).read_text(), re.M | re.S)
 
 
 def test_the_manual_shows_what_its_commands_print(tmp_path):

@@ -6,6 +6,9 @@
 
 #include "control/cli/table.h"
 
+/* A curve that falls to zero lies here, so that the best rounds do not vanish from the chart. */
+#define LOGARITHMIC_FLOOR 1e-4
+
 int output_print_json(const json_t *document)
 {
 	if (!document)
@@ -100,6 +103,8 @@ static struct page_series make_series(const json_t *details, const struct curve 
 		if (curve->x_field)
 			x[i] = experiment_value(json_array_get(details, i), curve->x_field);
 		y[i] = experiment_value(json_array_get(details, i), curve->y_field);
+		if (curve->x_field && curve->y.logarithmic && y[i] < LOGARITHMIC_FLOOR)
+			y[i] = LOGARITHMIC_FLOOR;
 	}
 	return (struct page_series){.x = curve->x_field ? x : NULL, .y = y, .n_points = n};
 }
