@@ -6,6 +6,10 @@ numa = cc.find_library('numa')
 lean_code = cc.get_supported_arguments('-fno-tree-vectorize', '-fno-tree-loop-distribute-patterns',
   '-fno-tree-pre', '-fno-code-hoisting')
 
+if get_option('b_sanitize') != 'none'
+  lean_code = ['-DSHUNT_SANITIZED', '-O1']
+endif
+
 fast_paths = []
 # Single features, since the -march in DPDK's own flags would override one of ours.
 foreach name, flags : {'baseline': [], 'avx2': ['-mavx2', '-mbmi', '-mbmi2', '-mmovbe']}

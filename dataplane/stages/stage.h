@@ -14,7 +14,12 @@
 
 #include "dataplane/burst.h"
 
+/* With a sanitizer's checks in every copy of every step, compiling would take minutes. */
+#ifdef SHUNT_SANITIZED
+#define HOT static inline
+#else
 #define HOT static inline __attribute__((always_inline))
+#endif
 #define APART static __attribute__((noinline, unused))
 
 /* Passed by value, so that it stays in registers while frames are written. */
