@@ -48,6 +48,7 @@ lb_sources = files(
   'routing/candidates.c',
   'routing/descent.c',
   'routing/ecmp.c',
+  'routing/limit.c',
   'routing/optimal.c',
   'routing/store.c',
   'routing/tree.c',

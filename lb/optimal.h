@@ -13,7 +13,7 @@
 
 struct lb_optimal_progress {
 	uint32_t iterations;
-	double max_utilization, lower_bound;
+	double max_utilization, lower_bound; /* the best so far; the bound starts at 0 */
 };
 
 /* All zero gives the defaults. */
@@ -21,8 +21,7 @@ struct lb_optimal_options {
 	/* Stop this close to the lower bound: LB_OPTIMAL_LEAST_GAP to 1. 0 is LB_OPTIMAL_GAP. */
 	double gap;
 	uint32_t max_paths; /* for each demand; 0 is no limit. A limit may leave a wider gap. */
-	/* Called after each iteration, unless NULL. Return false to settle for the routing so far.
-	 */
+	/* Called before each iteration, unless NULL. False settles for the best routing so far. */
 	bool (*progress)(void *context, const struct lb_optimal_progress *progress);
 	void *context;
 };
@@ -34,7 +33,7 @@ struct lb_optimal {
 	/*
 	 * The proof: a price for each link, none negative. The bound is the sum over demands of
 	 * rate times the price of the cheapest path, divided by the sum over links of capacity
-	 * times price. A failed link is on no path, and its price is 0.
+	 * times price. A failed link is on no path, and its price is 0. With no traffic, all are 0.
 	 */
 	double *prices;
 	double gap; /* max_utilization / lower_bound - 1; above the one asked for if it gave up */

@@ -18,8 +18,8 @@ struct lb_demand {
 };
 
 /*
- * Functions that take one return -EINVAL unless each demand joins two different nodes at a finite
- * rate that is not negative, and each link that has not failed has a finite, positive capacity.
+ * Functions that take one return -EINVAL unless each demand joins two different nodes at a rate
+ * from 0 to 1e30, and each link that has not failed has a capacity from 1e-30 to 1e30.
  * Demands may come in any order, and a pair of nodes may have several.
  */
 struct lb_routing_problem {

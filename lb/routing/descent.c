@@ -4,6 +4,11 @@
 #include <math.h>
 #include <stdlib.h>
 
+#define LEAST_WEIGHT 0.03 /* of the mean: a link that seems free would be swamped */
+#define LEAST_SWEEPS 2
+#define MOST_SWEEPS 30
+#define SWEEP_SHARE 2 /* paths to level, for each link or demand that a pass visits */
+
 static int start(struct lb_descent *descent)
 {
 	struct lb_work *work = &descent->work;
@@ -33,12 +38,15 @@ int lb_descent_init(struct lb_descent *descent, const struct lb_routing_problem 
 {
 	int err;
 
-	*descent = (struct lb_descent){.n_links = problem->graph->n_links};
+	*descent = (struct lb_descent){.n_links = problem->graph->n_links,
+	                               .max_paths = UINT32_MAX,
+	                               .least_maximum = INFINITY};
 	err = lb_work_init(&descent->work, problem, LB_FROM_ROOT);
 	if (err)
 		return err;
 	descent->split = calloc((size_t)problem->n_demands + 1, sizeof(*descent->split));
 	if (!descent->split || lb_store_init(&descent->next, problem->n_demands) < 0 ||
+	    lb_store_init(&descent->best, problem->n_demands) < 0 ||
 	    lb_prices_init(&descent->prices, descent->n_links) < 0)
 		return -ENOMEM;
 	return start(descent);
@@ -48,6 +56,7 @@ void lb_descent_release(struct lb_descent *descent)
 {
 	lb_work_release(&descent->work);
 	lb_store_release(&descent->next);
+	lb_store_release(&descent->best);
 	lb_prices_release(&descent->prices);
 	free(descent->split);
 }
@@ -71,7 +80,7 @@ void lb_descent_recount(struct lb_descent *descent)
 	}
 }
 
-double lb_descent_maximum(const struct lb_descent *descent)
+static double find_maximum(const struct lb_descent *descent)
 {
 	double maximum = 0;
 
@@ -81,12 +90,59 @@ double lb_descent_maximum(const struct lb_descent *descent)
 	return maximum;
 }
 
+void lb_descent_note_best(struct lb_descent *descent)
+{
+	double maximum = find_maximum(descent);
+
+	if (maximum < descent->least_maximum) {
+		descent->least_maximum = maximum;
+		descent->at_best = true;
+	}
+}
+
+static void swap(struct lb_store *a, struct lb_store *b)
+{
+	struct lb_store old_a = *a;
+
+	*a = *b;
+	*b = old_a;
+}
+
+void lb_descent_return_to_best(struct lb_descent *descent)
+{
+	if (!descent->at_best)
+		swap(&descent->work.store, &descent->best);
+	descent->at_best = true;
+	descent->n_split = 0;
+	lb_store_drop_empty(&descent->work.store);
+}
+
 void lb_descent_reprice(struct lb_descent *descent, double sharpness)
 {
-	descent->prices.top = lb_descent_maximum(descent);
+	descent->prices.top = find_maximum(descent);
 	descent->prices.beta = sharpness / descent->prices.top;
 	for (uint32_t l = 0; l < descent->n_links; l++)
 		lb_prices_update(&descent->prices, l);
+}
+
+void lb_descent_reweigh(struct lb_descent *descent, double step)
+{
+	struct lb_prices *prices = &descent->prices;
+	double mean = 0;
+
+	for (uint32_t l = 0; l < descent->n_links; l++) {
+		struct lb_priced_link *link = &prices->links[l];
+
+		link->scale *= exp(step * prices->beta * (link->utilization - prices->top));
+		if (link->slope > 0)
+			mean += link->scale / link->slope / descent->n_links;
+	}
+	for (uint32_t l = 0; l < descent->n_links; l++) {
+		struct lb_priced_link *link = &prices->links[l];
+
+		link->scale = fmax(link->scale / mean, LEAST_WEIGHT * link->slope);
+		lb_prices_update(prices, l);
+	}
 }
 
 /* The cheapest of some paths, and its price. */
@@ -131,22 +187,26 @@ static void level(struct lb_descent *descent, struct lb_store *store, uint32_t d
 
 void lb_descent_close(struct lb_descent *descent)
 {
-	struct lb_store *next = &descent->next, old = descent->work.store;
+	struct lb_store *next = &descent->next;
 	uint32_t demand = next->n_demands, n_used = 0;
 
 	lb_store_close(next);
 	if (demand == 0)
-		descent->n_split = 0;
-	if (next->n_paths - next->first_path[demand] > 1) {
+		descent->n_split = descent->n_split_paths = 0;
+	if (lb_store_count(next, demand) > 1) {
 		level(descent, next, demand);
 		for (uint32_t p = next->first_path[demand]; p < next->n_paths; p++)
 			n_used += next->paths[p].split > 0;
-		if (n_used > 1)
+		if (n_used > 1) {
 			descent->split[descent->n_split++] = demand;
+			descent->n_split_paths += n_used;
+		}
 	}
-	if (next->n_demands == old.n_demands) {
-		descent->work.store = *next;
-		*next = old;
+	if (next->n_demands == descent->work.store.n_demands) {
+		swap(&descent->work.store, next);
+		if (descent->at_best)
+			swap(&descent->best, next);
+		descent->at_best = false;
 		lb_store_clear(next);
 	}
 }
@@ -160,6 +220,8 @@ static int offer_path(struct lb_descent *descent, uint32_t d)
 	struct lb_path path;
 	double to_beat;
 
+	if (lb_store_count(next, d) >= descent->max_paths)
+		return 0;
 	find_cheapest(&descent->prices, next, next->first_path[d], next->n_paths, &to_beat);
 	to_beat *= 1 - descent->margin;
 	if (work->demands[d].rate_bps == 0 || !(work->tree.distance[to] < to_beat))
@@ -191,6 +253,15 @@ int lb_descent_explore(struct lb_descent *descent)
 
 void lb_descent_sweep(struct lb_descent *descent)
 {
-	for (uint32_t i = 0; i < descent->n_split; i++)
-		level(descent, &descent->work.store, descent->split[i]);
+	const struct lb_work *work = &descent->work;
+	double pass_cost = work->problem->n_demands, n_sweeps;
+
+	for (uint32_t n = 0; n < work->tree.n_nodes; n++)
+		if (lb_work_is_root(work, n))
+			pass_cost += descent->n_links;
+	n_sweeps = fmin(LEAST_SWEEPS + SWEEP_SHARE * pass_cost / (descent->n_split_paths + 1),
+	                MOST_SWEEPS);
+	for (uint32_t sweep = 0; sweep < (uint32_t)n_sweeps; sweep++)
+		for (uint32_t i = 0; i < descent->n_split; i++)
+			level(descent, &descent->work.store, descent->split[i]);
 }

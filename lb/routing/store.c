@@ -78,3 +78,14 @@ int lb_store_carry_over(struct lb_store *store, const struct lb_store *from, uin
 			err = lb_store_add(store, lb_store_path(from, p), from->paths[p].split);
 	return err;
 }
+
+void lb_store_drop_empty(struct lb_store *store)
+{
+	store->n_paths = 0;
+	for (uint32_t d = 0, p = 0; d < store->n_demands; d++) {
+		for (; p < store->first_path[d + 1]; p++)
+			if (store->paths[p].split > 0)
+				store->paths[store->n_paths++] = store->paths[p];
+		store->first_path[d + 1] = store->n_paths;
+	}
+}

@@ -34,6 +34,16 @@ int lb_store_add(struct lb_store *store, struct lb_path path, double split);
 int lb_store_merge(struct lb_store *store, struct lb_path path, double split);
 /* Adds those of a demand's paths that carry something. */
 int lb_store_carry_over(struct lb_store *store, const struct lb_store *from, uint32_t demand);
+/* Forgets the paths that carry nothing. No demand may be open. */
+void lb_store_drop_empty(struct lb_store *store);
+
+/* How many paths a demand has, be it closed or open. */
+static inline uint32_t lb_store_count(const struct lb_store *store, uint32_t demand)
+{
+	uint32_t end = demand < store->n_demands ? store->first_path[demand + 1] : store->n_paths;
+
+	return end - store->first_path[demand];
+}
 
 static inline void lb_store_close(struct lb_store *store)
 {

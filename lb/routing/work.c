@@ -5,6 +5,9 @@
 #include <stdlib.h>
 
 #define ZERO_METRIC 1e-5 /* of the least positive one */
+/* Far beyond any network, and narrow enough that no price overflows. */
+#define LEAST_BPS 1e-30
+#define MOST_BPS 1e30
 
 static bool is_valid(const struct lb_routing_problem *problem)
 {
@@ -13,15 +16,16 @@ static bool is_valid(const struct lb_routing_problem *problem)
 	for (uint32_t l = 0; l < graph->n_links; l++) {
 		double capacity_bps = graph->links[l].capacity_bps;
 
-		if (lb_link_works(problem, l) && !(isnormal(capacity_bps) && capacity_bps > 0))
+		if (lb_link_works(problem, l) &&
+		    !(capacity_bps >= LEAST_BPS && capacity_bps <= MOST_BPS))
 			return false;
 	}
 	for (uint32_t i = 0; i < problem->n_demands; i++) {
 		const struct lb_demand *demand = &problem->demands[i];
 
 		if (demand->from >= graph->n_nodes || demand->to >= graph->n_nodes ||
-		    demand->from == demand->to || !isfinite(demand->rate_bps) ||
-		    demand->rate_bps < 0)
+		    demand->from == demand->to ||
+		    !(demand->rate_bps >= 0 && demand->rate_bps <= MOST_BPS))
 			return false;
 	}
 	return true;
