@@ -8,6 +8,7 @@ from typing import Protocol
 
 from tests.bench.forwarding import suite as forwarding
 from tests.bench.report import BenchError, Report
+from tests.bench.te import suite as te
 
 
 class Suite(Protocol):
@@ -18,7 +19,7 @@ class Suite(Protocol):
     def run(self, options: argparse.Namespace, report: Report) -> None: ...
 
 
-SUITES: dict[str, Suite] = {"forwarding": forwarding}
+SUITES: dict[str, Suite] = {"forwarding": forwarding, "te": te}
 DEFAULT_SUITE = "forwarding"
 
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import subprocess
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -17,14 +16,9 @@ from tests.bench.forwarding.lossless import search
 from tests.bench.forwarding.rig import open_rig
 from tests.bench.forwarding.setup import Cores, Setup
 from tests.bench.report import BenchError
-from tests.system.programs import BUILD, TOP
+from tests.system.programs import BUILD, run_bench
 
 needs_two_cores = pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="needs two cores")
-
-
-def bench(*arguments):
-    return subprocess.run([TOP / "scripts/bench", *arguments], capture_output=True, text=True,
-                          env={**os.environ, "SHUNT_BUILD": str(BUILD)}, timeout=300)
 
 
 def miswired_rig(case, right, wrong):
@@ -38,8 +32,8 @@ def miswired_rig(case, right, wrong):
 @needs_two_cores
 def test_a_run_checks_frames_and_reports_as_tables_and_json(tmp_path):
     cases = ["push", "split", "swap-zero-copy"]
-    done = bench("--cases", ",".join(cases), "--devices", "shuntd,testpmd", "--rounds", "2",
-                 "--json", tmp_path / "report.json")
+    done = run_bench("--cases", ",".join(cases), "--devices", "shuntd,testpmd", "--rounds", "2",
+                     "--json", tmp_path / "report.json")
     assert done.returncode == 0, done.stderr
 
     rows = json.loads((tmp_path / "report.json").read_text())["rate"]
@@ -74,7 +68,7 @@ def test_the_generator_counts_the_frames_that_the_router_drops():
 
 
 def test_an_unknown_case_is_refused_with_the_known_ones():
-    done = bench("--cases", "swop")
+    done = run_bench("--cases", "swop")
     assert done.returncode == 2
     assert "'swop' is not one of swap, push" in done.stderr
 

@@ -24,6 +24,11 @@ def examples(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (TOP / "docs" / page).read_text(), re.M | re.S)
 
 
+def run_bench(*arguments):
+    return subprocess.run([TOP / "scripts/bench", *arguments], capture_output=True, text=True,
+                          env={**os.environ, "SHUNT_BUILD": str(BUILD)}, timeout=300)
+
+
 def shared_file(name):
     """A file of other people's data, kept beside the checkout. Skips the test without it."""
     path = TOP.parent / "shared" / name

@@ -3,9 +3,8 @@
 import argparse
 import math
 import os
-import platform
 import shutil
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,10 +16,11 @@ from tests.bench.forwarding.devices.shuntd import Shuntd
 from tests.bench.forwarding.devices.testpmd import Testpmd
 from tests.bench.forwarding.devices.vpp import Vpp
 from tests.bench.forwarding.setup import Cores, Setup
+from tests.bench.host import describe_machine, find_build
+from tests.bench.options import count, names_from
 from tests.bench.report import BenchError, Report
 
 SUMMARY = "Measures shuntd with one worker beside VPP, testpmd and Open vSwitch."
-TOP = Path(__file__).resolve().parents[3]
 
 
 class Measure(NamedTuple):
@@ -39,22 +39,6 @@ MEASURES = {
 }
 KINDS: list[type[Device]] = [Shuntd, Vpp, Testpmd, Ovs]
 DEVICES = {kind.name: kind for kind in KINDS}
-
-
-def names_from(known: Collection[str]) -> Callable[[str], list[str]]:
-    def parse(text: str) -> list[str]:
-        names = [name.strip().lower() for name in text.split(",")]
-        for name in names:
-            if name not in known:
-                raise argparse.ArgumentTypeError(f"'{name}' is not one of {', '.join(known)}")
-        return list(dict.fromkeys(names))
-    return parse
-
-
-def count(text: str) -> int:
-    if int(text) < 1:
-        raise argparse.ArgumentTypeError("must be at least 1")
-    return int(text)
 
 
 def seconds(text: str) -> float:
@@ -92,7 +76,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def make_setup(options: argparse.Namespace) -> Setup:
-    build = Path(os.environ.get("SHUNT_BUILD") or TOP / "build").resolve()
+    build = find_build()
     if not (build / "tests/bench/memif-generator").exists():
         raise BenchError(f"{build} has no generator; build it with scripts/build --tests")
     vpp = shutil.which(options.vpp or "vpp")
@@ -103,15 +87,12 @@ def make_setup(options: argparse.Namespace) -> Setup:
 
 
 def describe(setup: Setup, versions: dict[str, str | None], report: Report) -> None:
-    cpu = Path("/proc/cpuinfo").read_text().partition("model name")[2].splitlines()[0].strip("\t: ")
-    load = os.getloadavg()[0]
+    machine, text = describe_machine()
     report.record("setup", {
-        "cpu": cpu, "cpus": os.cpu_count(), "kernel": platform.release(), "load_average": load,
-        "cores": setup.cores, "rounds": setup.rounds, "round_s": setup.round_s,
+        **machine, "cores": setup.cores, "rounds": setup.rounds, "round_s": setup.round_s,
         "trial_s": setup.trial_s, "versions": versions})
     report.paragraph(
-        f"{cpu}, {os.cpu_count()} CPUs, Linux {platform.release()}, load average {load:.1f}. "
-        f"Rounds: {setup.rounds}, of {setup.round_s:g} s.\n"
+        f"{text} Rounds: {setup.rounds}, of {setup.round_s:g} s.\n"
         + ", ".join(f"{DEVICES[name].title} {version or 'not installed'}"
                     for name, version in versions.items()) + ".")
 
