@@ -8,7 +8,7 @@ from scipy import optimize, sparse
 from tests.bench.report import BenchError
 from tests.bench.te.network import Network, Solution
 
-METHODS = ["highs-ds", "highs-ipm"]  # dual simplex, and interior point
+METHODS = ["highs-ipm", "highs-ds"]  # interior point first, as it is never very slow
 
 
 def solve(network: Network) -> Solution:
