@@ -35,7 +35,7 @@ def overloaded_east(rig):
                    for index, name in enumerate(ALGORITHMS)}})
     for name in ("level", "auto"):  # they move buckets by their bytes, so must see every flow
         config["groups"][name]["interval"] = "500ms"
-    config["groups"]["adaptive"]["parameters"] = {"g": 1}
+    config["groups"]["adaptive"].update(parameters={"g": 1}, interval="10ms")  # the slowest
     config["ports"]["east"]["bandwidth"] = "2M"
     config["ports"]["north"]["bandwidth"] = "100M"
     return config
