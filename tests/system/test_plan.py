@@ -120,6 +120,20 @@ def test_optimal_places_everything_and_keeps_to_max_paths(sheets):
         assert max(map(len, routes(result, both_ways(ROUTES), FLOWS).values())) <= limit
 
 
+def test_mira_spares_the_busiest_pairs_when_there_are_too_many(tmp_path):
+    # The short way from s to t shares "neck" with the pair (x, y), which is busy only in sum.
+    links = [Link("in", "s", "x", 1e6), Link("neck", "x", "y", 1e5), Link("out", "y", "t", 1e6),
+             *(Link(f"around {a}", a, b, 1e7) for a, b in zip("sabc", "abct"))]
+    demands = [Demand("first", "s", "t", 1), *(Demand(f"{i}", "x", "y", 1) for i in range(3))]
+    # Padding: pairs with no path between them cost nothing to reject.
+    links += [Link(f"island {i}", f"a{i}", f"b{i}", 1e6) for i in range(500)]
+    demands += [Demand(f"far {i} {j}", f"a{i}", f"a{j}", 2)
+                for i in range(50) for j in range(i)]
+    process = attempt(*write_sheets(tmp_path, links, demands), "mira", "--json")
+    assert "busiest pairs of nodes alone" in process.stderr
+    assert json.loads(process.stdout)["lsps"][0]["links"][0] == "around s"
+
+
 def test_a_splitter_comes_to_rest_near_the_optimum(sheets):
     result = plan(*sheets, "level")
     assert judge(result, both_ways(ROUTES), FLOWS) == approx(9 / 10.5, rel=0.02)

@@ -16,6 +16,22 @@ static bool same_file(const char *a, const char *b)
 	       first.st_ino == second.st_ino;
 }
 
+static void warn_of_shortfalls(const struct plan *plan)
+{
+	double gap = plan->study->options->gap;
+
+	if (plan->max_utilization > plan->lower_bound * (1 + gap) * (1 + 1e-9))
+		fprintf(stderr,
+		        "shunt: warning: %s ended %.3g%% above its lower bound, not within %g%%\n",
+		        plan->algorithm->name,
+		        100 * (plan->max_utilization / plan->lower_bound - 1), 100 * gap);
+	if (plan->n_busiest_pairs > 0)
+		fprintf(stderr,
+		        "shunt: warning: %s weighs links by the %u busiest pairs of nodes alone, "
+		        "since all would take too long\n",
+		        plan->algorithm->name, plan->n_busiest_pairs);
+}
+
 static int make_plan(struct plan *plan, const struct plan_study *study,
                      const struct plan_algorithm *algorithm)
 {
@@ -26,11 +42,8 @@ static int make_plan(struct plan *plan, const struct plan_study *study,
 	if (status < 0)
 		fprintf(stderr, "shunt: %s cannot make a plan: %s\n", algorithm->name,
 		        strerror(-status));
-	else if (plan->max_utilization > plan->lower_bound * (1 + study->options->gap) * (1 + 1e-9))
-		fprintf(stderr,
-		        "shunt: warning: %s ended %.3g%% above its lower bound, not within %g%%\n",
-		        algorithm->name, 100 * (plan->max_utilization / plan->lower_bound - 1),
-		        100 * study->options->gap);
+	else
+		warn_of_shortfalls(plan);
 	return status;
 }
 

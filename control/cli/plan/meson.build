@@ -10,6 +10,7 @@ cli_sources += files(
   'failures.c',
   'json.c',
   'options.c',
+  'pairs.c',
   'placed.c',
   'plan.c',
   'report.c',

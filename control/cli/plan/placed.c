@@ -63,20 +63,6 @@ static int state_constraints(const struct scenario *scenario, struct plan *plan,
 	return 0;
 }
 
-static int tell_pairs(const struct demands *demands, struct lb_ledger *ledger)
-{
-	struct lb_pair *pairs = calloc(demands->n + 1, sizeof(*pairs));
-	int status;
-
-	if (!pairs)
-		return -ENOMEM;
-	for (uint32_t i = 0; i < demands->n; i++)
-		pairs[i] = (struct lb_pair){demands->list[i].from, demands->list[i].to};
-	status = lb_ledger_set_pairs(ledger, pairs, demands->n);
-	free(pairs);
-	return status;
-}
-
 static int place(const struct scenario *scenario, struct plan *plan, struct lb_ledger *ledger,
                  uint32_t index, struct refusal *refusals)
 {
@@ -137,7 +123,7 @@ static int run(const struct scenario *scenario, struct plan *plan)
 
 	if (status == 0) {
 		lb_ledger_seed(ledger, scenario->options->seed);
-		status = tell_pairs(demands, ledger);
+		status = plan_tell_pairs(plan, scenario, ledger);
 	}
 	for (uint32_t i = 0; i < demands->n && status == 0; i++)
 		status = place(scenario, plan, ledger, i, refusals);

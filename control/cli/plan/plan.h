@@ -6,6 +6,7 @@
 #define SHUNT_CONTROL_CLI_PLAN_PLAN_H
 
 #include "control/cli/plan/study.h"
+#include "lb/placement.h"
 #include "lb/routing.h"
 
 struct plan_lsp {
@@ -45,7 +46,8 @@ struct plan {
 	double max_utilization, carried_bps, rejected_bps;
 	double mean_hops; /* weighted by traffic */
 	double lower_bound, cost_bps;
-	double rounds; /* that a splitter took to come to rest */
+	double rounds;            /* that a splitter took to come to rest */
+	uint32_t n_busiest_pairs; /* that a placer was told of; 0 if it was told of all */
 
 	struct plan_failure *failures; /* by falling utilization */
 	uint32_t n_failures;
@@ -88,6 +90,9 @@ double *plan_copy_amounts(struct plan *plan, const struct scenario *scenario,
 /* Adds the paths that carry traffic, and rejects the demands that have none. */
 int plan_add_routing(struct plan *plan, const struct scenario *scenario,
                      const struct lb_routing *routing);
+
+/* Tells the ledger between which nodes the demands run. */
+int plan_tell_pairs(struct plan *plan, const struct scenario *scenario, struct lb_ledger *ledger);
 
 /* The demands as lb/ takes them. The array lasts as long as the plan. */
 int plan_state_problem(struct plan *plan, const struct scenario *scenario,
