@@ -25,7 +25,7 @@ enum {
 
 	BUCKET_BITS = 10,
 	BUCKET_COUNT = 1 << BUCKET_BITS,
-	BURST_SIZE = 64,
+	BURST_SIZE = 256,
 };
 
 #endif
