@@ -11,6 +11,7 @@
 #include "control/te/balancing.h"
 #include "control/te/measure.h"
 #include "control/te/resizing.h"
+#include "dataplane/punt.h"
 
 enum {
 	TICKS_PER_SECOND = 20
@@ -19,7 +20,7 @@ enum {
 struct loop {
 	struct daemon daemon;
 	struct event_base *events;
-	struct event *tick, *terminate, *interrupt;
+	struct event *tick, *punts, *terminate, *interrupt;
 	unsigned n_ticks;
 	struct balancing *balancing;
 	struct resizing *resizing;
@@ -38,6 +39,13 @@ static void on_tick(evutil_socket_t fd, short what, void *argument)
 	router_catch_up(router);
 }
 
+static void on_punts(evutil_socket_t fd, short what, void *dataplane)
+{
+	(void)fd;
+	(void)what;
+	punt_receive(dataplane, CLIENT_CONTROL, clock_now_us());
+}
+
 static void on_signal(evutil_socket_t number, short what, void *events)
 {
 	(void)what;
@@ -45,8 +53,7 @@ static void on_signal(evutil_socket_t number, short what, void *events)
 	event_base_loopbreak(events);
 }
 
-/* Signals are caught from here on, so one that comes during the start still ends in a clean stop.
- */
+/* Signals are caught from here on, so one that comes during the start ends in a clean stop. */
 static int create_events(struct loop *loop)
 {
 	struct event_config *config = event_config_new();
@@ -68,8 +75,10 @@ static int create_events(struct loop *loop)
 	return event_add(loop->terminate, NULL) || event_add(loop->interrupt, NULL) ? -ENOMEM : 0;
 }
 
-static int start_workers(struct daemon *daemon)
+static int start_workers(struct loop *loop)
 {
+	struct daemon *daemon = &loop->daemon;
+	struct dataplane *dataplane = daemon->router->dataplane;
 	struct workers_plan plan = {
 		.cores = daemon->cores.workers,
 		.fast_path = daemon->fast_path,
@@ -78,7 +87,11 @@ static int start_workers(struct daemon *daemon)
 		.n_devices = daemon->devices.count,
 	};
 
-	return workers_start(daemon->router->dataplane, &plan, &daemon->workers);
+	loop->punts = event_new(loop->events, punt_fd(dataplane, CLIENT_CONTROL),
+	                        EV_READ | EV_PERSIST, on_punts, dataplane);
+	if (!loop->punts || event_add(loop->punts, NULL) != 0)
+		return -ENOMEM;
+	return workers_start(dataplane, &plan, &daemon->workers);
 }
 
 static int start_timers(struct loop *loop)
@@ -121,7 +134,7 @@ static int start(struct loop *loop, const struct router_config *config,
 		                      config->n_worker_cores ? config->worker_cores : NULL,
 		                      &daemon->router);
 	if (!error)
-		error = logged(start_workers(daemon), "the workers");
+		error = logged(start_workers(loop), "the workers");
 	if (!error)
 		error = logged(start_timers(loop), "traffic engineering");
 	if (!error)
@@ -131,18 +144,18 @@ static int start(struct loop *loop, const struct router_config *config,
 
 static void stop(struct loop *loop)
 {
-	struct event *events[] = {loop->tick, loop->terminate, loop->interrupt};
+	struct event *events[] = {loop->tick, loop->punts, loop->terminate, loop->interrupt};
 
 	api_server_stop(loop->server);
 	resizing_free(loop->resizing);
 	balancing_free(loop->balancing);
 	workers_stop(loop->daemon.workers);
-	router_free(loop->daemon.router);
-	devices_close(&loop->daemon.devices);
 	for (size_t i = 0; i < sizeof(events) / sizeof(struct event *); i++) {
 		if (events[i])
 			event_free(events[i]);
 	}
+	router_free(loop->daemon.router);
+	devices_close(&loop->daemon.devices);
 	if (loop->events)
 		event_base_free(loop->events);
 }

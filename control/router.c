@@ -10,6 +10,7 @@
 #include "control/tables/groups.h"
 #include "control/tables/interfaces.h"
 #include "control/tables/lsps.h"
+#include "control/tables/nexthops.h"
 #include "control/te/placement.h"
 
 #define FITS(limit, capacity) \
@@ -54,6 +55,8 @@ static int load(struct router *router, const struct port_facts *facts)
 	int error = interfaces_load(router, facts);
 
 	if (!error)
+		error = nexthops_create(router);
+	if (!error)
 		error = lsps_create(router);
 	if (!error)
 		error = groups_create(router);
@@ -97,6 +100,7 @@ void router_free(struct router *router)
 	placement_free(router);
 	groups_free(router);
 	lsps_free(router);
+	nexthops_free(router);
 	free(router->ports);
 	dataplane_free(router->dataplane);
 	free(router);

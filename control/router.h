@@ -16,7 +16,7 @@
 /* What only a device can say about a port. */
 struct port_facts {
 	struct mac_address mac;
-	uint16_t mtu;
+	uint16_t mtu, mpls_mtu; /* of an IP packet, and of one with its labels */
 	bool up;
 	double speed_bps; /* 0 if unknown */
 };
@@ -26,12 +26,23 @@ struct port {
 	struct rate received, offered;
 };
 
+/* A neighbor's address on a port. */
+struct neighbor {
+	uint32_t port;
+	struct ip_address address;
+	struct mac_address mac;
+	bool has_mac;
+	bool is_static; /* its MAC is configured, and nothing that is learned replaces it */
+	const char
+		*holdup; /* why it is kept out of use although it has a link and a MAC; or NULL */
+	uint32_t users;  /* 0: this entry is free */
+};
+
 /* One use of an LSP, with a path and a counter of its own: direct, or as a member of a group. */
 struct lsp_use {
 	uint32_t path;
 	uint32_t group; /* or CONFIG_NONE */
-	double weight;  /* the share of its group's traffic that the buckets were planned to give it
-	                 */
+	double weight;  /* its planned share of the group's traffic */
 	struct rate rate;
 	struct lsp_use *next; /* of the same LSP */
 };
@@ -58,13 +69,16 @@ struct router {
 	struct dataplane *dataplane;
 
 	struct port *ports;
+	struct neighbor *nexthops; /* the configuration's come first, and stay */
+	uint32_t n_nexthops;       /* none from here on has ever been used */
+	void *nexthop_tree;
 	struct lsp *lsps;
 	struct group *groups;
 
 	struct lb_ledger *ledger; /* NULL without a network file */
 	bool *unusable_links;
 	uint32_t n_unplaced;
-	bool unpublished; /* some LSP or group is */
+	bool unpublished; /* some LSP or group is, or may be */
 };
 
 /*

@@ -1,6 +1,6 @@
 /*
  * The fast path's interface: a burst of frames goes in, and each comes out rewritten in an
- * interface's outbox, or among the discarded. It touches no device and frees no frame, so workers
+ * interface's outbox, or among the stops. It touches no device and frees no frame, so workers
  * and offline runs share all of it.
  *
  * A `struct burst` belongs to one thread.
@@ -8,11 +8,32 @@
 #ifndef SHUNT_DATAPLANE_BURST_H
 #define SHUNT_DATAPLANE_BURST_H
 
+#include <rte_branch_prediction.h>
 #include <rte_mbuf_core.h>
 
 #include "dataplane/counters.h"
+#include "dataplane/exchange.h"
 #include "dataplane/fast_path.h"
 #include "dataplane/tables.h"
+
+/* Below these, a verdict is an enum drop_reason. */
+enum {
+	VERDICT_SENT = DROP_REASON_COUNT,
+	VERDICT_UNUSUAL, /* for the full lane */
+	VERDICT_LOCAL,
+	VERDICT_COUNT
+};
+
+/* A frame that was not sent, still unchanged, and what is known of it. It is not yet counted. */
+struct stop {
+	struct rte_mbuf *mbuf;
+	uint8_t verdict;
+	uint8_t mode; /* enum inject_mode; INJECT_RESUMED for a frame that has just come */
+	uint16_t interface;
+	uint16_t stack;   /* where its Ethernet header and tags end */
+	uint16_t nexthop; /* that could not take it */
+	int32_t longest;  /* the size at which the frame would have passed that next hop's MTU */
+};
 
 /* All that one worker writes, in one block, so that the loop needs one register for it. */
 struct burst {
@@ -25,15 +46,31 @@ struct burst {
 	uint64_t received_bytes;
 
 	/* The results, which the caller takes with burst_outbox() and then clears. */
-	uint32_t n_discarded, n_outboxes;
-	struct rte_mbuf *discarded[BURST_SIZE]; /* dropped or delivered, and counted as such */
+	uint32_t n_stops, n_outboxes;
+	struct stop stops[BURST_SIZE];
 	uint16_t outbox_interfaces[BURST_SIZE];
 	struct rte_mbuf *outboxes[BURST_SIZE][BURST_SIZE];
 
 	/* By interface: where its next frame goes, or NULL if it has no outbox; and its bytes. */
 	struct rte_mbuf **ends[MAX_INTERFACES];
 	uint64_t bytes[MAX_INTERFACES];
+
+	struct mailbox mailbox;
 };
+
+static inline __attribute__((always_inline)) void burst_add(struct burst *burst, size_t interface,
+                                                            struct rte_mbuf *mbuf, size_t size)
+{
+	struct rte_mbuf **end = burst->ends[interface];
+
+	if (unlikely(!end)) {
+		burst->outbox_interfaces[burst->n_outboxes] = interface;
+		end = burst->outboxes[burst->n_outboxes++];
+	}
+	*end = mbuf;
+	burst->ends[interface] = end + 1;
+	burst->bytes[interface] += size;
+}
 
 /* The frames that leave by one interface, in the order in which they came. */
 struct outbox {
@@ -61,7 +98,7 @@ static inline struct outbox burst_outbox(struct burst *burst, unsigned index)
 
 static inline void burst_clear(struct burst *burst)
 {
-	burst->n_discarded = 0;
+	burst->n_stops = 0;
 	burst->n_outboxes = 0;
 }
 

@@ -9,7 +9,7 @@
 
 #include "dataplane/capacity.h"
 #include "dataplane/drop.h"
-#include "dataplane/local.h"
+#include "dataplane/punt.h"
 
 /* Bytes include the Ethernet header and the labels, but not the preamble or the FCS. */
 struct traffic {
@@ -27,7 +27,11 @@ struct worker_counters {
 	uint64_t packets, bursts; /* that it forwarded */
 	uint64_t handed_off;      /* packets that it received and gave to another worker */
 	uint64_t sleeps;
-	uint64_t local[LOCAL_KIND_COUNT];
+	uint64_t delivered;                 /* to the router itself */
+	uint64_t generated, generated_lost; /* the router's own packets: offered, or not */
+	uint64_t router_alerts;             /* these go on, and count as sent or dropped */
+	uint64_t punts[PUNT_KIND_COUNT];
+	uint64_t refused[PUNT_KIND_COUNT]; /* by the kind's rate limit, or its full queue */
 	uint64_t drops[DROP_REASON_COUNT];
 };
 

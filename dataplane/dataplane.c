@@ -71,6 +71,7 @@ static int reserve_memory(struct dataplane *dataplane, const struct dataplane_se
 		use_huge_pages(settings, burst->counters.labels, burst->counters.paths,
 		               sizeof(struct traffic), node);
 		burst->tables = tables;
+		burst->mailbox.exchange = &dataplane->exchange;
 		dataplane->workers[i].burst = burst;
 		dataplane->workers[i].node = node;
 		dataplane->n_workers++;
@@ -80,13 +81,16 @@ static int reserve_memory(struct dataplane *dataplane, const struct dataplane_se
 
 static int init(struct dataplane *dataplane, const struct dataplane_settings *settings)
 {
-	int error = rcu_init(&dataplane->rcu, settings->n_workers);
+	int error = exchange_init(&dataplane->exchange);
 
+	if (!error)
+		error = rcu_init(&dataplane->rcu, settings->n_workers);
 	if (!error)
 		error = reserve_memory(dataplane, settings);
 	if (error)
 		return error;
 
+	slots_init(&dataplane->nexthops, MAX_NEXTHOPS);
 	slots_init(&dataplane->paths, MAX_PATHS);
 	slots_init(&dataplane->stacks, MAX_STACKED_LABELS);
 	slots_init(&dataplane->meters, MAX_METERS);
@@ -102,7 +106,7 @@ int dataplane_create(const struct dataplane_settings *settings, struct dataplane
 	if (settings->n_workers < 1 || settings->n_workers > MAX_WORKERS)
 		return -EINVAL;
 
-	struct dataplane *dataplane = calloc(1, sizeof(*dataplane));
+	struct dataplane *dataplane = region_reserve(sizeof(*dataplane), REGION_ANY_NODE);
 	int error = dataplane ? init(dataplane, settings) : -ENOMEM;
 
 	if (error) {
@@ -118,6 +122,8 @@ void dataplane_free(struct dataplane *dataplane)
 	if (!dataplane)
 		return;
 	rcu_release(&dataplane->rcu);
+	exchange_release(&dataplane->exchange);
+	slots_release(&dataplane->nexthops);
 	slots_release(&dataplane->paths);
 	slots_release(&dataplane->stacks);
 	slots_release(&dataplane->meters);
@@ -129,7 +135,7 @@ void dataplane_free(struct dataplane *dataplane)
 	for (unsigned i = 0; i < dataplane->n_workers; i++)
 		region_release(dataplane->workers[i].burst, sizeof(struct burst));
 	region_release(dataplane->tables, sizeof(struct tables));
-	free(dataplane);
+	region_release(dataplane, sizeof(*dataplane));
 }
 
 void dataplane_reclaim(struct dataplane *dataplane)

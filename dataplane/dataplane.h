@@ -41,17 +41,20 @@ void dataplane_add_vlan(struct dataplane *dataplane, unsigned interface, unsigne
                         uint16_t vlan, const uint8_t mac[6], bool mpls);
 void dataplane_set_link(struct dataplane *dataplane, unsigned interface, bool up);
 
-/*
- * Next hops count from 1, and keep their interface while in use. Without a `mac`, what is sent to
- * one is dropped. One that is not alive is still tried, but groups avoid it.
- */
-void dataplane_set_nexthop(struct dataplane *dataplane, uint16_t nexthop, unsigned interface,
-                           const uint8_t *mac, uint16_t mtu);
-void dataplane_set_nexthop_alive(struct dataplane *dataplane, uint16_t nexthop, bool alive);
+/* Next hops count from 1. A new one has no MAC, and is not usable. */
+int dataplane_add_nexthop(struct dataplane *dataplane, unsigned interface, uint16_t *nexthop);
+/* Nothing may name it any more. Its number is reused after a grace period. */
+int dataplane_remove_nexthop(struct dataplane *dataplane, uint16_t nexthop);
+/* Without a `mac`, what is sent to it is punted to be resolved. */
+void dataplane_set_nexthop(struct dataplane *dataplane, uint16_t nexthop, const uint8_t *mac,
+                           uint16_t ip_mtu, uint16_t mpls_mtu);
+/* Any thread may call. A dead next hop is still tried by what has no other. */
+void dataplane_set_nexthop_health(struct dataplane *dataplane, uint16_t nexthop,
+                                  enum nexthop_health flag, bool good);
 
 /*
  * Makes the action that sends under up to MAX_PUSH labels, top first. It must then be given to
- * exactly one of the three functions that follow, which take it over even if they fail.
+ * exactly one of the four functions that follow, which take it over even if they fail.
  */
 int dataplane_make_send(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
                         unsigned n_labels, unsigned flags, struct action *action);
@@ -63,6 +66,8 @@ int dataplane_set_route(struct dataplane *dataplane, bool ipv6, const uint8_t *a
                         unsigned length, struct action action);
 /* The action is a send or a drop. */
 int dataplane_set_path(struct dataplane *dataplane, uint32_t path, struct action action);
+/* What the path does instead while its own next hop is dead: a send, or ACTION_NONE. */
+int dataplane_set_backup(struct dataplane *dataplane, uint32_t path, struct action action);
 
 /* The action of the longest route that holds an address. It stays the table's own. */
 struct action dataplane_find_route(const struct dataplane *dataplane, bool ipv6,

@@ -30,6 +30,7 @@
 	X(NO_NEIGHBOR, "no-neighbor")                 \
 	X(LSP_DOWN, "lsp-down")                       \
 	X(MTU_EXCEEDED, "mtu-exceeded")               \
+	X(LOCAL_LIMIT, "local-limit")                 \
 	X(NO_BUFFER_ROOM, "no-buffer-room")           \
 	X(WORKER_QUEUE_FULL, "worker-queue-full")     \
 	X(TX_QUEUE_FULL, "tx-queue-full")             \

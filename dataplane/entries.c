@@ -120,6 +120,14 @@ int dataplane_set_path(struct dataplane *dataplane, uint32_t path, struct action
 	return replace(dataplane, &dataplane->tables->paths[path], action);
 }
 
+int dataplane_set_backup(struct dataplane *dataplane, uint32_t path, struct action action)
+{
+	/* So that paths without one take no memory for it. */
+	if (dataplane->tables->backups[path].word == action.word)
+		return 0;
+	return replace(dataplane, &dataplane->tables->backups[path], action);
+}
+
 int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first)
 {
 	int error = slots_take(&dataplane->paths, n, first);

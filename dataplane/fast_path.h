@@ -16,6 +16,8 @@ struct fast_path {
 	/* Forwards at most BURST_SIZE frames that arrived on a device's interface. */
 	void (*forward)(struct burst *burst, unsigned interface, struct rte_mbuf **mbufs,
 	                unsigned n);
+	/* Forwards the frame that the burst's next stop describes, wherever it came from. */
+	void (*forward_injected)(struct burst *burst);
 	/* Finds each frame's bucket, which is the same for all of a flow, and changes nothing. */
 	void (*find_buckets)(const struct tables *tables, struct rte_mbuf **mbufs, unsigned n,
 	                     uint16_t *buckets);

@@ -27,18 +27,25 @@ APART void fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n)
 		fetch_from_tables(context_of(burst, false), mbufs, n, large);
 }
 
+HOT void note_fate(struct context c, struct fate fate)
+{
+	stop_of(c)->verdict = fate.verdict;
+	c.burst->n_stops += !was_sent(fate);
+}
+
 APART void full_lane(struct burst *burst, struct rte_mbuf *mbuf)
 {
 	struct context c = context_of(burst, false);
-	struct fate fate = classify_fully(c, burst->interface, mbuf);
 
-	if (was_sent(fate))
-		return;
-	if (fate.verdict >= VERDICT_LOCAL)
-		counter_add(&c.burst->counters.worker.local[fate.verdict - VERDICT_LOCAL], 1);
-	else
-		counter_add(&c.burst->counters.worker.drops[fate.verdict], 1);
-	burst->discarded[burst->n_discarded++] = mbuf;
+	*stop_of(c) = (struct stop){.mbuf = mbuf, .mode = INJECT_RESUMED};
+	note_fate(c, classify_fully(c, burst->interface, mbuf));
+}
+
+static void forward_injected(struct burst *burst)
+{
+	struct context c = context_of(burst, false);
+
+	note_fate(c, classify_injected(c, stop_of(c)));
 }
 
 APART void express_mpls(struct burst *burst)
@@ -113,4 +120,5 @@ static void find_buckets(const struct tables *tables, struct rte_mbuf **mbufs, u
 #define NAMED(prefix, name) prefix##name
 #define FAST_PATH_SYMBOL(name) NAMED(fast_path_, name)
 
-const struct fast_path FAST_PATH_SYMBOL(FAST_PATH) = {RTE_STR(FAST_PATH), forward, find_buckets};
+const struct fast_path FAST_PATH_SYMBOL(FAST_PATH) = {RTE_STR(FAST_PATH), forward, forward_injected,
+                                                      find_buckets};

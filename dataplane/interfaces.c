@@ -43,34 +43,59 @@ void dataplane_set_link(struct dataplane *dataplane, unsigned interface, bool up
 	WRITE_ONCE(dataplane->tables->interfaces[interface].link_up, up);
 }
 
-void dataplane_set_nexthop(struct dataplane *dataplane, uint16_t index, unsigned interface,
-                           const uint8_t *mac, uint16_t mtu)
+int dataplane_add_nexthop(struct dataplane *dataplane, unsigned interface, uint16_t *nexthop)
 {
-	struct nexthop *nexthop = &dataplane->tables->nexthops[index];
-	const struct interface *from = &dataplane->tables->interfaces[interface];
-	uint32_t *limit = from->vlan ? &nexthop->tagged_mtu : &nexthop->untagged_mtu;
-	uint32_t tag = __builtin_bswap32((uint32_t)TYPE_VLAN << 16 | from->vlan);
-	uint8_t header[ETHER_HEADER_SIZE];
+	uint32_t tag = (uint32_t)TYPE_VLAN << 16 | dataplane->tables->interfaces[interface].vlan;
+	uint32_t index;
+	int error = slots_take(&dataplane->nexthops, 1, &index);
 
-	if (!mac) {
-		WRITE_ONCE(*limit, 0);
-		return;
-	}
-	memcpy(header, mac, MAC_SIZE);
-	memcpy(header + MAC_SIZE, &from->mac, MAC_SIZE);
-	store_be16(header + ETHER_TYPE, TYPE_MPLS);
-
-	/* Workers read these two without care, so they are written only while out of use. */
-	if (nexthop->interface != interface || nexthop->tag != tag) {
-		nexthop->interface = interface;
-		nexthop->tag = tag;
-	}
-	WRITE_ONCE(nexthop->header_first, load64(header));
-	WRITE_ONCE(nexthop->header_last, load64(header + MAC_SIZE));
-	__atomic_store_n(limit, mtu, __ATOMIC_RELEASE);
+	if (error)
+		return error;
+	dataplane->tables->nexthops[index] = (struct nexthop){
+		.tag = __builtin_bswap32(tag), .interface = interface, .health = NEXTHOP_ANSWERS};
+	*nexthop = index;
+	return 0;
 }
 
-void dataplane_set_nexthop_alive(struct dataplane *dataplane, uint16_t nexthop, bool alive)
+int dataplane_remove_nexthop(struct dataplane *dataplane, uint16_t nexthop)
 {
-	WRITE_ONCE(dataplane->tables->nexthops[nexthop].alive, alive);
+	int error = rcu_reserve(&dataplane->rcu, 1);
+
+	if (!error)
+		slots_retire(&dataplane->nexthops, 1, nexthop, &dataplane->rcu);
+	return error;
+}
+
+static void publish_mtu(struct mtus *mtus, bool tagged, uint16_t mtu)
+{
+	__atomic_store_n(tagged ? &mtus->tagged : &mtus->untagged, mtu, __ATOMIC_RELEASE);
+}
+
+void dataplane_set_nexthop(struct dataplane *dataplane, uint16_t index, const uint8_t *mac,
+                           uint16_t ip_mtu, uint16_t mpls_mtu)
+{
+	struct nexthop *nexthop = &dataplane->tables->nexthops[index];
+	const struct interface *from = &dataplane->tables->interfaces[nexthop->interface];
+	uint8_t header[ETHER_HEADER_SIZE];
+
+	if (mac) {
+		memcpy(header, mac, MAC_SIZE);
+		memcpy(header + MAC_SIZE, &from->mac, MAC_SIZE);
+		store_be16(header + ETHER_TYPE, TYPE_MPLS);
+		WRITE_ONCE(nexthop->header_first, load64(header));
+		WRITE_ONCE(nexthop->header_last, load64(header + MAC_SIZE));
+	}
+	publish_mtu(&nexthop->ip, from->vlan, mac ? ip_mtu : 0);
+	publish_mtu(&nexthop->mpls, from->vlan, mac ? mpls_mtu : 0);
+}
+
+void dataplane_set_nexthop_health(struct dataplane *dataplane, uint16_t nexthop,
+                                  enum nexthop_health flag, bool good)
+{
+	uint8_t *health = &dataplane->tables->nexthops[nexthop].health;
+
+	if (good)
+		__atomic_fetch_or(health, flag, __ATOMIC_RELAXED);
+	else
+		__atomic_fetch_and(health, ~flag, __ATOMIC_RELAXED);
 }

@@ -5,22 +5,27 @@
 
 #include <rte_mbuf.h>
 
-#include "dataplane/burst.h"
 #include "dataplane/state.h"
+#include "dataplane/stops.h"
 
 enum {
-	NOT_SENT = -1,
 	MAX_FRAME = 12288, /* the largest buffer that a device is given */
 };
 
+struct outcome {
+	uint16_t device; /* that it leaves by, if the verdict is VERDICT_SENT */
+	struct stop stop;
+};
+
 struct offline {
+	struct dataplane *dataplane;
 	const struct fast_path *fast_path;
 	offline_sent_fn *sent;
 	void *context;
 
 	unsigned interface, n_waiting;
 	struct rte_mbuf mbufs[BURST_SIZE];
-	uint64_t tags[BURST_SIZE];
+	uint64_t times_ns[BURST_SIZE];
 	struct burst *burst;
 };
 
@@ -31,10 +36,15 @@ int offline_create(struct dataplane *dataplane, const struct fast_path *fast_pat
 
 	if (!offline)
 		return -ENOMEM;
-	*offline = (struct offline){.fast_path = fast_path,
+	*offline = (struct offline){.dataplane = dataplane,
+	                            .fast_path = fast_path,
 	                            .sent = sent,
 	                            .context = context,
 	                            .burst = dataplane->workers[0].burst};
+	for (int kind = 0; kind < PUNT_KIND_COUNT; kind++) {
+		if (kind != PUNT_ERROR)
+			punt_set_rate(dataplane, kind, 0);
+	}
 	*result = offline;
 	return 0;
 }
@@ -59,8 +69,20 @@ void offline_drop(struct offline *offline, unsigned interface, uint32_t size,
 	counter_add(&offline->burst->counters.worker.drops[reason], 1);
 }
 
+/* An empty buffer, with no more room than a frame of this size may need. */
+static int make_buffer(struct rte_mbuf *mbuf, uint32_t size)
+{
+	uint32_t room = RTE_PKTMBUF_HEADROOM + size + ETHER_MIN_FRAME;
+
+	*mbuf = (struct rte_mbuf){.buf_addr = malloc(room),
+	                          .buf_len = room,
+	                          .data_off = RTE_PKTMBUF_HEADROOM,
+	                          .nb_segs = 1};
+	return mbuf->buf_addr ? 0 : -ENOMEM;
+}
+
 int offline_receive(struct offline *offline, unsigned interface, const uint8_t *frame,
-                    uint32_t size, uint64_t tag)
+                    uint32_t size, uint64_t time_ns)
 {
 	if (size > MAX_FRAME) {
 		offline_drop(offline, interface, size, DROP_FRAME_TOO_LONG);
@@ -69,59 +91,78 @@ int offline_receive(struct offline *offline, unsigned interface, const uint8_t *
 	if (interface != offline->interface || offline->n_waiting == BURST_SIZE)
 		offline_flush(offline);
 
-	uint32_t room = RTE_PKTMBUF_HEADROOM + size + ETHER_MIN_FRAME;
-	uint8_t *buffer = malloc(room);
+	struct rte_mbuf *mbuf = &offline->mbufs[offline->n_waiting];
 
-	if (!buffer)
+	if (make_buffer(mbuf, size) != 0)
 		return -ENOMEM;
-	memcpy(buffer + RTE_PKTMBUF_HEADROOM, frame, size);
+	memcpy(rte_pktmbuf_mtod(mbuf, uint8_t *), frame, size);
+	mbuf->pkt_len = mbuf->data_len = size;
 	offline->interface = interface;
-	offline->tags[offline->n_waiting] = tag;
-	offline->mbufs[offline->n_waiting++] = (struct rte_mbuf){
-		.buf_addr = buffer,
-		.buf_len = room,
-		.data_off = RTE_PKTMBUF_HEADROOM,
-		.data_len = size,
-		.pkt_len = size,
-		.nb_segs = 1,
-	};
+	offline->times_ns[offline->n_waiting++] = time_ns;
 	return 0;
 }
 
-/* Finds the device by which each waiting frame leaves. */
-static void empty_outboxes(struct offline *offline, int *exits)
+/* Takes the burst's results, and puts each at its frame's place in `mbufs`. */
+static void collect(struct burst *burst, const struct rte_mbuf *mbufs, struct outcome *outcomes)
 {
-	struct burst *burst = offline->burst;
-
 	for (unsigned i = 0; i < burst->n_outboxes; i++) {
 		struct outbox outbox = burst_outbox(burst, i);
 		uint16_t device = burst->tables->interfaces[outbox.interface].parent;
 
 		traffic_add(&burst->counters.interfaces[device].sent, outbox.count, outbox.bytes);
 		for (unsigned j = 0; j < outbox.count; j++)
-			exits[outbox.mbufs[j] - offline->mbufs] = device;
+			outcomes[outbox.mbufs[j] - mbufs] = (struct outcome){
+				device, {.mbuf = outbox.mbufs[j], .verdict = VERDICT_SENT}};
 	}
+	for (unsigned i = 0; i < burst->n_stops; i++)
+		outcomes[burst->stops[i].mbuf - mbufs].stop = burst->stops[i];
 	burst_clear(burst);
+}
+
+static void carry_out(struct offline *offline, const struct outcome *outcome, uint64_t time_ns)
+{
+	const struct rte_mbuf *mbuf = outcome->stop.mbuf;
+
+	if (outcome->stop.verdict == VERDICT_SENT)
+		offline->sent(offline->context, outcome->device, rte_pktmbuf_mtod(mbuf, uint8_t *),
+		              mbuf->data_len, time_ns);
+	else if (stop_settle(offline->burst, &outcome->stop, time_ns))
+		exchange_dispatch(offline->dataplane, CLIENT_CONTROL, time_ns / 1000);
+}
+
+static void take_injections(struct offline *offline, uint64_t time_ns)
+{
+	struct channel *channel = &offline->burst->mailbox.injections[CLIENT_CONTROL];
+
+	for (const struct injection *next; (next = channel_peek(channel)); channel_pop(channel)) {
+		struct outcome outcome;
+		struct rte_mbuf mbuf;
+
+		if (make_buffer(&mbuf, next->size) != 0) {
+			punt_drop(offline->dataplane, next->mode, DROP_NO_BUFFER_ROOM);
+			continue;
+		}
+		burst_inject(offline->burst, offline->fast_path, next, &mbuf);
+		collect(offline->burst, &mbuf, &outcome);
+		carry_out(offline, &outcome, time_ns);
+		free(mbuf.buf_addr);
+	}
 }
 
 void offline_flush(struct offline *offline)
 {
 	struct rte_mbuf *mbufs[BURST_SIZE];
-	int exits[BURST_SIZE];
+	struct outcome outcomes[BURST_SIZE];
 	unsigned n = offline->n_waiting;
 
-	for (unsigned i = 0; i < n; i++) {
+	for (unsigned i = 0; i < n; i++)
 		mbufs[i] = &offline->mbufs[i];
-		exits[i] = NOT_SENT;
-	}
 	if (n > 0)
 		offline->fast_path->forward(offline->burst, offline->interface, mbufs, n);
-	empty_outboxes(offline, exits);
+	collect(offline->burst, offline->mbufs, outcomes);
 	for (unsigned i = 0; i < n; i++) {
-		if (exits[i] != NOT_SENT)
-			offline->sent(offline->context, exits[i],
-			              rte_pktmbuf_mtod(mbufs[i], uint8_t *), mbufs[i]->data_len,
-			              offline->tags[i]);
+		carry_out(offline, &outcomes[i], offline->times_ns[i]);
+		take_injections(offline, offline->times_ns[i]);
 	}
 	free_buffers(offline);
 }

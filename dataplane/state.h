@@ -18,6 +18,7 @@ enum {
 struct dataplane {
 	struct tables *tables;
 	struct rcu rcu;
+	struct exchange exchange;
 
 	unsigned n_workers;
 	struct {
@@ -28,7 +29,7 @@ struct dataplane {
 	/* The writer's bookkeeping. */
 	unsigned n_devices;
 	uint64_t labels_added;
-	struct slots paths, stacks, meters;
+	struct slots nexthops, paths, stacks, meters;
 	/* The pages of counters that have memory. */
 	bool label_pages[MAX_LABELS / COUNTERS_PER_PAGE], path_pages[MAX_PATHS / COUNTERS_PER_PAGE];
 	struct bucket_store buckets;

@@ -30,16 +30,18 @@ struct interface {
 	bool link_up;
 };
 
+/* The one that does not apply is 0. Both are while there is no MAC to send to. */
+struct mtus {
+	uint16_t untagged, tagged;
+};
+
 struct nexthop {
-	/* An untagged MPLS frame's header, from its bytes 0 and 6. The first has the neighbor's
-	 * MAC. */
+	/* An untagged MPLS frame's header, from its bytes 0 and 6. The first has the far MAC. */
 	uint64_t header_first, header_last;
-	/* Of the two, the one that does not apply is 0. Both are while there is no MAC to send to.
-	 */
-	uint32_t untagged_mtu, tagged_mtu;
+	struct mtus mpls, ip;
 	uint32_t tag; /* as load32() finds it in a frame */
 	uint16_t interface;
-	bool alive; /* groups send only to those that are */
+	uint8_t health; /* enum nexthop_health */
 };
 
 /* From the lowest bit: meter 16, bucket table 23, whether it can detour 1, first path 24. */
@@ -103,6 +105,8 @@ struct tables {
 	struct action labels[MAX_LABELS];
 	/* A path is a send or a drop, and has a counter. An LSP has one, and one in each group. */
 	struct action paths[MAX_PATHS];
+	struct action
+		backups[MAX_PATHS]; /* a send, for when the path's next hop is dead; or none */
 	struct group groups[MAX_GROUPS];
 	struct fib ipv4 HUGE_PAGE_ALIGNED;
 	struct fib ipv6 HUGE_PAGE_ALIGNED;

@@ -3,7 +3,7 @@
 #include "dataplane/state.h"
 
 /* Any part of `struct counters` is an array of counters. */
-static void add_part(const struct counters *counters, size_t offset, void *total, size_t size)
+static void add_part(const void *counters, size_t offset, void *total, size_t size)
 {
 	const uint64_t *part = (const uint64_t *)((const char *)counters + offset);
 
@@ -54,6 +54,8 @@ struct worker_counters totals_workers(const struct dataplane *dataplane)
 	struct worker_counters total;
 
 	add_up(dataplane, offsetof(struct counters, worker), 0, &total, sizeof(total));
+	for (int client = 0; client < CLIENT_COUNT; client++)
+		add_part(&dataplane->exchange.clients[client].counters, 0, &total, sizeof(total));
 	return total;
 }
 

@@ -12,6 +12,7 @@ struct traffic totals_path(const struct dataplane *dataplane, uint32_t path);
 struct interface_counters totals_interface(const struct dataplane *dataplane, unsigned interface);
 void totals_buckets(const struct dataplane *dataplane, uint16_t meter,
                     uint64_t bytes[BUCKET_COUNT]);
+/* With what software has dropped. */
 struct worker_counters totals_workers(const struct dataplane *dataplane);
 
 /* One worker's alone. */

@@ -66,6 +66,11 @@ enum {
 	IPV6_FLOW_LABEL = 0xfffff, /* of the first word */
 };
 
+enum udp_port {
+	PORT_LSP_PING = 3503,
+	PORT_BFD = 3784,
+};
+
 /* load32() and store32() keep the wire's byte order; load_be32() and store_be32() convert. */
 #define WIRE_ACCESSORS(bits)                                                 \
 	static inline uint##bits##_t load##bits(const uint8_t *at)           \

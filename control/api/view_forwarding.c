@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "control/api/views.h"
-#include "control/tables/interfaces.h"
+#include "control/tables/nexthops.h"
 #include "dataplane/totals.h"
 
 /* `verbs` names a send with no new label, and one with some. */
@@ -79,22 +79,29 @@ json_t *view_routes(const struct daemon *daemon, struct page *page)
 	return view_rows(daemon, page, n_rows, route_row);
 }
 
-static json_t *neighbor_row(const struct daemon *daemon, uint32_t index)
+static json_t *neighbor_row(const struct router *router, uint32_t index)
 {
-	const struct router_config *config = daemon->router->config;
-	const struct config_nexthop *nexthop = &config->nexthops[index];
-	const char *state = nexthop_trouble(daemon->router, index) ? "down" : "up";
+	const struct neighbor *neighbor = &router->nexthops[index];
+	const char *trouble = nexthop_trouble(router, index), *state = trouble ? "down" : "up";
 	char address[IP_TEXT_SIZE], mac[MAC_TEXT_SIZE];
 
-	return json_pack("{ss ss ss? ss}", "port", config->ports[nexthop->port].name, "address",
-	                 ip_address_format(&nexthop->address, address), "mac",
-	                 nexthop->has_mac ? mac_address_format(&nexthop->mac, mac) : NULL, "state",
-	                 nexthop->has_mac ? state : "unresolved");
+	return json_pack("{ss ss ss? ss ss ss?}", "port",
+	                 router->config->ports[neighbor->port].name, "address",
+	                 ip_address_format(&neighbor->address, address), "mac",
+	                 neighbor->has_mac ? mac_address_format(&neighbor->mac, mac) : NULL,
+	                 "state", neighbor->has_mac ? state : "unresolved", "origin",
+	                 neighbor->is_static ? "configured" : "learned", "reason", trouble);
+}
+
+static json_t *used_neighbor_row(const struct daemon *daemon, uint32_t index)
+{
+	return daemon->router->nexthops[index].users ? neighbor_row(daemon->router, index)
+	                                             : json_null();
 }
 
 json_t *view_neighbors(const struct daemon *daemon, struct page *page)
 {
-	return view_rows(daemon, page, daemon->router->config->n_nexthops, neighbor_row);
+	return view_rows(daemon, page, daemon->router->n_nexthops, used_neighbor_row);
 }
 
 json_t *view_config(const struct daemon *daemon, struct page *page)

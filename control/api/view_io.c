@@ -1,5 +1,5 @@
 /*
- * Views of the packets' way through the router: ports, workers and drops.
+ * Views of the packets' way through the router: ports, workers, punts and drops.
  */
 #include "control/api/views.h"
 #include "control/tables/interfaces.h"
@@ -93,13 +93,29 @@ static json_t *worker_row(const struct daemon *daemon, uint32_t index)
 	row = with_count(row, "packets", counters.packets);
 	row = with_count(row, "bursts", counters.bursts);
 	row = with_count(row, "handed_off", counters.handed_off);
-	row = with_count(row, "delivered", local_delivered(counters.local));
+	row = with_count(row, "delivered", counters.delivered);
+	row = with_count(row, "generated", counters.generated);
+	row = with_count(row, "generated_lost", counters.generated_lost);
 	return with_count(row, "sleeps", counters.sleeps);
 }
 
 json_t *view_workers(const struct daemon *daemon, struct page *page)
 {
 	return view_rows(daemon, page, daemon->cores.n_workers, worker_row);
+}
+
+static json_t *punt_row(const struct daemon *daemon, uint32_t kind)
+{
+	struct worker_counters counters = totals_workers(daemon->router->dataplane);
+	json_t *row = json_pack("{ss}", "kind", punt_kind_name(kind));
+
+	row = with_count(row, "packets", counters.punts[kind]);
+	return with_count(row, "refused", counters.refused[kind]);
+}
+
+json_t *view_punts(const struct daemon *daemon, struct page *page)
+{
+	return view_rows(daemon, page, PUNT_KIND_COUNT, punt_row);
 }
 
 json_t *view_drops(const struct daemon *daemon, struct page *page)

@@ -6,24 +6,25 @@
 #ifndef SHUNT_CONTROL_API_VIEW_LIST_H
 #define SHUNT_CONTROL_API_VIEW_LIST_H
 
-#define VIEWS(X)                                                                          \
-	X(ports, "link, load and counters of each port",                                  \
-	  "name device link mac bandwidth_bps rx_bps offered_bps utilization rx_packets " \
-	  "tx_packets rx_missed")                                                         \
-	X(labels, "what is done with each incoming label",                                \
-	  "label action lsp group port via out origin packets bytes")                     \
-	X(routes, "IPv4 and IPv6 routes", "prefix action lsp group port via out origin")  \
-	X(lsps, "state, path, reservation and rate of each LSP",                          \
-	  "name state path port via out bandwidth_bps rate_bps packets reroutes reason")  \
-	X(groups, "how each group is split",                                              \
-	  "name balance state members.lsp members.state members.weight members.buckets "  \
-	  "members.rate_bps members.packets members.bytes")                               \
-	X(neighbors, "next hops and their MACs", "port address mac state")                \
-	X(links, "the network's links, and what this router has reserved on them",        \
-	  "from to port label bandwidth_bps reserved_bps")                                \
-	X(drops, "dropped packets, by reason", "reason packets")                          \
-	X(workers, "the work of each forwarding thread",                                  \
-	  "id core fast_path queues packets bursts handed_off delivered sleeps")          \
+#define VIEWS(X)                                                                             \
+	X(ports, "link, load and counters of each port",                                     \
+	  "name device link mac bandwidth_bps rx_bps offered_bps utilization rx_packets "    \
+	  "tx_packets rx_missed")                                                            \
+	X(labels, "what is done with each incoming label",                                   \
+	  "label action lsp group port via out origin packets bytes")                        \
+	X(routes, "IPv4 and IPv6 routes", "prefix action lsp group port via out origin")     \
+	X(lsps, "state, path, reservation and rate of each LSP",                             \
+	  "name state path port via out bandwidth_bps rate_bps packets reroutes reason")     \
+	X(groups, "how each group is split",                                                 \
+	  "name balance state members.lsp members.state members.weight members.buckets "     \
+	  "members.rate_bps members.packets members.bytes")                                  \
+	X(neighbors, "next hops and their MACs", "port address mac state origin reason")     \
+	X(links, "the network's links, and what this router has reserved on them",           \
+	  "from to port label bandwidth_bps reserved_bps")                                   \
+	X(punts, "packets passed to the router's software, by kind", "kind packets refused") \
+	X(drops, "dropped packets, by reason", "reason packets")                             \
+	X(workers, "the work of each forwarding thread",                                     \
+	  "id core fast_path queues packets bursts handed_off delivered generated sleeps")   \
 	X(config, "the configuration in force, as YAML", "")
 
 #endif

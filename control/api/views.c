@@ -11,8 +11,12 @@ json_t *view_rows(const struct daemon *daemon, struct page *page, uint32_t n_row
 	json_t *rows = json_array();
 	uint64_t index = page->first;
 
-	for (; rows && index < n_rows && index - page->first < PAGE_ROWS; index++)
-		rows = with_item(rows, row(daemon, index));
+	for (; rows && index < n_rows && index - page->first < PAGE_ROWS; index++) {
+		json_t *item = row(daemon, index);
+
+		if (!json_is_null(item))
+			rows = with_item(rows, item);
+	}
 	page->next = index < n_rows ? index : 0;
 	return rows;
 }

@@ -23,6 +23,7 @@ VIEWS(X)
 
 /* For writing views. */
 
+/* A JSON null stands for no row. */
 typedef json_t *view_row_fn(const struct daemon *daemon, uint32_t index);
 
 json_t *view_rows(const struct daemon *daemon, struct page *page, uint32_t n_rows,

@@ -76,12 +76,12 @@ static void note_facts(struct port_facts *facts, const struct router_config *con
 	const struct device_kind *kind = device_kind_of(&port->device);
 	struct device_link link = device_link(&open->device);
 
-	*facts = (struct port_facts){port_default_mac(config, open->interface), port->mtu, link.up,
-	                             link.speed_bps};
+	*facts = (struct port_facts){port_default_mac(config, open->interface), port->mtu,
+	                             port->mtu, link.up, link.speed_bps};
 	if (kind->own_mac && !port->has_mac)
 		memcpy(facts->mac.bytes, open->device.mac, sizeof(facts->mac.bytes));
 	if (kind->most_mtu && port->mtu > kind->most_mtu) {
-		facts->mtu = kind->most_mtu;
+		facts->mtu = facts->mpls_mtu = kind->most_mtu;
 		log_at(config->path, port->line,
 		       "warning: port %s (%s) can have an MTU of %u at most", port->name,
 		       port->device.text, facts->mtu);

@@ -15,7 +15,7 @@ struct outputs;
  */
 int outputs_open(const struct router_config *config, const char *folder,
                  const struct inputs *inputs, struct outputs **outputs);
-/* An offline_sent_fn, whose tag is the time in nanoseconds. */
+/* An offline_sent_fn. */
 void outputs_write(void *outputs, unsigned port, const uint8_t *frame, uint32_t size,
                    uint64_t time_ns);
 int outputs_commit(struct outputs *outputs);

@@ -25,14 +25,16 @@ static json_t *summarize(const struct router *router)
 			json_object_set_new(dropped, drop_reason_name(reason),
 			                    json_integer((json_int_t)totals.drops[reason]));
 	}
-	for (int kind = 0; kind < LOCAL_KIND_COUNT; kind++)
-		json_object_set_new(local, local_kind_name(kind),
-		                    json_integer((json_int_t)totals.local[kind]));
+	for (int kind = 0; kind < PUNT_DELIVERED_KINDS; kind++)
+		json_object_set_new(local, punt_kind_name(kind),
+		                    json_integer((json_int_t)totals.punts[kind]));
+	json_object_set_new(local, "router-alert", json_integer((json_int_t)totals.router_alerts));
 
-	/* The router makes no frames of its own: it sends no ICMP, and does not fragment. */
-	return json_pack("{sI sI sI si so so}", "received", received, "sent", sent, "delivered",
-	                 (json_int_t)local_delivered(totals.local), "generated", 0, "dropped",
-	                 dropped, "local", local);
+	json_int_t generated = (json_int_t)totals.generated;
+
+	return json_pack("{sI sI sI sI so so}", "received", received, "sent", sent - generated,
+	                 "delivered", (json_int_t)totals.delivered, "generated", generated,
+	                 "dropped", dropped, "local", local);
 }
 
 static void print_text(json_t *summary)

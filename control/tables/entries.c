@@ -3,7 +3,7 @@
 #include <errno.h>
 
 #include "control/log.h"
-#include "control/tables/interfaces.h"
+#include "control/tables/nexthops.h"
 #include "dataplane/drop.h"
 
 unsigned target_flags(const struct config_target *target)

@@ -4,15 +4,7 @@
 #include <stdlib.h>
 
 #include "control/tables/groups.h"
-
-const char *nexthop_trouble(const struct router *router, uint32_t index)
-{
-	const struct config_nexthop *nexthop = &router->config->nexthops[index];
-
-	if (!nexthop->has_mac)
-		return "its next hop is not in `neighbors`";
-	return router->ports[nexthop->port].facts.up ? NULL : "its port has no link";
-}
+#include "control/tables/nexthops.h"
 
 double port_bandwidth_bps(const struct router *router, uint32_t index)
 {
@@ -28,9 +20,8 @@ static void publish_liveness(struct router *router)
 {
 	for (uint32_t i = 0; i < router->config->n_ports; i++)
 		dataplane_set_link(router->dataplane, i, router->ports[i].facts.up);
-	for (uint32_t i = 0; i < router->config->n_nexthops; i++)
-		dataplane_set_nexthop_alive(router->dataplane, nexthop_slot(i),
-		                            !nexthop_trouble(router, i));
+	for (uint32_t i = 0; i < router->n_nexthops; i++)
+		nexthop_publish_health(router, i);
 }
 
 static void add_vlan(struct router *router, uint32_t index)
@@ -42,7 +33,7 @@ static void add_vlan(struct router *router, uint32_t index)
 	if (port->has_mac)
 		facts->mac = port->mac;
 	if (port->mtu < facts->mtu)
-		facts->mtu = port->mtu;
+		facts->mtu = facts->mpls_mtu = port->mtu;
 	dataplane_add_vlan(router->dataplane, index, port->parent, port->vlan, facts->mac.bytes,
 	                   port->mpls);
 }
@@ -64,13 +55,6 @@ int interfaces_load(struct router *router, const struct port_facts *facts)
 	for (uint32_t i = 0; i < config->n_ports; i++) {
 		if (config->ports[i].parent != CONFIG_NONE)
 			add_vlan(router, i);
-	}
-	for (uint32_t i = 0; i < config->n_nexthops; i++) {
-		const struct config_nexthop *nexthop = &config->nexthops[i];
-
-		dataplane_set_nexthop(router->dataplane, nexthop_slot(i), nexthop->port,
-		                      nexthop->has_mac ? nexthop->mac.bytes : NULL,
-		                      router->ports[nexthop->port].facts.mtu);
 	}
 	publish_liveness(router);
 	return 0;

@@ -1,5 +1,5 @@
 /*
- * Ports and next hops in the data plane. For the control thread alone.
+ * Ports in the data plane. For the control thread alone.
  */
 #ifndef SHUNT_CONTROL_TABLES_INTERFACES_H
 #define SHUNT_CONTROL_TABLES_INTERFACES_H
@@ -13,14 +13,5 @@ void interfaces_set_link(struct router *router, uint32_t port, bool up, double s
 
 /* As configured, or else the link's speed; 0 if neither is known. */
 double port_bandwidth_bps(const struct router *router, uint32_t port);
-
-/* Why nothing can be sent to a next hop, or NULL if it is alive. */
-const char *nexthop_trouble(const struct router *router, uint32_t nexthop);
-
-/* The data plane's number for one of the configuration's next hops. */
-static inline uint16_t nexthop_slot(uint32_t nexthop)
-{
-	return nexthop + 1;
-}
 
 #endif

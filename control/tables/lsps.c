@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "control/tables/entries.h"
-#include "control/tables/interfaces.h"
+#include "control/tables/nexthops.h"
 #include "dataplane/totals.h"
 
 int lsps_create(struct router *router)

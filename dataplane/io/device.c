@@ -60,12 +60,12 @@ static int configure(const struct device_request *request, struct device *device
 	return rte_eth_dev_configure(device->id, device->n_queues, device->n_queues, &conf);
 }
 
-static int set_up_queues(const struct device_request *request, const struct device *device,
+static int set_up_queues(const struct device_request *request, struct device *device,
                          const char **failure)
 {
 	uint16_t n_rx = DEVICE_DESCRIPTORS, n_tx = DEVICE_DESCRIPTORS;
 	int node = rte_eth_dev_socket_id(device->id);
-	struct rte_mempool *pool = runtime_pool(node, request->buffers);
+	struct rte_mempool *pool = device->pool = runtime_pool(node, request->buffers);
 
 	*failure = "there is not enough memory for packet buffers";
 	if (!pool)

@@ -28,6 +28,7 @@ struct device {
 	uint16_t id;
 	uint16_t n_queues; /* of each direction */
 	uint8_t mac[6];
+	struct rte_mempool *pool; /* of its receive buffers */
 };
 
 struct device_link {

@@ -7,72 +7,45 @@
 #include <rte_rcu_qsbr.h>
 
 #include "dataplane/io/idle.h"
+#include "dataplane/io/transmit.h"
+#include "dataplane/stops.h"
 
-static uint64_t bytes_of(struct rte_mbuf **mbufs, unsigned n)
+enum {
+	INJECTIONS_PER_TURN = 32
+};
+
+static uint64_t clock_ns(void)
 {
-	uint64_t bytes = 0;
-
-	for (unsigned i = 0; i < n; i++)
-		bytes += mbufs[i]->pkt_len;
-	return bytes;
+	return (uint64_t)((double)rte_rdtsc() * (double)NS_PER_S / (double)rte_get_tsc_hz());
 }
 
-/* Returns the bytes that were in them. */
-static __rte_noinline uint64_t drop_all(struct worker *worker, struct rte_mbuf **mbufs, unsigned n,
-                                        enum drop_reason reason)
+static __rte_noinline void settle_stops(struct burst *burst)
 {
-	uint64_t bytes = bytes_of(mbufs, n);
+	uint64_t now_ns = clock_ns();
 
-	counter_add(&worker->burst->counters.worker.drops[reason], n);
-	rte_pktmbuf_free_bulk(mbufs, n);
-	return bytes;
-}
-
-static void transmit(struct worker *worker, const struct output *output, struct rte_mbuf **mbufs,
-                     unsigned n, uint64_t bytes)
-{
-	unsigned sent = rte_eth_tx_burst(output->device_id, output->queue, mbufs, n);
-
-	if (unlikely(sent < n)) {
-		bool up = READ_ONCE(worker->burst->tables->interfaces[output->interface].link_up);
-
-		bytes -= drop_all(worker, mbufs + sent, n - sent,
-		                  up ? DROP_TX_QUEUE_FULL : DROP_LINK_DOWN);
+	for (unsigned i = 0; i < burst->n_stops; i++) {
+		stop_settle(burst, &burst->stops[i], now_ns);
+		rte_pktmbuf_free(burst->stops[i].mbuf);
 	}
-	traffic_add(&worker->burst->counters.interfaces[output->interface].sent, sent, bytes);
 }
 
-static void send_outbox(struct worker *worker, struct outbox outbox)
+static void finish_burst(struct worker *worker, unsigned most_urgent)
 {
-	unsigned device = worker->burst->tables->interfaces[outbox.interface].device;
-	const struct output *output = &worker->outputs[device];
+	struct burst *burst = worker->burst;
 
-	if (!output->ring) {
-		transmit(worker, output, outbox.mbufs, outbox.count, outbox.bytes);
-		return;
-	}
-
-	unsigned queued =
-		rte_ring_sp_enqueue_burst(output->ring, (void **)outbox.mbufs, outbox.count, NULL);
-
-	if (unlikely(queued < outbox.count))
-		drop_all(worker, outbox.mbufs + queued, outbox.count - queued,
-		         DROP_WORKER_QUEUE_FULL);
+	for (unsigned i = 0; i < burst->n_outboxes; i++)
+		transmit_outbox(worker, burst_outbox(burst, i), most_urgent);
+	if (unlikely(burst->n_stops > 0))
+		settle_stops(burst);
+	burst_clear(burst);
 }
 
 static void forward(struct worker *worker, unsigned interface, struct rte_mbuf **mbufs, unsigned n)
 {
-	struct burst *burst = worker->burst;
-
-	worker->fast_path->forward(burst, interface, mbufs, n);
-	counter_add(&burst->counters.worker.packets, n);
-	counter_add(&burst->counters.worker.bursts, 1);
-
-	for (unsigned i = 0; i < burst->n_outboxes; i++)
-		send_outbox(worker, burst_outbox(burst, i));
-	if (unlikely(burst->n_discarded > 0))
-		rte_pktmbuf_free_bulk(burst->discarded, burst->n_discarded);
-	burst_clear(burst);
+	worker->fast_path->forward(worker->burst, interface, mbufs, n);
+	counter_add(&worker->burst->counters.worker.packets, n);
+	counter_add(&worker->burst->counters.worker.bursts, 1);
+	finish_burst(worker, 0);
 }
 
 /* A frame is counted as received by the worker that forwards it, or else here. */
@@ -84,8 +57,9 @@ static void hand_to(struct worker *worker, struct rte_ring *ring, unsigned inter
 
 	counter_add(&counters->worker.handed_off, queued);
 	if (unlikely(queued < n))
-		traffic_add(&counters->interfaces[interface].received, n - queued,
-		            drop_all(worker, mbufs + queued, n - queued, DROP_WORKER_QUEUE_FULL));
+		traffic_add(
+			&counters->interfaces[interface].received, n - queued,
+			worker_drop(worker, mbufs + queued, n - queued, DROP_WORKER_QUEUE_FULL));
 }
 
 /* A bucket always goes to the same worker, by the same ring, so its flows keep their order. */
@@ -137,7 +111,35 @@ static unsigned poll_relay(struct worker *worker, const struct relay *relay)
 	unsigned n = rte_ring_sc_dequeue_burst(relay->ring, (void **)mbufs, BURST_SIZE, NULL);
 
 	if (n > 0)
-		transmit(worker, relay->output, mbufs, n, bytes_of(mbufs, n));
+		transmit_relayed(worker, relay->output, mbufs, n);
+	return n;
+}
+
+/* The host's frames may take only half of the room for urgent ones, and so leave BFD the rest. */
+static __rte_noinline void take_injection(struct worker *worker, enum punt_client client,
+                                          const struct injection *injection)
+{
+	struct rte_mbuf *mbuf = rte_pktmbuf_alloc(worker->pool);
+	unsigned most_urgent = client == CLIENT_BFD ? MAX_URGENT : MAX_URGENT / 2;
+
+	if (!mbuf) {
+		count_loss(&worker->burst->counters.worker, injection->mode, DROP_NO_BUFFER_ROOM);
+		return;
+	}
+	burst_inject(worker->burst, worker->fast_path, injection, mbuf);
+	finish_burst(worker, injection->mode == INJECT_FRAME ? most_urgent : 0);
+}
+
+static unsigned poll_injections(struct worker *worker, enum punt_client client)
+{
+	struct channel *channel = &worker->burst->mailbox.injections[client];
+	const struct injection *injection;
+	unsigned n = 0;
+
+	for (; n < INJECTIONS_PER_TURN && (injection = channel_peek(channel)); n++) {
+		take_injection(worker, client, injection);
+		channel_pop(channel);
+	}
 	return n;
 }
 
@@ -145,6 +147,10 @@ __rte_noinline unsigned worker_poll(struct worker *worker)
 {
 	unsigned n = 0;
 
+	if (unlikely(worker->urgent_devices))
+		transmit_urgent(worker);
+	for (int client = 0; client < CLIENT_COUNT; client++)
+		n += poll_injections(worker, client);
 	for (unsigned i = 0; i < worker->n_inputs; i++)
 		n += poll_input(worker, &worker->inputs[i]);
 	for (unsigned i = 0; i < worker->n_relays; i++)
@@ -165,7 +171,6 @@ static void sleep_for(struct worker *worker, uint64_t us)
 
 void worker_run(struct worker *worker)
 {
-	const uint64_t ticks_per_us = RTE_MAX(rte_get_tsc_hz() / US_PER_S, UINT64_C(1));
 	struct idle idle = {.longest_sleep_us = worker->idle_sleep_us};
 
 	rte_rcu_qsbr_thread_online(worker->qsbr, worker->id);
@@ -178,7 +183,7 @@ void worker_run(struct worker *worker)
 			continue;
 		}
 
-		uint64_t sleep_us = idle_sleep_us(&idle, rte_rdtsc() / ticks_per_us);
+		uint64_t sleep_us = idle_sleep_us(&idle, clock_ns() / 1000);
 
 		if (sleep_us > 0)
 			sleep_for(worker, sleep_us);

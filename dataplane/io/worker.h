@@ -9,6 +9,10 @@
 
 #include "dataplane/burst.h"
 
+enum {
+	MAX_URGENT = 64
+};
+
 /* The workers that a queue's frames are handed to. */
 struct spread {
 	unsigned n_targets;
@@ -26,11 +30,14 @@ struct output {
 	struct rte_ring *ring; /* to the worker that relays; if NULL, the device's queue */
 	uint16_t device_id, queue;
 	uint16_t interface;
+	/* The router's own frames that the device had no room for. They go before all others. */
+	unsigned n_urgent;
+	struct rte_mbuf *urgent[MAX_URGENT];
 };
 
 struct relay {
 	struct rte_ring *ring;
-	const struct output *output;
+	struct output *output;
 };
 
 struct worker {
@@ -40,6 +47,8 @@ struct worker {
 	struct rte_rcu_qsbr *qsbr;
 	uint64_t idle_sleep_us;
 	const bool *stop;
+	struct rte_mempool *pool; /* for injected frames */
+	uint32_t urgent_devices;  /* a bit for each output that may have urgent frames */
 
 	unsigned n_inputs, n_relays;
 	struct output outputs[MAX_DEVICES];
@@ -50,7 +59,10 @@ struct worker {
 /* Forwards until `*stop`. */
 void worker_run(struct worker *worker);
 
-/* One turn of that: a burst from each input and relay. Returns how many frames there were. */
+/*
+ * One turn of that: what has been injected, and a burst from each input and relay.
+ * Returns how many frames there were.
+ */
 unsigned worker_poll(struct worker *worker);
 
 #endif

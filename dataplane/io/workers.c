@@ -53,7 +53,7 @@ uint32_t workers_buffers(unsigned n_workers, const struct worker_device *devices
 	for (unsigned i = 0; i < n_devices; i++) {
 		unsigned n_queues = devices[i].device.n_queues;
 
-		count += n_queues * 2 * DEVICE_DESCRIPTORS;
+		count += n_queues * 2 * DEVICE_DESCRIPTORS + MAX_URGENT;
 		if (n_queues < n_workers)
 			count += (n_workers - n_queues) * RING_SIZE;
 		/* Only a worker that is behind has its rings full, and rarely from all queues. */
@@ -135,7 +135,9 @@ static int wire_outputs(struct workers *workers, unsigned index, const struct wo
 			&workers->threads[workers_queue_owner(workers, index, queue)];
 		struct output *output = &worker->outputs[slot];
 
-		*output = (struct output){NULL, device->device.id, queue, device->interface};
+		*output = (struct output){.device_id = device->device.id,
+		                          .queue = queue,
+		                          .interface = device->interface};
 		if (owner->worker == worker)
 			continue;
 		output->ring = ring_create(owner);
@@ -168,14 +170,16 @@ static int wire(struct workers *workers, struct dataplane *dataplane,
 	}
 	for (unsigned i = 0, next_owner = 0; !error && i < plan->n_devices; i++) {
 		const struct worker_device *device = &plan->devices[i];
+		unsigned slot = dataplane->tables->interfaces[device->interface].device;
 
 		workers->first_owner[i] = next_owner;
 		next_owner += device->device.n_queues;
+		dataplane->exchange.senders[slot] = workers_queue_owner(workers, i, 0);
+		workers->threads[dataplane->exchange.senders[slot]].worker->pool =
+			device->device.pool;
 		error = wire_inputs(workers, i, device);
 		if (!error)
-			error = wire_outputs(
-				workers, i, device,
-				dataplane->tables->interfaces[device->interface].device);
+			error = wire_outputs(workers, i, device, slot);
 	}
 	return error;
 }
@@ -251,6 +255,8 @@ static void worker_free(struct worker *worker)
 	}
 	for (unsigned i = 0; worker && i < worker->n_relays; i++)
 		ring_free(worker->relays[i].ring);
+	for (unsigned i = 0; worker && i < MAX_DEVICES; i++)
+		rte_pktmbuf_free_bulk(worker->outputs[i].urgent, worker->outputs[i].n_urgent);
 	region_release(worker, sizeof(*worker));
 }
 

@@ -47,10 +47,21 @@ HOT unsigned judge_group_ip(const struct tables *tables, struct packet p, bool i
 	struct action route = find_route(tables, head_of(p), ipv6);
 
 	if (action_kind(route) == ACTION_LOCAL)
-		return VERDICT_LOCAL + LOCAL_IP;
+		return VERDICT_LOCAL;
 	if (action_kind(route) == ACTION_DROP && action_operand(route) == DROP_IP_MULTICAST)
 		return DROP_IP_MULTICAST;
 	return DROP_IP_IN_GROUP_FRAME;
+}
+
+/* Of a frame whose type is MPLS, IPv4 or IPv6. With a `ttl`, that is in force and not IP's own. */
+APART struct fate forward_fully(struct burst *burst, struct packet p, uint16_t type, uint32_t ttl)
+{
+	struct context c = {burst, burst->tables, false};
+
+	if (type == TYPE_MPLS)
+		return length_of(p) < ENTRY_SIZE ? stopped(DROP_TRUNCATED) : label_packet(c, p);
+	p.ttl = ttl;
+	return type == TYPE_IPV4 ? route_packet(c, p, !ttl, false) : route_packet(c, p, !ttl, true);
 }
 
 HOT struct fate accept_frame(struct context c, const struct interface *interface, struct packet p)
@@ -62,16 +73,12 @@ HOT struct fate accept_frame(struct context c, const struct interface *interface
 		return stopped(DROP_NOT_OUR_MAC);
 	if ((type == TYPE_MPLS || type == TYPE_MPLS_UPSTREAM) && !interface->mpls)
 		return stopped(DROP_MPLS_DISABLED);
-	if (type == TYPE_MPLS)
-		return length_of(p) < ENTRY_SIZE ? stopped(DROP_TRUNCATED) : label_packet(c, p);
 	if ((type == TYPE_IPV4 || type == TYPE_IPV6) && !ours)
 		return stopped(judge_group_ip(c.tables, p, type == TYPE_IPV6));
-	if (type == TYPE_IPV4)
-		return route_packet(c, p, true, false);
-	if (type == TYPE_IPV6)
-		return route_packet(c, p, true, true);
+	if (type == TYPE_MPLS || type == TYPE_IPV4 || type == TYPE_IPV6)
+		return forward_fully(c.burst, p, type, 0);
 	if (type == TYPE_ARP)
-		return stopped(VERDICT_LOCAL + LOCAL_ARP);
+		return stopped(VERDICT_LOCAL);
 	return stopped(type == TYPE_MPLS_UPSTREAM ? DROP_UPSTREAM_LABEL : DROP_UNKNOWN_ETHERTYPE);
 }
 
@@ -100,7 +107,25 @@ HOT struct fate classify_fully(struct context c, const struct interface *interfa
 		interface = &c.tables->interfaces[found - 1];
 		traffic_add(&c.burst->counters.interfaces[found - 1].received, 1, p.size);
 	}
+	stop_of(c)->interface = interface - c.tables->interfaces;
+	stop_of(c)->stack = p.start;
 	return accept_frame(c, interface, p);
+}
+
+/* The router's own IP packets have made no hop yet, so they get back the one that sending takes. */
+HOT struct fate classify_injected(struct context c, struct stop *stop)
+{
+	struct packet p = packet_of(stop->mbuf, stop->mbuf->data_len, ETHER_HEADER_SIZE);
+	uint16_t type = load_be16(p.frame + ETHER_TYPE);
+	uint32_t ttl = 0;
+
+	if (type != TYPE_MPLS && type != TYPE_IPV4 && type != TYPE_IPV6)
+		return stopped(DROP_UNKNOWN_ETHERTYPE);
+	if (stop->mode == INJECT_OWN && type != TYPE_MPLS && length_of(p) >= IPV4_HEADER_SIZE)
+		ttl = ip_ttl(head_of(p), type == TYPE_IPV6) + 1;
+	stop->stack = p.start;
+	p.injected = true;
+	return forward_fully(c.burst, p, type, ttl);
 }
 
 #endif

@@ -5,15 +5,9 @@
 #ifndef SHUNT_DATAPLANE_STAGES_FLOW_HASH_H
 #define SHUNT_DATAPLANE_STAGES_FLOW_HASH_H
 
-#include <netinet/in.h>
 #include <nmmintrin.h>
 
 #include "dataplane/stages/ip_header.h"
-
-enum {
-	MAX_EXTENSION_HEADERS = 8,
-	PORTS_SIZE = 4
-};
 
 HOT uint64_t hash_label(uint64_t crc, uint32_t entry)
 {
@@ -42,28 +36,15 @@ HOT uint64_t hash_ipv4(const struct tables *tables, uint64_t crc, const uint8_t 
 	                      ip[IPV4_PROTOCOL]);
 }
 
-/* Likewise. A fragment header ends the search, and stands for a protocol without ports. */
+/* Likewise. A fragment header stands for a protocol without ports. */
 HOT uint64_t hash_ipv6(const struct tables *tables, uint64_t crc, const uint8_t *ip)
 {
-	size_t length = ip_length(ip, true), offset = IPV6_HEADER_SIZE;
-	size_t next = ip[IPV6_NEXT_HEADER];
+	size_t offset, protocol = ipv6_find_transport(ip, &offset);
 
 	crc = _mm_crc32_u64(crc, load_be32(ip) & IPV6_FLOW_LABEL);
 	for (unsigned at = IPV6_SOURCE; at < IPV6_HEADER_SIZE; at += 8)
 		crc = _mm_crc32_u64(crc, load64(ip + at));
-
-	for (unsigned n = 0; n < MAX_EXTENSION_HEADERS && offset + 2 <= length; n++) {
-		if (likely(next != IPPROTO_HOPOPTS && next != IPPROTO_ROUTING &&
-		           next != IPPROTO_DSTOPTS && next != IPPROTO_AH))
-			break;
-
-		size_t size =
-			next == IPPROTO_AH ? (ip[offset + 1] + 2) * 4 : (ip[offset + 1] + 1) * 8;
-
-		next = ip[offset];
-		offset += size;
-	}
-	return hash_transport(tables, crc, ip, offset, length, next);
+	return hash_transport(tables, crc, ip, offset, ip_length(ip, true), protocol);
 }
 
 HOT uint64_t hash_ip(const struct tables *tables, const uint8_t *ip, const bool ipv6)

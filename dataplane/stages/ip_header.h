@@ -4,7 +4,14 @@
 #ifndef SHUNT_DATAPLANE_STAGES_IP_HEADER_H
 #define SHUNT_DATAPLANE_STAGES_IP_HEADER_H
 
+#include <netinet/in.h>
+
 #include "dataplane/stages/stage.h"
+
+enum {
+	MAX_EXTENSION_HEADERS = 8,
+	PORTS_SIZE = 4
+};
 
 /* In place of a drop reason. */
 #define HEADER_GOOD DROP_REASON_COUNT
@@ -87,6 +94,27 @@ HOT enum drop_reason ip_check(const uint8_t *ip, size_t available, const bool ip
 	if (unlikely(ip_version(ip) != 6))
 		return DROP_BAD_IP_HEADER;
 	return unlikely(ip_length(ip, true) > available) ? DROP_BAD_IP_LENGTH : HEADER_GOOD;
+}
+
+/* Of a header that has been checked: the protocol past its options, and where that would start. */
+HOT size_t ipv6_find_transport(const uint8_t *ip, size_t *start)
+{
+	size_t length = ip_length(ip, true), offset = IPV6_HEADER_SIZE;
+	size_t next = ip[IPV6_NEXT_HEADER];
+
+	for (unsigned n = 0; n < MAX_EXTENSION_HEADERS && offset + 2 <= length; n++) {
+		if (likely(next != IPPROTO_HOPOPTS && next != IPPROTO_ROUTING &&
+		           next != IPPROTO_DSTOPTS && next != IPPROTO_AH))
+			break;
+
+		size_t size =
+			next == IPPROTO_AH ? (ip[offset + 1] + 2) * 4 : (ip[offset + 1] + 1) * 8;
+
+		next = ip[offset];
+		offset += size;
+	}
+	*start = offset;
+	return next;
 }
 
 HOT const uint8_t *ip_destination(const uint8_t *ip, const bool ipv6)

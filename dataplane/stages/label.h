@@ -70,12 +70,12 @@ HOT struct fate pop_and_switch(struct context c, struct packet p)
 		bool last = p.entry & ENTRY_BOTTOM;
 
 		/* Unknown labels are not counted, so that a scan of them all takes no memory. */
-		if (action_kind(action) != ACTION_NONE)
+		if (action_kind(action) != ACTION_NONE && !p.injected)
 			count_label(c, p);
 		if (action_kind(action) == ACTION_POP && ++pops > MAX_POPS)
 			return stopped(DROP_TOO_MANY_POPS);
 		if (action_kind(action) == ACTION_ALERT && !last && !p.alert) {
-			counter_add(&c.burst->counters.worker.local[LOCAL_ROUTER_ALERT], 1);
+			counter_add(&c.burst->counters.worker.router_alerts, !p.injected);
 			p.alert = p.entry;
 		} else if (action_kind(action) != ACTION_POP || last) {
 			return switch_label(c, p, action);

@@ -14,7 +14,22 @@ HOT size_t group_path(const struct tables *tables, struct group group, size_t bu
 
 HOT bool path_is_alive(const struct tables *tables, struct action path)
 {
-	return READ_ONCE(nexthop_of(tables, path)->alive);
+	return READ_ONCE(nexthop_of(tables, path)->health) == NEXTHOP_ALIVE;
+}
+
+/* Finds what a path does now: its backup if only that is alive. Returns whether either is. */
+HOT bool load_path(const struct tables *tables, size_t path, struct action *action)
+{
+	*action = action_load(tables->paths + path);
+	if (likely(path_is_alive(tables, *action)))
+		return true;
+
+	struct action backup = action_load(tables->backups + path);
+
+	if (!path_is_alive(tables, backup))
+		return false;
+	*action = backup;
+	return true;
 }
 
 /*
@@ -27,8 +42,9 @@ APART size_t find_detour(const struct tables *tables, struct group group, uint64
 	for (size_t i = 1; group_can_detour(group) && i < BUCKET_COUNT; i++) {
 		size_t bucket = (hash_bucket(hash) + i * (hash >> 40 | 1)) % BUCKET_COUNT;
 		size_t path = group_path(tables, group, bucket);
+		struct action action;
 
-		if (path_is_alive(tables, action_load(tables->paths + path)))
+		if (load_path(tables, path, &action))
 			return path;
 	}
 	return group_path(tables, group, hash_bucket(hash));
@@ -57,13 +73,13 @@ HOT struct fate send_in_group(struct context c, struct packet p, struct action b
 	uint64_t hash = hash_packet(c.tables, p, origin);
 	struct group group = group_load(c.tables->groups + action_operand(binding));
 	size_t bucket = hash_bucket(hash), path = group_path(c.tables, group, bucket);
-	struct action action = action_load(c.tables->paths + path);
+	struct action action;
 
-	if (unlikely(!path_is_alive(c.tables, action))) {
+	if (unlikely(!load_path(c.tables, path, &action))) {
 		if (c.express)
 			return stopped(VERDICT_UNUSUAL);
 		path = find_detour(c.tables, group, hash);
-		action = action_load(c.tables->paths + path);
+		load_path(c.tables, path, &action);
 	}
 
 	struct fate fate = send_on_path(c, p, path, action, binding, origin);
@@ -84,9 +100,10 @@ HOT struct fate forward_packet(struct context c, struct packet p, struct action 
 	if (action_kind(action) != ACTION_PATH)
 		return send_packet(c, p, action, action, origin);
 
-	size_t path = action_operand(action);
+	struct action path;
 
-	return send_on_path(c, p, path, action_load(c.tables->paths + path), action, origin);
+	load_path(c.tables, action_operand(action), &path);
+	return send_on_path(c, p, action_operand(action), path, action, origin);
 }
 
 #endif

@@ -20,7 +20,7 @@ HOT struct action find_route(const struct tables *tables, const uint8_t *ip, con
 HOT unsigned why_not_routed(struct packet p, struct action route, const bool ipv6)
 {
 	if (action_kind(route) == ACTION_LOCAL)
-		return VERDICT_LOCAL + LOCAL_IP;
+		return VERDICT_LOCAL;
 	if (action_kind(route) == ACTION_DROP && action_operand(route) != DROP_NO_NEIGHBOR)
 		return action_operand(route);
 	if (ip_source_is_martian(head_of(p), ipv6))
@@ -30,8 +30,7 @@ HOT unsigned why_not_routed(struct packet p, struct action route, const bool ipv
 	return p.ttl <= 1 ? DROP_TTL_EXPIRED : DROP_NO_NEIGHBOR;
 }
 
-/* With `own_ttl` the IP header's TTL is in force, and otherwise that of the label that was above
- * it. */
+/* With `own_ttl` the IP header's TTL is in force, and otherwise the packet's. */
 HOT struct fate route_packet(struct context c, struct packet p, bool own_ttl, const bool ipv6)
 {
 	if (c.express && !ipv6 && unlikely(!ipv4_is_plain(head_of(p), length_of(p))))

@@ -37,21 +37,6 @@ HOT size_t resize_frame(struct packet p, uint8_t *frame, size_t size)
 	return size;
 }
 
-HOT void add_to_outbox(struct burst *burst, const struct nexthop *nexthop, struct rte_mbuf *mbuf,
-                       size_t size)
-{
-	size_t interface = nexthop->interface;
-	struct rte_mbuf **end = burst->ends[interface];
-
-	if (unlikely(!end)) {
-		burst->outbox_interfaces[burst->n_outboxes] = READ_ONCE(nexthop->interface);
-		end = burst->outboxes[burst->n_outboxes++];
-	}
-	*end = mbuf;
-	burst->ends[interface] = end + 1;
-	burst->bytes[interface] += size;
-}
-
 HOT struct fate enframe(struct context c, struct packet p, const struct nexthop *nexthop,
                         size_t added, uint16_t type, const bool tagged)
 {
@@ -73,7 +58,7 @@ HOT struct fate enframe(struct context c, struct packet p, const struct nexthop 
 		store_be16(frame + header_size - 2, type);
 	if (p.alert && type == TYPE_MPLS)
 		store_be32(frame + header_size, (p.alert & ~ENTRY_TTL) | (p.ttl - 1));
-	add_to_outbox(c.burst, nexthop, p.mbuf, size);
+	burst_add(c.burst, nexthop->interface, p.mbuf, size);
 	return (struct fate){VERDICT_SENT, size};
 }
 
@@ -86,15 +71,20 @@ HOT struct fate send_frame(struct context c, struct packet p, struct action acti
 	added += p.alert && type == TYPE_MPLS ? ENTRY_SIZE : 0;
 
 	size_t length = length_of(p) + added;
-	size_t untagged_mtu = __atomic_load_n(&nexthop->untagged_mtu, __ATOMIC_ACQUIRE);
+	const struct mtus *mtus = type == TYPE_MPLS ? &nexthop->mpls : &nexthop->ip;
+	size_t untagged_mtu = __atomic_load_n(&mtus->untagged, __ATOMIC_ACQUIRE);
 
 	if (likely(length <= untagged_mtu))
 		return enframe(c, p, nexthop, added, type, false);
 
-	size_t tagged_mtu = __atomic_load_n(&nexthop->tagged_mtu, __ATOMIC_ACQUIRE);
+	size_t tagged_mtu = __atomic_load_n(&mtus->tagged, __ATOMIC_ACQUIRE);
 
 	if (likely(length <= tagged_mtu))
 		return enframe(c, p, nexthop, added, type, true);
+	if (!c.express) {
+		stop_of(c)->nexthop = action_nexthop(action);
+		stop_of(c)->longest = (int32_t)(p.start + untagged_mtu + tagged_mtu - added);
+	}
 	return stopped(untagged_mtu || tagged_mtu ? DROP_MTU_EXCEEDED : DROP_NO_NEIGHBOR);
 }
 

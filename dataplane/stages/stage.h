@@ -44,6 +44,7 @@ struct packet {
 	uint32_t ttl;    /* that is in force, as it came */
 	uint32_t ip_ttl; /* in the IP header, once that has been checked */
 	uint32_t alert;  /* the entry of label 1 that has to go back on top; or 0 */
+	bool injected;   /* its labels have been counted, or are not to be */
 };
 
 HOT uint8_t *head_of(struct packet p)
@@ -63,13 +64,6 @@ enum origin {
 	FROM_IPV6
 };
 
-/* Below these, a verdict is an enum drop_reason. */
-enum {
-	VERDICT_SENT = DROP_REASON_COUNT,
-	VERDICT_UNUSUAL, /* for the full lane */
-	VERDICT_LOCAL,   /* plus an enum local_kind */
-};
-
 struct fate {
 	unsigned verdict;
 	size_t size; /* of the frame, if it was sent */
@@ -81,6 +75,12 @@ HOT struct fate stopped(unsigned verdict)
 	if (verdict == VERDICT_SENT)
 		__builtin_unreachable();
 	return (struct fate){verdict, 0};
+}
+
+/* Where the full lane notes what it learns of a frame, in case that is not sent. */
+HOT struct stop *stop_of(struct context c)
+{
+	return &c.burst->stops[c.burst->n_stops];
 }
 
 HOT bool was_sent(struct fate fate)

@@ -162,7 +162,7 @@ def test_control_traffic_for_the_router_is_delivered(replay, name, mac, address,
     config = router(ports={"west": {"mac": mac, "addresses": address}}, routes=DEFAULT_ROUTES)
     config["neighbors"] = [entry for entry in config["neighbors"] if entry["port"] != "west"]
     totals = replay.run(config, west=capture(name)).totals
-    assert (totals["sent"], totals["local"]["ip"]) == (0, delivered)
+    assert (totals["sent"], totals["delivered"]) == (0, delivered)
 
 
 def test_a_ppp_capture_is_refused_by_name(replay_once):

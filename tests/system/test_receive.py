@@ -1,5 +1,7 @@
 """Rules R: which frames the router takes in, and how it reads them."""
 
+from collections import Counter
+
 from scapy.layers.l2 import ARP
 
 from tests.system.frames import (BROADCAST, DATA, ETHERTYPE_IPV4, ETHERTYPE_MPLS, LAST_LABEL,
@@ -42,7 +44,7 @@ def test_r1_arp_is_delivered_if_broadcast_or_to_us(replay):
         (rx([], arp, ethertype=0x0806, to=BROADCAST), DELIVERED),
         (rx([], arp, ethertype=0x0806), DELIVERED),
         (rx([], arp, ethertype=0x0806, to="02:00:00:00:09:09"), "not-our-mac")])
-    assert result.totals["local"] == {"arp": 2, "ip": 0, "router-alert": 0}
+    assert +Counter(result.totals["local"]) == {"arp": 2}
 
 
 def test_r2_port_and_vlan_pick_the_interface(replay):

@@ -1,0 +1,43 @@
+/*
+ * Next hops: those that the configuration names, and those that are learned. For the control thread
+ * alone.
+ */
+#ifndef SHUNT_CONTROL_TABLES_NEXTHOPS_H
+#define SHUNT_CONTROL_TABLES_NEXTHOPS_H
+
+#include "control/router.h"
+
+/* The configuration's. The ports must exist. */
+int nexthops_create(struct router *router);
+void nexthops_free(struct router *router);
+
+/* Its index, or CONFIG_NONE. */
+uint32_t nexthop_find(const struct router *router, uint32_t port, const struct ip_address *address);
+
+/* Finds or makes one, which stays until each of its users has released it. */
+int nexthop_acquire(struct router *router, uint32_t port, const struct ip_address *address,
+                    uint32_t *nexthop);
+/* The user's entries in the data plane must no longer name it. */
+void nexthop_release(struct router *router, uint32_t nexthop);
+
+/* Workers follow these two at once, and groups get new tables at the next router_catch_up(). */
+void nexthop_learn(struct router *router, uint32_t nexthop, const struct mac_address *mac_or_null);
+void nexthop_hold_up(struct router *router, uint32_t nexthop, const char *why_or_null);
+
+/* Why nothing should be sent to it, or NULL if it is alive. */
+const char *nexthop_trouble(const struct router *router, uint32_t nexthop);
+/* Tells the workers of that. */
+void nexthop_publish_health(struct router *router, uint32_t nexthop);
+
+/* The data plane's number for a next hop, and back. */
+static inline uint16_t nexthop_slot(uint32_t nexthop)
+{
+	return nexthop + 1;
+}
+
+static inline uint32_t nexthop_of_slot(uint16_t slot)
+{
+	return slot == NEXTHOP_NONE ? CONFIG_NONE : slot - 1U;
+}
+
+#endif

@@ -1,0 +1,21 @@
+/*
+ * A worker's way out: to a device's queue, or to the worker that has one. Each frame that is given
+ * to these is sent, or dropped and counted, or kept to be. For that worker alone.
+ */
+#ifndef SHUNT_DATAPLANE_IO_TRANSMIT_H
+#define SHUNT_DATAPLANE_IO_TRANSMIT_H
+
+#include "dataplane/io/worker.h"
+
+/* Frames that find no room are kept while the device has fewer than `most_urgent` waiting. */
+void transmit_outbox(struct worker *worker, struct outbox outbox, unsigned most_urgent);
+void transmit_relayed(struct worker *worker, struct output *output, struct rte_mbuf **mbufs,
+                      unsigned n);
+/* Tries again with the frames that were kept. */
+void transmit_urgent(struct worker *worker);
+
+/* Returns the bytes that were in them. */
+uint64_t worker_drop(struct worker *worker, struct rte_mbuf **mbufs, unsigned n,
+                     enum drop_reason reason);
+
+#endif

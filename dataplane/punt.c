@@ -1,0 +1,153 @@
+#include "dataplane/punt.h"
+
+#include <errno.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include <rte_cycles.h>
+
+#include "dataplane/state.h"
+
+enum {
+	PUNTS_PER_TURN = 64,
+	MOST_IN_A_BURST = 1000
+};
+
+static const struct {
+	const char *name;
+	uint32_t packets_per_second;
+} kinds[PUNT_KIND_COUNT] = {
+#define X(constant, name, rate) {name, rate},
+	PUNT_KINDS(X)
+#undef X
+};
+
+const char *punt_kind_name(enum punt_kind kind)
+{
+	return kinds[kind].name;
+}
+
+static void set_rate(struct subscription *subscription, uint32_t per_second)
+{
+	subscription->spacing_ns = per_second ? NS_PER_S / per_second : 0;
+	subscription->burst_ns =
+		subscription->spacing_ns * RTE_MIN(per_second, (uint32_t)MOST_IN_A_BURST);
+}
+
+int exchange_init(struct exchange *exchange)
+{
+	int error = 0;
+
+	for (int kind = 0; kind < PUNT_KIND_COUNT; kind++)
+		set_rate(&exchange->kinds[kind], kinds[kind].packets_per_second);
+	for (int client = 0; client < CLIENT_COUNT; client++) {
+		exchange->clients[client].fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
+		if (exchange->clients[client].fd < 0)
+			error = -errno;
+	}
+	return error;
+}
+
+void exchange_release(struct exchange *exchange)
+{
+	for (int client = 0; client < CLIENT_COUNT; client++) {
+		if (exchange->clients[client].fd >= 0)
+			close(exchange->clients[client].fd);
+	}
+}
+
+void exchange_ring(struct exchange *exchange, enum punt_client client)
+{
+	if (!__atomic_exchange_n(&exchange->clients[client].rung, true, __ATOMIC_ACQ_REL))
+		eventfd_write(exchange->clients[client].fd, 1);
+}
+
+void punt_subscribe(struct dataplane *dataplane, enum punt_kind kind, punt_fn *take, void *context)
+{
+	dataplane->exchange.kinds[kind].take = take;
+	dataplane->exchange.kinds[kind].context = context;
+	for (unsigned i = 0; i < dataplane->n_workers; i++)
+		region_populate(&dataplane->workers[i].burst->mailbox.punts[kind],
+		                sizeof(struct channel));
+}
+
+void punt_set_rate(struct dataplane *dataplane, enum punt_kind kind, uint32_t packets_per_second)
+{
+	set_rate(&dataplane->exchange.kinds[kind], packets_per_second);
+}
+
+int punt_fd(const struct dataplane *dataplane, enum punt_client client)
+{
+	return dataplane->exchange.clients[client].fd;
+}
+
+static bool dispatch(struct channel *channel, const struct subscription *subscription,
+                     uint64_t now_us)
+{
+	const struct punt *punt;
+
+	for (unsigned n = 0; (punt = channel_peek(channel)) && n < PUNTS_PER_TURN; n++) {
+		subscription->take(subscription->context, punt, now_us);
+		channel_pop(channel);
+	}
+	return punt;
+}
+
+bool exchange_dispatch(struct dataplane *dataplane, enum punt_client client, uint64_t now_us)
+{
+	bool more = false;
+
+	for (int kind = 0; kind < PUNT_KIND_COUNT; kind++) {
+		for (unsigned i = 0; client_for(kind) == client && i < dataplane->n_workers; i++)
+			more |= dispatch(&dataplane->workers[i].burst->mailbox.punts[kind],
+			                 &dataplane->exchange.kinds[kind], now_us);
+	}
+	return more;
+}
+
+/* A punt that this turn does not see was made after `rung` was cleared, and so rings again. */
+void punt_receive(struct dataplane *dataplane, enum punt_client client, uint64_t now_us)
+{
+	struct exchange_client *own = &dataplane->exchange.clients[client];
+	eventfd_t count;
+
+	eventfd_read(own->fd, &count);
+	(void)__atomic_exchange_n(&own->rung, false, __ATOMIC_ACQ_REL);
+	if (exchange_dispatch(dataplane, client, now_us))
+		exchange_ring(&dataplane->exchange, client);
+}
+
+void punt_drop(struct dataplane *dataplane, enum inject_mode mode, enum drop_reason reason)
+{
+	count_loss(&dataplane->exchange.clients[CLIENT_CONTROL].counters, mode, reason);
+}
+
+int inject(struct dataplane *dataplane, enum punt_client client, enum inject_mode mode,
+           unsigned interface, const uint8_t *frame, size_t size)
+{
+	struct exchange *exchange = &dataplane->exchange;
+	unsigned worker = exchange->senders[dataplane->tables->interfaces[interface].device];
+	struct channel *channel = &dataplane->workers[worker].burst->mailbox.injections[client];
+
+	if (size < ETHER_HEADER_SIZE)
+		return -EINVAL;
+
+	struct injection *injection = channel_reserve(channel, sizeof(*injection) + size);
+
+	if (!injection) {
+		count_loss(&exchange->clients[client].counters, mode, DROP_WORKER_QUEUE_FULL);
+		return -ENOBUFS;
+	}
+	*injection = (struct injection){mode, interface, size};
+	memcpy(injection->frame, frame, size);
+	channel_commit(channel);
+	return 0;
+}
+
+int inject_punt(struct dataplane *dataplane, const struct punt *punt)
+{
+	size_t tags = punt->stack - ETHER_HEADER_SIZE;
+
+	return inject(dataplane, CLIENT_CONTROL, punt->mode, punt->interface, punt->frame + tags,
+	              punt->size - tags);
+}

@@ -1,0 +1,143 @@
+#include "dataplane/sort.h"
+
+#include <netinet/icmp6.h>
+
+#include "dataplane/stages/ip_header.h"
+
+enum {
+	PROTOCOL_OSPF = 89,
+	PORT_BGP = 179,
+	PORT_LDP = 646,
+	IPV4_DONT_FRAGMENT = 0x4000,
+	NO_PUNT = PUNT_KIND_COUNT,
+};
+
+/* What follows an IP header. Of a fragment, or a packet that ends too soon, only the protocol. */
+struct transport {
+	unsigned protocol;
+	uint16_t source, destination; /* of ICMP: its type and code, and its checksum */
+};
+
+static struct transport transport_of(const uint8_t *ip, unsigned version)
+{
+	if (version == 0)
+		return (struct transport){IPPROTO_NONE, 0, 0};
+
+	size_t offset = ipv4_header_size(ip), protocol = ip[IPV4_PROTOCOL];
+
+	if (version == 6)
+		protocol = ipv6_find_transport(ip, &offset);
+	if (offset + PORTS_SIZE > ip_length(ip, version == 6) ||
+	    (version == 4 && load_be16(ip + IPV4_FRAGMENT) & IPV4_IS_FRAGMENT))
+		return (struct transport){protocol, 0, 0};
+	return (struct transport){protocol, load_be16(ip + offset), load_be16(ip + offset + 2)};
+}
+
+static bool has_port(struct transport transport, uint16_t port)
+{
+	return transport.source == port || transport.destination == port;
+}
+
+static enum punt_kind sort_local(const struct exchange *exchange, struct transport transport)
+{
+	bool udp = transport.protocol == IPPROTO_UDP;
+	unsigned icmp_type = transport.source >> 8;
+
+	if (transport.protocol == IPPROTO_ICMPV6 && icmp_type >= ND_ROUTER_SOLICIT &&
+	    icmp_type <= ND_REDIRECT)
+		return PUNT_ND;
+	if (transport.protocol == IPPROTO_ICMP || transport.protocol == IPPROTO_ICMPV6)
+		return PUNT_ICMP;
+	if (udp && transport.destination == PORT_BFD)
+		return exchange->kinds[PUNT_BFD].take ? PUNT_BFD : PUNT_ROUTING;
+	if (udp && has_port(transport, PORT_LSP_PING))
+		return PUNT_LSP_PING;
+	if (transport.protocol == PROTOCOL_OSPF ||
+	    ((udp || transport.protocol == IPPROTO_TCP) &&
+	     (has_port(transport, PORT_LDP) || has_port(transport, PORT_BGP))))
+		return PUNT_ROUTING;
+	return PUNT_IP;
+}
+
+/* To 127/8 or ::ffff:127.0.0.0/104 (RFC 8029 section 2.1). */
+static bool is_echo_request(const uint8_t *ip, unsigned version, struct transport transport)
+{
+	static const uint8_t mapped_loopback[] = {[10] = 0xff, 0xff, 127};
+
+	if (transport.protocol != IPPROTO_UDP || transport.destination != PORT_LSP_PING)
+		return false;
+	return version == 4 ? ip[IPV4_DESTINATION] == 127
+	                    : memcmp(ip + IPV6_DESTINATION, mapped_loopback,
+	                             sizeof(mapped_loopback)) == 0;
+}
+
+/* An LSP ping is for the router where its LSP ends, or where its top label's TTL does. */
+static bool ends_here(const struct stop *stop, const struct punt *punt, const uint8_t *frame)
+{
+	if (stop->verdict == DROP_UNKNOWN_LABEL)
+		return frame[punt->stack + ENTRY_SIZE - 1] <= 1;
+	return stop->verdict == DROP_TTL_EXPIRED || stop->verdict == DROP_MARTIAN_DESTINATION;
+}
+
+static unsigned kind_of(const struct burst *burst, const struct stop *stop, const struct punt *punt,
+                        const uint8_t *frame)
+{
+	const struct exchange *exchange = burst->mailbox.exchange;
+	const uint8_t *ip = frame + punt->payload;
+	struct transport transport = transport_of(ip, punt->ip_version);
+
+	if (stop->verdict == VERDICT_LOCAL)
+		return punt->ip_version ? sort_local(exchange, transport) : PUNT_ARP;
+	if (stop->verdict == DROP_NO_NEIGHBOR)
+		return PUNT_RESOLVE;
+	if (ends_here(stop, punt, frame) && burst->tables->interfaces[stop->interface].mpls &&
+	    is_echo_request(ip, punt->ip_version, transport))
+		return PUNT_LSP_PING;
+	if (stop->verdict == DROP_MTU_EXCEEDED && punt->ip_version == 4 &&
+	    !(load_be16(ip + IPV4_FRAGMENT) & IPV4_DONT_FRAGMENT))
+		return PUNT_FRAGMENT;
+	if (stop->verdict == DROP_UNKNOWN_LABEL || stop->verdict == DROP_MARTIAN_DESTINATION)
+		return NO_PUNT;
+	return punt->ip_version && stop->mode == INJECT_RESUMED ? PUNT_ERROR : NO_PUNT;
+}
+
+/* The fast path has checked the stack of any frame that gets this far. */
+static void find_payload(struct punt *punt, const uint8_t *frame)
+{
+	uint16_t type = load_be16(frame + punt->stack - 2);
+
+	punt->payload = punt->stack;
+	for (bool last = type != TYPE_MPLS; !last; punt->payload += ENTRY_SIZE)
+		last = load_be32(frame + punt->payload) & ENTRY_BOTTOM;
+
+	const uint8_t *ip = frame + punt->payload;
+	size_t length = punt->size - punt->payload;
+
+	if (type != TYPE_ARP && length > 0 &&
+	    ip_check(ip, length, ip_version(ip) == 6) == HEADER_GOOD)
+		punt->ip_version = ip_version(ip);
+}
+
+bool sort_stop(const struct burst *burst, const struct stop *stop, struct punt *punt)
+{
+	static const bool may_be_punted[VERDICT_COUNT] = {
+		[VERDICT_LOCAL] = true,      [DROP_TTL_EXPIRED] = true,
+		[DROP_NO_ROUTE] = true,      [DROP_MTU_EXCEEDED] = true,
+		[DROP_NO_NEIGHBOR] = true,   [DROP_MARTIAN_DESTINATION] = true,
+		[DROP_UNKNOWN_LABEL] = true,
+	};
+	const uint8_t *frame = rte_pktmbuf_mtod(stop->mbuf, uint8_t *);
+
+	if (!may_be_punted[stop->verdict])
+		return false;
+	*punt = (struct punt){.reason = stop->verdict,
+	                      .mode = stop->mode,
+	                      .interface = stop->interface,
+	                      .nexthop = stop->nexthop,
+	                      .stack = stop->stack,
+	                      .size = stop->mbuf->data_len};
+	find_payload(punt, frame);
+	punt->mtu = RTE_MAX(stop->longest - punt->payload, 0);
+	punt->kind = kind_of(burst, stop, punt, frame);
+	return punt->kind != NO_PUNT;
+}

@@ -1,0 +1,99 @@
+#include "dataplane/stops.h"
+
+#include <rte_mbuf.h>
+
+#include "dataplane/sort.h"
+
+/* The generic cell rate algorithm, which is a token bucket in one number. */
+static bool within_limit(struct mailbox *mailbox, enum punt_kind kind, uint64_t now_ns)
+{
+	const struct subscription *limit = &mailbox->exchange->kinds[kind];
+	uint64_t due_ns = RTE_MAX(mailbox->due_ns[kind], now_ns) + limit->spacing_ns;
+
+	if (limit->spacing_ns > 0 && due_ns > now_ns + limit->burst_ns)
+		return false;
+	mailbox->due_ns[kind] = due_ns;
+	return true;
+}
+
+static bool pass_up(struct mailbox *mailbox, const struct punt *punt, const uint8_t *frame,
+                    uint64_t now_ns)
+{
+	struct channel *channel = &mailbox->punts[punt->kind];
+	struct punt *copy = within_limit(mailbox, punt->kind, now_ns)
+	                            ? channel_reserve(channel, sizeof(*copy) + punt->size)
+	                            : NULL;
+
+	if (!copy)
+		return false;
+	*copy = *punt;
+	memcpy(copy->frame, frame, punt->size);
+	channel_commit(channel);
+	exchange_ring(mailbox->exchange, client_for(punt->kind));
+	return true;
+}
+
+bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
+{
+	struct worker_counters *counters = &burst->counters.worker;
+	struct punt punt;
+
+	if (!sort_stop(burst, stop, &punt)) {
+		count_loss(counters, stop->mode, stop->verdict);
+		return false;
+	}
+
+	bool wanted = burst->mailbox.exchange->kinds[punt.kind].take;
+	bool passed = wanted && pass_up(&burst->mailbox, &punt,
+	                                rte_pktmbuf_mtod(stop->mbuf, uint8_t *), now_ns);
+	bool refused = wanted && !passed;
+
+	counter_add(refused ? &counters->refused[punt.kind] : &counters->punts[punt.kind], 1);
+	if (punt.kind >= PUNT_DELIVERED_KINDS) {
+		if (punt.kind == PUNT_ERROR || !passed)
+			count_loss(counters, stop->mode, stop->verdict);
+	} else if (refused) {
+		count_loss(counters, stop->mode, DROP_LOCAL_LIMIT);
+	} else if (stop->mode == INJECT_RESUMED) {
+		counter_add(&counters->delivered, 1);
+	}
+	return passed;
+}
+
+static void tag_and_send(struct burst *burst, unsigned interface, struct rte_mbuf *mbuf)
+{
+	uint16_t vlan = burst->tables->interfaces[interface].vlan;
+	uint8_t *frame = vlan ? (uint8_t *)rte_pktmbuf_prepend(mbuf, VLAN_TAG_SIZE) : NULL;
+
+	if (frame) {
+		memmove(frame, frame + VLAN_TAG_SIZE, ETHER_TYPE);
+		store_be32(frame + ETHER_TYPE, (uint32_t)TYPE_VLAN << 16 | vlan);
+	}
+	burst_add(burst, interface, mbuf, mbuf->pkt_len);
+}
+
+void burst_inject(struct burst *burst, const struct fast_path *fast_path,
+                  const struct injection *injection, struct rte_mbuf *mbuf)
+{
+	size_t padded = injection->mode == INJECT_FRAME ? ETHER_MIN_FRAME : 0;
+	size_t size = RTE_MAX((size_t)injection->size, padded);
+	uint8_t *frame = (uint8_t *)rte_pktmbuf_append(mbuf, size);
+	unsigned n_stops = burst->n_stops;
+
+	burst->stops[n_stops] = (struct stop){.mbuf = mbuf,
+	                                      .verdict = DROP_FRAME_TOO_LONG,
+	                                      .mode = injection->mode,
+	                                      .interface = injection->interface};
+	if (!frame) {
+		burst->n_stops++;
+		return;
+	}
+	memcpy(frame, injection->frame, injection->size);
+	memset(frame + injection->size, 0, size - injection->size);
+	if (injection->mode == INJECT_FRAME)
+		tag_and_send(burst, injection->interface, mbuf);
+	else
+		fast_path->forward_injected(burst);
+	if (burst->n_stops == n_stops && injection->mode != INJECT_RESUMED)
+		counter_add(&burst->counters.worker.generated, 1);
+}
