@@ -1,0 +1,9 @@
+dataplane_test_deps = [dataplane_dep, dpdk, cmocka]
+
+foreach name : ['bucket_store', 'fib', 'idle', 'rcu', 'slots']
+  test('dataplane/' + name,
+    executable('test_dataplane_' + name, 'test_' + name + '.c', 'bed.c',
+      dependencies: dataplane_test_deps,
+      link_args: '-Wl,--wrap=malloc'),
+    suite: 'dataplane', timeout: 120)
+endforeach
