@@ -102,6 +102,15 @@ struct ip_prefix ip_prefix_network(const struct ip_prefix *prefix)
 	return network;
 }
 
+struct ip_address ip_prefix_last(const struct ip_prefix *prefix)
+{
+	struct ip_address last = prefix->address;
+
+	for (unsigned bit = prefix->length; bit < (last.version == 6 ? 128 : 32); bit++)
+		last.bytes[bit / 8] |= 0x80 >> bit % 8;
+	return last;
+}
+
 bool ip_prefix_contains(const struct ip_prefix *prefix, const struct ip_address *address)
 {
 	struct ip_prefix ours = ip_prefix_network(prefix);

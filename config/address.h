@@ -40,6 +40,8 @@ bool ip_address_is_link_local(const struct ip_address *address);
 
 /* The prefix with its host bits cleared. */
 struct ip_prefix ip_prefix_network(const struct ip_prefix *prefix);
+/* Its highest address: an IPv4 subnet's broadcast address. */
+struct ip_address ip_prefix_last(const struct ip_prefix *prefix);
 bool ip_prefix_contains(const struct ip_prefix *prefix, const struct ip_address *address);
 
 /* Each returns `text`. */

@@ -36,6 +36,7 @@ extern const struct command command_plan;
 extern const struct command command_replay;
 extern const struct command command_show;
 extern const struct command command_simulate;
+extern const struct command command_traffic;
 
 /* Says what is wrong and how `command` is used, on standard error. Returns EXIT_USAGE. */
 int command_usage_error(const struct command *command, const char *format, ...)

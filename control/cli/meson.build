@@ -12,6 +12,7 @@ cli_sources = files(
 subdir('plan')
 subdir('report')
 subdir('simulate')
+subdir('traffic')
 
 cli_deps = [
   config_dep,

@@ -104,15 +104,12 @@ static int load_subnet(struct router *router, const struct ip_prefix *prefix)
 /* A /31 has no broadcast address (RFC 3021). */
 static int load_own_address(struct router *router, const struct ip_prefix *prefix)
 {
-	struct ip_address broadcast = prefix->address;
+	struct ip_address broadcast = ip_prefix_last(prefix);
 	int error = 0;
 
-	if (broadcast.version == 4 && prefix->length < 31) {
-		for (unsigned bit = prefix->length; bit < 32; bit++)
-			broadcast.bytes[bit / 8] |= 0x80 >> bit % 8;
+	if (broadcast.version == 4 && prefix->length < 31)
 		error = set_implied_route(router, &broadcast, 32,
 		                          action_make(ACTION_DROP, 0, DROP_DIRECTED_BROADCAST));
-	}
 	return error
 	               ?: set_route(router, &prefix->address, host_length(&prefix->address),
 	                            action_make(ACTION_LOCAL, 0, 0));

@@ -1,0 +1,9 @@
+cli_sources += files(
+  'capture.c',
+  'command.c',
+  'frame.c',
+  'prefixes.c',
+  'recipe.c',
+  'ways.c',
+  '../../ports/identity.c',
+)
