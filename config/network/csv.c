@@ -80,7 +80,8 @@ static uint32_t read_end(struct rows *rows, const struct value *value)
 	return symbols_use(&draft->node_names, key.text, value->line);
 }
 
-static void read_row(struct rows *rows, const struct sheet *sheet)
+/* False if there is no memory. */
+static bool read_row(struct rows *rows, const struct sheet *sheet)
 {
 	static const char *const directions[] = {"two-way", "one-way", NULL};
 	struct network_draft *draft = rows->draft;
@@ -95,7 +96,7 @@ static void read_row(struct rows *rows, const struct sheet *sheet)
 
 	if (!graph_link || !link || !one_way) {
 		source_fail(source, -ENOMEM);
-		return;
+		return false;
 	}
 	graph_link->from = read_end(rows, given[COLUMN_FROM]);
 	graph_link->to = read_end(rows, given[COLUMN_TO]);
@@ -110,6 +111,7 @@ static void read_row(struct rows *rows, const struct sheet *sheet)
 	*one_way = direction;
 	*link = (struct network_link){
 		.name = network_draft_copy(draft, name), .reverse = LB_NONE, .line = sheet->line};
+	return true;
 }
 
 /* Whether the sheet lists each direction on a row of its own. */
@@ -153,6 +155,7 @@ static void read_sheet(struct network_draft *draft, struct input *input)
 	const struct source *source = draft->source;
 	struct rows rows = {.draft = draft};
 	struct sheet sheet;
+	bool stored = true;
 
 	if (!sheet_open(&sheet, input, &table))
 		return;
@@ -162,14 +165,14 @@ static void read_sheet(struct network_draft *draft, struct input *input)
 		            "--default-bandwidth");
 	if (sheet.headings.unit[COLUMN_BANDWIDTH])
 		draft->network->unit_bps = sheet.headings.unit[COLUMN_BANDWIDTH];
-	while (sheet_next_row(&sheet) &&
+	while (stored && sheet_next_row(&sheet) &&
 	       source_has_room(source, sheet.line, rows.n_links / 2, NETWORK_MAX_LINKS, "links"))
-		read_row(&rows, &sheet);
+		stored = read_row(&rows, &sheet);
 	if (sheet_had_bare_number(&sheet, COLUMN_DELAY))
 		source_warning(source, sheet.headings.line,
 		               "delays are taken to be in ms; to say so or otherwise, head them "
 		               "'delay (ms)'");
-	if (!source_stopped(source))
+	if (stored && rows.n_links > 0 && !source_stopped(source))
 		add_rows(&rows,
 		         !sheet_has_column(&sheet, COLUMN_DIRECTION) && lists_directions(&rows));
 	claims_release(&rows.spellings);

@@ -92,7 +92,7 @@ def test_every_format_gives_the_same_network_however_it_is_saved(run, network, s
 
 
 @pytest.mark.parametrize("network", [
-    "sep=;\nLinks: March;;\n;;\nSOURCE;DESTINATION;CAPACITY (MB/S)\nKöln;Bonn;2,5\n\nBonn;Mainz;1\n",
+    "sep=;\nLinks: May;;\n;;\nSOURCE;DESTINATION;CAPACITY (MB/S)\nKöln;Bonn;2,5\n\nBonn;Mainz;1\n",
     'a,b,bw\n"Köln","Bonn","2,500,000"\nBonn,Mainz,1 000 000\n,,\nTotal,,3500000\n',
     "Node A\tNode B\tSpeed\n Köln \tBonn\u00a0\t2,5 Mbps\nBonn\tMainz\t1M\n",
     ";src;dst;capacity_kbps;\n;Köln;Bonn;2.500;\n;src;dst;capacity_kbps;\n;Bonn;Mainz;1.000,0;\n",
