@@ -84,7 +84,8 @@ struct config_port {
 	uint16_t mtu;    /* labels and packet; a sub-port inherits its parent's */
 	uint16_t queues; /* 0: left to the router */
 	bool mpls;
-	bool has_mac; /* a sub-port inherits its parent's */
+	bool has_spread, spread; /* whether its frames are handed to all the workers */
+	bool has_mac;            /* a sub-port inherits its parent's */
 	struct mac_address mac;
 	double bandwidth_bps; /* as given, else the network file's for this port, else 0 */
 	struct ip_prefix *addresses;

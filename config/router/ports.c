@@ -17,6 +17,7 @@ enum {
 	BANDWIDTH,
 	MTU,
 	QUEUES,
+	SPREAD,
 	N_KEYS
 };
 
@@ -25,7 +26,7 @@ static const struct key keys[N_KEYS] = {
 	[VLAN] = {.name = "vlan"},           [MAC] = {.name = "mac"},
 	[ADDRESSES] = {.name = "addresses"}, [MPLS] = {.name = "mpls"},
 	[BANDWIDTH] = {.name = "bandwidth"}, [MTU] = {.name = "mtu"},
-	[QUEUES] = {.name = "queues"},
+	[QUEUES] = {.name = "queues"},       [SPREAD] = {.name = "spread"},
 };
 
 uint32_t router_config_find_port(const struct router_config *config, const char *name)
@@ -39,6 +40,8 @@ uint32_t router_config_find_port(const struct router_config *config, const char 
 static void check_combination(const struct source *source, const struct value **given,
                               uint32_t line)
 {
+	const struct value *for_device = given[QUEUES] ? given[QUEUES] : given[SPREAD];
+
 	if (given[DEVICE] && (given[PARENT] || given[VLAN]))
 		source_error(source, line,
 		             "a port with a 'device' takes no 'parent' or 'vlan'; give the VLAN a "
@@ -47,9 +50,10 @@ static void check_combination(const struct source *source, const struct value **
 		source_error(
 			source, line,
 			"a port needs a 'device', like tap:west0, or both 'parent' and 'vlan'");
-	else if (given[PARENT] && given[QUEUES])
-		source_error(source, given[QUEUES]->line,
-		             "a VLAN sub-port shares its parent's queues; move 'queues' there");
+	else if (given[PARENT] && for_device)
+		source_error(source, for_device->line,
+		             "a VLAN sub-port shares its parent's queues; move '%s' there",
+		             for_device->name);
 }
 
 static void read_keys(struct loader *loader, const struct value *entry, struct config_port *port)
@@ -75,6 +79,7 @@ static void read_keys(struct loader *loader, const struct value *entry, struct c
 		port->mtu = number;
 	if (value_uint(source, given[QUEUES], 1, CONFIG_MAX_QUEUES, &number))
 		port->queues = number;
+	port->has_spread = value_bool(source, given[SPREAD], &port->spread);
 }
 
 void ports_read(void *context, const struct value *entry)

@@ -208,6 +208,8 @@ static void print_port(struct printer *printer, const struct config_port *port)
 		key_number(printer, "mtu", port->mtu);
 	if (port->queues)
 		key_number(printer, "queues", port->queues);
+	if (port->has_spread)
+		key_word(printer, "spread", port->spread ? "true" : "false");
 	end_entry(printer);
 }
 

@@ -54,8 +54,11 @@ static unsigned plan(struct devices *devices, const struct router_config *config
 				.interface = i,
 			};
 	}
-	for (unsigned i = 0; i < count; i++)
-		devices->open[i].spread = n_workers > count;
+	for (unsigned i = 0; i < count; i++) {
+		const struct config_port *port = &config->ports[devices->open[i].interface];
+
+		devices->open[i].spread = port->has_spread ? port->spread : n_workers > count;
+	}
 	return count;
 }
 

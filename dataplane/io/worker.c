@@ -68,7 +68,7 @@ static __rte_noinline void spread(struct worker *worker, const struct input *inp
 {
 	const unsigned n_targets = input->spread->n_targets;
 	struct rte_mbuf *shares[MAX_WORKERS][BURST_SIZE];
-	uint8_t counts[MAX_WORKERS] = {0};
+	uint16_t counts[MAX_WORKERS] = {0};
 	uint16_t buckets[BURST_SIZE];
 	unsigned own = n_targets;
 

@@ -27,3 +27,7 @@ test('generator',
   suite: 'bench')
 
 executable('placement-speed', 'placement_speed.c', dependencies: [lb_dep, jansson])
+
+executable('stage-costs', 'stage_costs.c', 'generator/traffic.c',
+  c_args: '-mprfchw',
+  dependencies: [dataplane_dep, dpdk, dependency('threads')])

@@ -23,7 +23,7 @@ static const uint8_t swapped[60] =
 
 static int set_up(void **state)
 {
-	static struct traffic traffic;
+	static struct traffic_source traffic;
 	const struct traffic_spec spec = {
 		.action = TRAFFIC_SWAP,
 		.depth = 1,

@@ -8,12 +8,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.bench.forwarding import footprint, instructions, latency, lossless, rates, republish
+from tests.bench.forwarding import (footprint, instructions, latency, lossless, rates, republish,
+                                    stages)
 from tests.bench.forwarding.cases import CASES, Case
 from tests.bench.forwarding.devices.device import Device
 from tests.bench.forwarding.devices.ovs import Ovs
 from tests.bench.forwarding.devices.shuntd import Shuntd
-from tests.bench.forwarding.devices.testpmd import Testpmd
+from tests.bench.forwarding.devices.testpmd import LongBurstTestpmd, Testpmd
 from tests.bench.forwarding.devices.vpp import Vpp
 from tests.bench.forwarding.setup import Cores, Setup
 from tests.bench.host import describe_machine, find_build
@@ -36,8 +37,9 @@ MEASURES = {
     "footprint": Measure(footprint.measure, []),
     "lossless": Measure(lossless.measure, ["swap"]),
     "latency": Measure(latency.measure, ["swap"]),
+    "stages": Measure(stages.measure, []),
 }
-KINDS: list[type[Device]] = [Shuntd, Vpp, Testpmd, Ovs]
+KINDS: list[type[Device]] = [Shuntd, Vpp, Testpmd, LongBurstTestpmd, Ovs]
 DEVICES = {kind.name: kind for kind in KINDS}
 
 

@@ -64,7 +64,7 @@ static int open_link(struct link *link, int argc, char **argv)
 
 static void serve(struct link *link, const char *line)
 {
-	static struct traffic traffic; /* its random sequence runs on from trial to trial */
+	static struct traffic_source traffic; /* its random sequence runs on from trial to trial */
 	static struct trial_result result;
 	struct traffic_spec traffic_spec;
 	struct trial_spec trial_spec;

@@ -182,7 +182,7 @@ static bool within(uint32_t value, uint32_t least, uint32_t most)
 	return value >= least && value <= most;
 }
 
-int traffic_init(struct traffic *traffic, const struct traffic_spec *spec)
+int traffic_init(struct traffic_source *traffic, const struct traffic_spec *spec)
 {
 	if (!within(spec->depth, spec->action == TRAFFIC_ECHO ? 0 : 1,
 	            spec->action == TRAFFIC_POP ? 1 : TRAFFIC_MAX_DEPTH) ||
@@ -269,7 +269,7 @@ static inline uint32_t below(uint32_t limit, uint32_t bits)
 	return (uint64_t)bits * limit >> 32;
 }
 
-void traffic_build(struct traffic *restrict traffic, uint8_t *const *restrict buffers,
+void traffic_build(struct traffic_source *restrict traffic, uint8_t *const *restrict buffers,
                    uint32_t *restrict sizes, unsigned count)
 {
 	const struct traffic_spec *spec = &traffic->spec;
@@ -312,7 +312,7 @@ static inline struct identity read_identity(const uint8_t *ip, bool ipv6)
 	};
 }
 
-static inline bool could_have_sent(const struct traffic *traffic, struct identity id)
+static inline bool could_have_sent(const struct traffic_source *traffic, struct identity id)
 {
 	const struct traffic_spec *spec = &traffic->spec;
 
@@ -325,7 +325,7 @@ static inline bool could_have_sent(const struct traffic *traffic, struct identit
 	return false;
 }
 
-int traffic_check(const struct traffic *traffic, const uint8_t *frame, uint32_t size)
+int traffic_check(const struct traffic_source *traffic, const uint8_t *frame, uint32_t size)
 {
 	const struct traffic_spec *spec = &traffic->spec;
 	uint8_t model[TRAFFIC_HEADER_ROOM];

@@ -53,7 +53,7 @@ struct frame_pattern {
 	uint32_t ipv4_sum; /* of the constant fields */
 };
 
-struct traffic {
+struct traffic_source {
 	struct traffic_spec spec;
 	struct frame_pattern sent, expected[TRAFFIC_MAX_PATHS];
 	uint64_t draws;
@@ -67,16 +67,16 @@ enum {
 };
 
 /* Returns -EINVAL if the spec is outside the limits above, or a size cannot hold the headers. */
-int traffic_init(struct traffic *traffic, const struct traffic_spec *spec);
+int traffic_init(struct traffic_source *traffic, const struct traffic_spec *spec);
 
 /* Writes the headers of the next frames, and leaves as payload whatever the buffers held. */
-void traffic_build(struct traffic *traffic, uint8_t *const *buffers, uint32_t *sizes,
+void traffic_build(struct traffic_source *traffic, uint8_t *const *buffers, uint32_t *sizes,
                    unsigned count);
 
 /*
  * Compares the size and every byte of the headers with what the plan asks for. Returns the path
  * that the frame took, TRAFFIC_UNSOLICITED for the device's own multicast, or TRAFFIC_WRONG.
  */
-int traffic_check(const struct traffic *traffic, const uint8_t *frame, uint32_t size);
+int traffic_check(const struct traffic_source *traffic, const uint8_t *frame, uint32_t size);
 
 #endif

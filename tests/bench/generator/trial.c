@@ -16,7 +16,7 @@ enum {
 
 struct trial {
 	struct link *link;
-	struct traffic *traffic;
+	struct traffic_source *traffic;
 	const struct trial_spec *spec;
 	struct trial_result *result;
 	uint64_t now_ns;
@@ -259,7 +259,7 @@ static void drain(struct trial *trial)
 	}
 }
 
-void trial_run(struct link *link, struct traffic *traffic, const struct trial_spec *spec,
+void trial_run(struct link *link, struct traffic_source *traffic, const struct trial_spec *spec,
                struct trial_result *result)
 {
 	static struct trial trial; /* too large for the stack */

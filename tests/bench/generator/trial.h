@@ -41,7 +41,7 @@ struct trial_result {
 	uint32_t first_wrong_size; /* of what was kept */
 };
 
-void trial_run(struct link *link, struct traffic *traffic, const struct trial_spec *spec,
+void trial_run(struct link *link, struct traffic_source *traffic, const struct trial_spec *spec,
                struct trial_result *result);
 
 /* Ends the warm-up or the measurement early. A signal handler may call it. */

@@ -1,11 +1,12 @@
 """Several queues and workers lose, repeat and reorder nothing; idle workers sleep."""
 
 import os
+import signal
 from collections import defaultdict
 
 import pytest
 
-from demo.traffic import Sender, Stream
+from demo.traffic import Sender, Stream, flow_frames
 from demo.waiting import wait_for
 from tests.system.frames import flows, ipv4
 from tests.system.live.rig import (DESTINATION, arriving, chained_configs, port_mac, router_config,
@@ -22,6 +23,15 @@ def spread(config, queues, workers):
     return {**config, "workers": [CORES[index % len(CORES)] for index in range(workers)]}
 
 
+def check_order(frames):
+    numbers = defaultdict(list)
+    for flow, number in (flow_and_number(frame, labels=1) for frame in frames):
+        numbers[flow].append(number)
+    assert len(numbers) == FLOWS
+    for flow, seen in numbers.items():
+        assert seen == list(range(len(seen))), f"flow {flow}"
+
+
 def check_flows_arrive_in_order(rig):
     """Returns the number of packets sent."""
     east = rig.wire("east")
@@ -31,14 +41,8 @@ def check_flows_arrive_in_order(rig):
     frames = east.receive(2000)
     sent = sender.stop()
     frames += east.receive(sent - len(frames))
-
-    numbers = defaultdict(list)
-    for flow, number in (flow_and_number(frame, labels=1) for frame in frames):
-        numbers[flow].append(number)
     assert len(frames) == sent
-    assert len(numbers) == FLOWS
-    for flow, seen in numbers.items():
-        assert seen == list(range(len(seen))), f"flow {flow}"
+    check_order(frames)
     return sent
 
 
@@ -61,6 +65,36 @@ def test_h1_kernel_ports_keep_each_flow_in_order(rig, kind, queues, workers):
     assert [port["queues"] for port in router.show("ports")] == [queues, queues]
     assert len(router.show("workers")) == workers
     assert sum(worker["packets"] > 0 for worker in router.show("workers")) >= min(queues, workers)
+
+
+@pytest.mark.tsan
+@pytest.mark.parametrize("workers, handing_off, forwarding", [(4, None, 3), (2, True, 2),
+                                                              (4, False, 1)])
+def test_h1_one_queue_feeds_several_workers_in_order(rig, workers, handing_off, forwarding):
+    """Of four workers, the one that receives does nothing else."""
+    config = spread(router_config({"west": "tap:west", "east": "tap:east"}), 1, workers)
+    if handing_off is not None:
+        config["ports"]["west"]["spread"] = handing_off
+    router = rig.start(config)
+    east, west = rig.wire("east"), rig.wire("west")
+    frames = flow_frames(port_mac("west"), DESTINATION, [1] * FLOWS, frame_bytes=100)
+    arrived = []
+    for _ in range(4):
+        west.send(*(arriving("west", [100], next(frames)[14:]) for _ in range(500)))
+        arrived += east.receive(500)
+    check_order(arrived)
+    check_totals(router, 2000)
+    assert sum(worker["packets"] > 0 for worker in router.show("workers")) == forwarding
+
+
+def test_a_whole_burst_of_one_flow_is_handed_off(rig):
+    router = rig.start_on_taps(workers=[CORES[0]] * 4)
+    east, west = rig.wire("east"), rig.wire("west")
+    router.process.send_signal(signal.SIGSTOP)
+    west.send(*[arriving("west", [100], ipv4())] * 1000)
+    router.process.send_signal(signal.SIGCONT)
+    assert len(east.receive(1000)) == 1000
+    check_totals(router, 1000)
 
 
 @pytest.mark.parametrize("server, client", [("vhost-user:{}", "virtio-user:{}"),

@@ -12,6 +12,7 @@ class Testpmd(Device):
     name = "testpmd"
     title = "testpmd"
     habits = Habits(echoes=True)
+    burst = 64
 
     @classmethod
     def version(cls, setup: Setup) -> str | None:
@@ -25,7 +26,15 @@ class Testpmd(Device):
             "stdbuf", "-oL", *self.wrapper, "dpdk-testpmd",
             "--lcores", f"0@{cores.control},1@{cores.worker}", *EAL_OPTIONS, "-m", "256",
             "--single-file-segments", "--vdev", self.dpdk_memif(), "--",
-            "--forward-mode=io", "--port-topology=loop", "--burst=64", "--mbcache=512",
-            "--total-num-mbufs=8192", "--no-mlockall", "--disable-link-check"])
+            "--forward-mode=io", "--port-topology=loop", f"--burst={self.burst}",
+            "--mbcache=512", "--total-num-mbufs=8192", "--no-mlockall", "--disable-link-check"])
         self.process.wait_until(lambda: "Press enter to exit" in self.process.log.read_text(),
                                 "start forwarding")
+
+
+class LongBurstTestpmd(Testpmd):
+    """With bursts as long as those of Shunt and VPP."""
+
+    name = "testpmd-256"
+    title = "testpmd, bursts of 256"
+    burst = 256
