@@ -8,7 +8,7 @@ from scipy import optimize, sparse
 from tests.bench.report import BenchError
 from tests.bench.te.network import Network, Solution
 
-METHODS = ["highs-ipm", "highs-ds"]  # interior point first, as it is never very slow
+METHODS = ["highs-ds", "highs-ipm"]  # interior point is second: uncapped, it can take very long
 
 
 def solve(network: Network) -> Solution:
