@@ -32,6 +32,7 @@ enum {
 	ENTRY_TTL = 0xff,
 	ENTRY_BOTTOM = 0x100,
 	ENTRY_CLASS = 0xe00,
+	ENTRY_CLASS_SHIFT = 9,
 	ENTRY_LABEL_SHIFT = 12,
 };
 
@@ -45,6 +46,8 @@ enum special_label {
 };
 
 enum {
+	IPV4_TOS = 1,
+	IPV4_LENGTH = 2,
 	IPV4_FRAGMENT = 6,
 	IPV4_TTL = 8,
 	IPV4_PROTOCOL = 9,
