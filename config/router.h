@@ -47,6 +47,7 @@ enum config_device_kind {
 	CONFIG_DEVICE_VHOST_USER,
 	CONFIG_DEVICE_MEMIF,
 	CONFIG_DEVICE_VDEV,
+	CONFIG_DEVICE_AF_XDP, /* Linux keeps the interface, `target`, which is its own twin */
 };
 
 enum config_ttl_model {
