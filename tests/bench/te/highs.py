@@ -37,7 +37,7 @@ def solve(network: Network) -> Solution:
         "b_eq": supply[balanced],
     }
 
-    best = None
+    best: Solution | None = None
     for method in METHODS:
         start = time.perf_counter()
         result = optimize.linprog(**program, method=method,
