@@ -38,6 +38,7 @@ config_sources = files(
   'router/subnets.c',
   'router/target.c',
   'router/topology.c',
+  'router/twins.c',
   'spelling.c',
   'store/arena.c',
   'store/intern.c',

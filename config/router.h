@@ -36,6 +36,7 @@ enum {
 	CONFIG_MAX_CORE = 1023,
 	CONFIG_MIN_MTU = 68,
 	CONFIG_MAX_MTU = 9216,
+	CONFIG_INTERFACE_SIZE = 16, /* of a Linux interface's name */
 };
 
 enum config_device_kind {
@@ -91,6 +92,8 @@ struct config_port {
 	double bandwidth_bps; /* as given, else the network file's for this port, else 0 */
 	struct ip_prefix *addresses;
 	uint32_t n_addresses;
+	const char *twin; /* the name that `host` gives; or NULL */
+	bool no_twin;
 };
 
 /* One for each distinct port and address in `neighbors`, a `via` or the router's own links. */
@@ -187,6 +190,7 @@ struct router_config {
 	uint64_t hash_seed;
 	bool hash_payload, hash_ports;
 	uint64_t idle_sleep_us; /* the longest that an idle worker sleeps; 0: it never does */
+	bool host_stack;
 
 	uint32_t *worker_cores;
 	uint32_t n_worker_cores; /* 0: one worker, unpinned */
@@ -228,6 +232,11 @@ int router_config_print(const struct router_config *config, FILE *out);
 
 /* The port's index, or CONFIG_NONE. */
 uint32_t router_config_find_port(const struct router_config *config, const char *name);
+
+/* What a port's twin is called: its `host`, else PORT-host, or portN-host where that will not do.
+ */
+void router_config_twin_name(const struct router_config *config, uint32_t port,
+                             char name[CONFIG_INTERFACE_SIZE]);
 
 /* As written in the file: "short-pipe". */
 const char *config_ttl_model_name(enum config_ttl_model model);

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "control/api/server.h"
+#include "control/host/host.h"
 #include "control/log.h"
 #include "control/te/balancing.h"
 #include "control/te/measure.h"
@@ -134,6 +135,10 @@ static int start(struct loop *loop, const struct router_config *config,
 		                      config->n_worker_cores ? config->worker_cores : NULL,
 		                      &daemon->router);
 	if (!error)
+		error = logged(
+			host_start(daemon->router, &daemon->devices, loop->events, &daemon->host),
+			"the host stack");
+	if (!error)
 		error = logged(start_workers(loop), "the workers");
 	if (!error)
 		error = logged(start_timers(loop), "traffic engineering");
@@ -154,6 +159,7 @@ static void stop(struct loop *loop)
 		if (events[i])
 			event_free(events[i]);
 	}
+	host_free(loop->daemon.host);
 	router_free(loop->daemon.router);
 	devices_close(&loop->daemon.devices);
 	if (loop->events)

@@ -19,6 +19,7 @@ struct daemon {
 	struct cores cores;
 	struct devices devices;
 	struct workers *workers;
+	struct host *host;
 	const struct fast_path *fast_path;
 };
 

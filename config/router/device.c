@@ -46,7 +46,7 @@ static bool is_pci_address(const char *text)
 	return normalize_pci(text, normal);
 }
 
-static bool is_interface(const char *text)
+bool device_is_interface_name(const char *text)
 {
 	return strlen(text) < IFNAMSIZ && !strpbrk(text, "/: %") && strcmp(text, ".") != 0 &&
 	       strcmp(text, "..") != 0;
@@ -62,7 +62,6 @@ static bool is_driver(const char *text)
 	return !strchr(text, ' ');
 }
 
-#define INTERFACE "an interface name of at most 15 characters, without spaces, '/', ':' or '%'"
 #define SOCKET "a socket's path of at most 107 bytes"
 
 static const struct kind {
@@ -71,8 +70,8 @@ static const struct kind {
 	const char *target;
 } kinds[] = {
 	[CONFIG_DEVICE_PCI] = {"pci", is_pci_address, "a PCI address, like 0000:03:00.0"},
-	[CONFIG_DEVICE_TAP] = {"tap", is_interface, INTERFACE},
-	[CONFIG_DEVICE_AF_PACKET] = {"af-packet", is_interface, INTERFACE},
+	[CONFIG_DEVICE_TAP] = {"tap", device_is_interface_name, INTERFACE_NAME_RULE},
+	[CONFIG_DEVICE_AF_PACKET] = {"af-packet", device_is_interface_name, INTERFACE_NAME_RULE},
 	[CONFIG_DEVICE_VIRTIO_USER] = {"virtio-user", is_socket, SOCKET},
 	[CONFIG_DEVICE_VHOST_USER] = {"vhost-user", is_socket, SOCKET},
 	[CONFIG_DEVICE_MEMIF] = {"memif", is_socket, SOCKET},

@@ -84,7 +84,7 @@ static const struct section sections[N_SECTIONS] = {
 /* Each may rely on those before it. */
 static void (*const finishers[])(struct loader *) = {
 	settings_finish, ports_finish,  subnets_finish, topology_finish, nexthops_finish,
-	lsps_finish,     groups_finish, labels_finish,  routes_finish,
+	lsps_finish,     groups_finish, labels_finish,  routes_finish,   twins_finish,
 };
 
 static void read_and_finish(struct loader *loader)
@@ -140,6 +140,7 @@ int router_config_read(const char *path, struct report *report, struct router_co
 		.pipe_ttl = DEFAULT_PIPE_TTL,
 		.hash_payload = true,
 		.hash_ports = true,
+		.host_stack = true,
 		.idle_sleep_us = DEFAULT_IDLE_SLEEP_US,
 		.control_core = CONFIG_NONE,
 		.node = CONFIG_NONE,

@@ -74,6 +74,9 @@ uint64_t settings_default_hash_seed(const struct ip_address *id);
 bool settings_read_ttl_model(struct loader *loader, const struct value *value, uint32_t *model);
 
 /* device.c */
+#define INTERFACE_NAME_RULE \
+	"an interface name of at most 15 characters, without spaces, '/', ':' or '%'"
+bool device_is_interface_name(const char *text);
 void device_read(struct loader *loader, const struct value *value, struct config_device *device);
 bool device_same(const struct config_device *a, const struct config_device *b);
 
@@ -82,6 +85,10 @@ void ports_read(void *context, const struct value *entry);
 void ports_finish(struct loader *loader);
 void subnets_read(struct loader *loader, const struct value *list, struct config_port *port);
 void subnets_finish(struct loader *loader);
+
+/* twins.c */
+void twins_read(struct loader *loader, const struct value *value, struct config_port *port);
+void twins_finish(struct loader *loader);
 
 /* nexthops.c */
 void nexthops_read_neighbor(void *context, const struct value *entry);

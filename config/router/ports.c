@@ -18,6 +18,7 @@ enum {
 	MTU,
 	QUEUES,
 	SPREAD,
+	HOST,
 	N_KEYS
 };
 
@@ -27,6 +28,7 @@ static const struct key keys[N_KEYS] = {
 	[ADDRESSES] = {.name = "addresses"}, [MPLS] = {.name = "mpls"},
 	[BANDWIDTH] = {.name = "bandwidth"}, [MTU] = {.name = "mtu"},
 	[QUEUES] = {.name = "queues"},       [SPREAD] = {.name = "spread"},
+	[HOST] = {.name = "host"},
 };
 
 uint32_t router_config_find_port(const struct router_config *config, const char *name)
@@ -80,6 +82,7 @@ static void read_keys(struct loader *loader, const struct value *entry, struct c
 	if (value_uint(source, given[QUEUES], 1, CONFIG_MAX_QUEUES, &number))
 		port->queues = number;
 	port->has_spread = value_bool(source, given[SPREAD], &port->spread);
+	twins_read(loader, given[HOST], port);
 }
 
 void ports_read(void *context, const struct value *entry)

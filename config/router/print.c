@@ -162,6 +162,8 @@ static void print_settings(struct printer *printer)
 		key_word(printer, "hash-ports", "false");
 	if (config->idle_sleep_us != DEFAULT_IDLE_SLEEP_US)
 		key_duration(printer, "idle-sleep", config->idle_sleep_us);
+	if (!config->host_stack)
+		key_word(printer, "host-stack", "false");
 	end_entry(printer);
 
 	if (config->n_worker_cores) {
@@ -210,6 +212,10 @@ static void print_port(struct printer *printer, const struct config_port *port)
 		key_number(printer, "queues", port->queues);
 	if (port->has_spread)
 		key_word(printer, "spread", port->spread ? "true" : "false");
+	if (port->no_twin)
+		key_word(printer, "host", "false");
+	if (port->twin)
+		key_text(printer, "host", port->twin);
 	end_entry(printer);
 }
 

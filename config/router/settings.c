@@ -16,6 +16,7 @@ enum {
 	HASH_PAYLOAD,
 	HASH_PORTS,
 	IDLE_SLEEP,
+	HOST_STACK,
 	N_KEYS
 };
 
@@ -24,6 +25,7 @@ static const struct key keys[N_KEYS] = {
 	[TTL_MODEL] = {.name = "ttl-model"},         [PIPE_TTL] = {.name = "pipe-ttl"},
 	[HASH_SEED] = {.name = "hash-seed"},         [HASH_PAYLOAD] = {.name = "hash-payload"},
 	[HASH_PORTS] = {.name = "hash-ports"},       [IDLE_SLEEP] = {.name = "idle-sleep"},
+	[HOST_STACK] = {.name = "host-stack"},
 };
 
 static const char *const ttl_models[] = {
@@ -69,6 +71,7 @@ void settings_read_router(void *context, const struct value *entry)
 	value_bool(source, given[HASH_PAYLOAD], &config->hash_payload);
 	value_bool(source, given[HASH_PORTS], &config->hash_ports);
 	value_duration(source, given[IDLE_SLEEP], 0, MAX_IDLE_SLEEP_US, &config->idle_sleep_us);
+	value_bool(source, given[HOST_STACK], &config->host_stack);
 }
 
 static void read_core(struct loader *loader, const struct value *value, const char *name,

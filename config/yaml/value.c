@@ -114,19 +114,23 @@ bool value_choice(const struct source *source, const struct value *value, const 
 	                          suggestion_phrase(&suggestion, "see the manual").text);
 }
 
-bool value_bool(const struct source *source, const struct value *value, bool *result)
+bool value_is_bool(const struct value *value, bool *result)
 {
 	static const char *const words[] = {"false", "true", "no", "yes", "off", "on"};
 
-	if (!value)
-		return false;
 	for (size_t i = 0; i < ARRAY_LENGTH(words); i++) {
 		if (strcasecmp(value->text, words[i]) == 0) {
 			*result = i % 2;
 			return true;
 		}
 	}
-	return value_refuse(source, value, "true or false");
+	return false;
+}
+
+bool value_bool(const struct source *source, const struct value *value, bool *result)
+{
+	return value &&
+	       (value_is_bool(value, result) || value_refuse(source, value, "true or false"));
 }
 
 /* A leading zero does not mean octal, as in YAML 1.2. */

@@ -56,6 +56,8 @@ bool value_name(const struct source *source, const struct value *value, const ch
 bool value_choice(const struct source *source, const struct value *value, const char *const *words,
                   uint32_t *index);
 bool value_bool(const struct source *source, const struct value *value, bool *result);
+/* The same, for a value that is given and may be something else: it reports nothing. */
+bool value_is_bool(const struct value *value, bool *result);
 bool value_uint64(const struct source *source, const struct value *value, uint64_t min,
                   uint64_t max, uint64_t *result);
 bool value_uint(const struct source *source, const struct value *value, uint32_t min, uint32_t max,

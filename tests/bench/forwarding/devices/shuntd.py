@@ -52,7 +52,7 @@ class Shuntd(Device):
     def configuration(self) -> Iterator[str]:
         sleep = f", idle-sleep: {self.idle_sleep}" if self.idle_sleep else ""
         yield "version: 1"
-        yield f"router: {{name: bench, id: 10.255.0.1{sleep}}}"
+        yield f"router: {{name: bench, id: 10.255.0.1, host-stack: false{sleep}}}"
         yield f"workers: [{self.setup.cores.worker}]"
         yield f"control: {self.setup.cores.control}"
         yield from self._ports()
