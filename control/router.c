@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "control/log.h"
+#include "control/rib/rib.h"
 #include "control/tables/entries.h"
 #include "control/tables/groups.h"
 #include "control/tables/interfaces.h"
@@ -42,6 +43,7 @@ static int create_dataplane(struct router *router, unsigned n_workers, const uin
 		.n_labels = config->n_labels,
 		.highest_label = config->n_labels ? config->labels[config->n_labels - 1].label : 0,
 		.n_paths = config->n_lsps,
+		.n_groups = config->n_groups,
 	};
 
 	for (uint32_t i = 0; i < config->n_groups; i++)
@@ -68,6 +70,8 @@ static int load(struct router *router, const struct port_facts *facts)
 		error = groups_refresh(router);
 	if (!error)
 		error = entries_load(router);
+	if (!error)
+		error = rib_create(router);
 	return error;
 }
 
@@ -97,6 +101,7 @@ void router_free(struct router *router)
 {
 	if (!router)
 		return;
+	rib_free(router);
 	placement_free(router);
 	groups_free(router);
 	lsps_free(router);
@@ -109,6 +114,8 @@ void router_free(struct router *router)
 void router_catch_up(struct router *router)
 {
 	dataplane_reclaim(router->dataplane);
-	if (router->unpublished && lsps_publish_pending(router) == 0 && groups_refresh(router) == 0)
+	rib_catch_up(router);
+	if (router->unpublished && lsps_publish_pending(router) == 0 &&
+	    groups_refresh(router) == 0 && rib_refresh_groups(router) == 0)
 		router->unpublished = false;
 }

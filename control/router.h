@@ -74,6 +74,7 @@ struct router {
 	void *nexthop_tree;
 	struct lsp *lsps;
 	struct group *groups;
+	struct rib *rib; /* learned routes and labels */
 
 	struct lb_ledger *ledger; /* NULL without a network file */
 	bool *unusable_links;

@@ -60,12 +60,15 @@ int builtin_install(struct dataplane *dataplane, bool pipe_nulls)
 	return error;
 }
 
-bool builtin_covers_route(bool ipv6, fib_key prefix, unsigned length)
+bool builtin_forbids_route(bool ipv6, fib_key prefix, unsigned length, enum action_kind kind)
 {
+	if (kind == ACTION_LOCAL)
+		return false;
 	for (unsigned i = 0; i < RTE_DIM(builtin_routes); i++) {
 		const struct builtin_route *route = &builtin_routes[i];
 
-		if (route->ipv6 == ipv6 && length >= route->length &&
+		if (route->ipv6 == ipv6 &&
+		    (kind == ACTION_NONE ? length == route->length : length >= route->length) &&
 		    (prefix ^ key_of(route)) >> (128 - route->length) == 0)
 			return true;
 	}

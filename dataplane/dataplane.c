@@ -94,6 +94,8 @@ static int init(struct dataplane *dataplane, const struct dataplane_settings *se
 	slots_init(&dataplane->paths, MAX_PATHS);
 	slots_init(&dataplane->stacks, MAX_STACKED_LABELS);
 	slots_init(&dataplane->meters, MAX_METERS);
+	slots_init(&dataplane->groups, MAX_GROUPS);
+	dataplane->groups.end = settings->n_groups ?: 1;
 	bucket_store_init(&dataplane->buckets, dataplane->tables->buckets);
 	fib_init(&dataplane->tables->ipv4, false);
 	fib_init(&dataplane->tables->ipv6, true);
@@ -127,6 +129,7 @@ void dataplane_free(struct dataplane *dataplane)
 	slots_release(&dataplane->paths);
 	slots_release(&dataplane->stacks);
 	slots_release(&dataplane->meters);
+	slots_release(&dataplane->groups);
 	bucket_store_release(&dataplane->buckets);
 	if (dataplane->tables) {
 		fib_release(&dataplane->tables->ipv4);

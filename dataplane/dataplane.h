@@ -26,6 +26,7 @@ struct dataplane_settings {
 
 	/* What will be loaded at first. Large tables are put on huge pages. */
 	uint32_t n_labels, highest_label, n_paths;
+	uint32_t n_groups; /* the numbers below it are the caller's own to use */
 };
 
 int dataplane_create(const struct dataplane_settings *settings, struct dataplane **dataplane);
@@ -72,9 +73,19 @@ int dataplane_set_backup(struct dataplane *dataplane, uint32_t path, struct acti
 /* The action of the longest route that holds an address. It stays the table's own. */
 struct action dataplane_find_route(const struct dataplane *dataplane, bool ipv6,
                                    const uint8_t *address);
+/* Likewise, of the route with exactly this prefix. */
+struct action dataplane_get_route(const struct dataplane *dataplane, bool ipv6,
+                                  const uint8_t *address, unsigned length);
 
 /* Up to MAX_MEMBERS consecutive paths, which drop as DROP_LSP_DOWN until they are set. */
 int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first);
+/* Nothing may name them any more, and they have no backups. They are reused after a grace period.
+ */
+int dataplane_remove_paths(struct dataplane *dataplane, unsigned n, uint32_t first);
+
+/* A number for a group, never 0; and its return, on the same terms. */
+int dataplane_add_group(struct dataplane *dataplane, uint32_t *group);
+int dataplane_remove_group(struct dataplane *dataplane, uint32_t group);
 
 /* Counts each bucket's bytes for the group that it is given to. */
 int dataplane_add_meter(struct dataplane *dataplane, uint16_t *meter);

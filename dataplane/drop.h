@@ -27,6 +27,7 @@
 	X(IP_MULTICAST, "ip-multicast")               \
 	X(IP_IN_GROUP_FRAME, "ip-in-group-frame")     \
 	X(NO_ROUTE, "no-route")                       \
+	X(BLACKHOLE, "blackhole")                     \
 	X(NO_NEIGHBOR, "no-neighbor")                 \
 	X(LSP_DOWN, "lsp-down")                       \
 	X(MTU_EXCEEDED, "mtu-exceeded")               \

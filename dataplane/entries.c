@@ -100,7 +100,7 @@ int dataplane_set_route(struct dataplane *dataplane, bool ipv6, const uint8_t *a
 
 	if (length > (ipv6 ? 128 : 32))
 		error = -EINVAL;
-	else if (action_kind(action) != ACTION_LOCAL && builtin_covers_route(ipv6, prefix, length))
+	else if (builtin_forbids_route(ipv6, prefix, length, action_kind(action)))
 		error = -EPERM;
 	else
 		error = fib_set(fib, prefix, length, action, &replaced, &dataplane->rcu);
@@ -113,6 +113,13 @@ struct action dataplane_find_route(const struct dataplane *dataplane, bool ipv6,
 {
 	return fib_lookup(ipv6 ? &dataplane->tables->ipv6 : &dataplane->tables->ipv4, address,
 	                  ipv6);
+}
+
+struct action dataplane_get_route(const struct dataplane *dataplane, bool ipv6,
+                                  const uint8_t *address, unsigned length)
+{
+	return fib_get(ipv6 ? &dataplane->tables->ipv6 : &dataplane->tables->ipv4,
+	               fib_key_of(address, ipv6), length);
 }
 
 int dataplane_set_path(struct dataplane *dataplane, uint32_t path, struct action action)
@@ -140,6 +147,41 @@ int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first
 	}
 	note_size(dataplane, LARGE_PATHS, dataplane->paths.end > CACHED_PATHS);
 	return error;
+}
+
+/* The entries stay as they are, for the packets that are on their way to them. */
+int dataplane_remove_paths(struct dataplane *dataplane, unsigned n, uint32_t first)
+{
+	int error = rcu_reserve(&dataplane->rcu, n + 1);
+
+	if (error)
+		return error;
+	for (unsigned i = 0; i < n; i++)
+		finish(dataplane, 0, (struct action){0}, dataplane->tables->paths[first + i]);
+	slots_retire(&dataplane->paths, n, first, &dataplane->rcu);
+	return 0;
+}
+
+int dataplane_add_group(struct dataplane *dataplane, uint32_t *group)
+{
+	int error = slots_take(&dataplane->groups, 1, group);
+
+	if (!error)
+		WRITE_ONCE(dataplane->tables->groups[*group].word, 0);
+	return error;
+}
+
+int dataplane_remove_group(struct dataplane *dataplane, uint32_t group)
+{
+	uint32_t table = group_bucket_table(dataplane->tables->groups[group]);
+	int error = rcu_reserve(&dataplane->rcu, 2);
+
+	if (error)
+		return error;
+	if (table)
+		bucket_store_put(&dataplane->buckets, table, &dataplane->rcu);
+	slots_retire(&dataplane->groups, 1, group, &dataplane->rcu);
+	return 0;
 }
 
 int dataplane_add_meter(struct dataplane *dataplane, uint16_t *meter)

@@ -319,6 +319,27 @@ int fib_set(struct fib *fib, fib_key prefix, unsigned length, struct action acti
 	return error;
 }
 
+struct action fib_get(const struct fib *fib, fib_key prefix, unsigned length)
+{
+	if (length <= FIB_ROOT_BITS)
+		return fib->short_routes[1U << length | bits_after(prefix, 0, length)];
+
+	struct fib_node *node = child_in(fib_start(fib, prefix));
+
+	while (node && length > node->depth + (unsigned)FIB_STRIDE)
+		node = child_in(
+			node->slots[fib_run_at(node, bits_after(prefix, node->depth, FIB_STRIDE))]);
+	if (!node || length <= node->depth || first_bits(prefix, node->depth) != node->prefix)
+		return no_route;
+
+	unsigned n = length - node->depth;
+	const uint8_t *index =
+		memchr(route_indexes(node), (int)(1U << n | bits_after(prefix, node->depth, n)),
+	               node->n_routes);
+
+	return index ? route_actions(node)[index - route_indexes(node)] : no_route;
+}
+
 void fib_init(struct fib *fib, bool ipv6)
 {
 	fib->ipv6 = ipv6;

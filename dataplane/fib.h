@@ -62,6 +62,9 @@ void fib_release(struct fib *fib);
 int fib_set(struct fib *fib, fib_key prefix, unsigned length, struct action action,
             struct action *replaced, struct rcu *rcu);
 
+/* The action of the route with exactly this prefix, or ACTION_NONE. For the writer. */
+struct action fib_get(const struct fib *fib, fib_key prefix, unsigned length);
+
 static inline fib_key fib_key_of(const uint8_t *address, bool ipv6)
 {
 	return ipv6 ? (fib_key)load_be64(address) << 64 | load_be64(address + 8)

@@ -29,7 +29,7 @@ struct dataplane {
 	/* The writer's bookkeeping. */
 	unsigned n_devices;
 	uint64_t labels_added;
-	struct slots nexthops, paths, stacks, meters;
+	struct slots nexthops, paths, stacks, meters, groups;
 	/* The pages of counters that have memory. */
 	bool label_pages[MAX_LABELS / COUNTERS_PER_PAGE], path_pages[MAX_PATHS / COUNTERS_PER_PAGE];
 	struct bucket_store buckets;
@@ -37,6 +37,7 @@ struct dataplane {
 
 /* Installs the special labels, and the routes for addresses that are never forwarded to. */
 int builtin_install(struct dataplane *dataplane, bool pipe_nulls);
-bool builtin_covers_route(bool ipv6, fib_key prefix, unsigned length);
+/* Within those, only the router's own addresses may be added and removed. */
+bool builtin_forbids_route(bool ipv6, fib_key prefix, unsigned length, enum action_kind kind);
 
 #endif

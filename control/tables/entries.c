@@ -1,6 +1,8 @@
 #include "control/tables/entries.h"
 
 #include <errno.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "control/log.h"
 #include "control/tables/nexthops.h"
@@ -59,6 +61,14 @@ static int set_route(struct router *router, const struct ip_address *address, un
 	                           action);
 }
 
+int entries_load_route(struct router *router, const struct config_route *route)
+{
+	struct action action;
+
+	return make_action(router, &route->target, &action)
+	               ?: set_route(router, &route->prefix.address, route->prefix.length, action);
+}
+
 static int load_routes(struct router *router)
 {
 	int error = 0;
@@ -66,11 +76,8 @@ static int load_routes(struct router *router)
 	for (uint32_t i = 0; !error && i < router->config->n_routes; i++) {
 		const struct config_route *route = &router->config->routes[i];
 		char text[IP_TEXT_SIZE];
-		struct action action;
 
-		error = make_action(router, &route->target, &action)
-		                ?: set_route(router, &route->prefix.address, route->prefix.length,
-		                             action);
+		error = entries_load_route(router, route);
 		if (error == -EPERM) {
 			log_at(router->config->path, route->line,
 			       "warning: no router forwards to %s, so this route has no effect",
@@ -166,4 +173,27 @@ int entries_load(struct router *router)
 	if (!error && id->version)
 		error = set_route(router, id, host_length(id), action_make(ACTION_LOCAL, 0, 0));
 	return error;
+}
+
+static int compare_label(const void *label, const void *entry)
+{
+	return (int)*(const uint32_t *)label - (int)((const struct config_label *)entry)->label;
+}
+
+const struct config_label *entries_find_label(const struct router_config *config, uint32_t label)
+{
+	if (config->n_labels == 0)
+		return NULL;
+	return bsearch(&label, config->labels, config->n_labels, sizeof(*config->labels),
+	               compare_label);
+}
+
+const struct config_route *entries_find_route(const struct router_config *config,
+                                              const struct ip_prefix *prefix)
+{
+	for (uint32_t i = 0; i < config->n_routes; i++) {
+		if (memcmp(&config->routes[i].prefix, prefix, sizeof(*prefix)) == 0)
+			return &config->routes[i];
+	}
+	return NULL;
 }

@@ -70,4 +70,5 @@ void interfaces_set_link(struct router *router, uint32_t port, bool up, double s
 	}
 	publish_liveness(router);
 	groups_refresh(router);
+	router->unpublished = true; /* the groups of learned routes */
 }

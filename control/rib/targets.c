@@ -1,0 +1,306 @@
+#include "control/rib/targets.h"
+
+#include <errno.h>
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "control/rib/state.h"
+#include "control/tables/nexthops.h"
+#include "dataplane/drop.h"
+#include "lb/buckets.h"
+
+struct shared {
+	struct rib_target target; /* first, so that the two share an address */
+	uint32_t users;
+	uint32_t n_nexthops, nexthops[RIB_MAX_HOPS];
+	uint32_t group, first_path; /* 0 without a group */
+	uint64_t alive;             /* a bit for each hop */
+	struct rib_hop hops[];
+};
+
+static struct shared *shared_of(const struct rib_target *target)
+{
+	return (struct shared *)target;
+}
+
+#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
+
+static int compare_neighbors(const struct rib_hop *a, const struct rib_hop *b)
+{
+	return ORDER(a->port, b->port) ?: memcmp(&a->via, &b->via, sizeof(a->via));
+}
+
+static int compare_hops(const void *left, const void *right)
+{
+	const struct rib_hop *a = left, *b = right;
+	int order = compare_neighbors(a, b) ?: ORDER(a->n_labels, b->n_labels);
+
+	for (unsigned i = 0; !order && i < a->n_labels; i++)
+		order = ORDER(a->labels[i], b->labels[i]);
+	return order ?: ORDER(a->weight, b->weight);
+}
+
+static int compare_targets(const void *left, const void *right)
+{
+	const struct rib_target *a = left, *b = right;
+	int order = ORDER(a->action, b->action) ?: ORDER(a->protocol, b->protocol);
+
+	if (!order)
+		order = ORDER(a->n_hops, b->n_hops);
+	for (uint32_t i = 0; !order && i < a->n_hops; i++)
+		order = compare_hops(&a->hops[i], &b->hops[i]);
+	return order;
+}
+
+static bool hop_is_valid(const struct router *router, const struct rib_hop *hop, bool needs_via)
+{
+	if (hop->port >= router->config->n_ports || hop->n_labels > RIB_MAX_PUSH)
+		return false;
+	for (unsigned i = 0; i < hop->n_labels; i++) {
+		if (hop->labels[i] > CONFIG_MAX_LABEL ||
+		    hop->labels[i] == CONFIG_LABEL_IMPLICIT_NULL)
+			return false;
+	}
+	return !needs_via || ip_address_is_unicast(&hop->via);
+}
+
+/* Puts the hops in order, so that equal targets compare equal. */
+static int normalize(const struct router *router, struct rib_target *target,
+                     struct rib_hop hops[RIB_MAX_HOPS])
+{
+	if (target->action != RIB_SEND && target->action != RIB_ON_LINK)
+		target->n_hops = 0;
+	else if (target->n_hops == 0 || target->n_hops > RIB_MAX_HOPS)
+		return -EINVAL;
+	for (uint32_t i = 0; i < target->n_hops; i++) {
+		hops[i] = target->hops[i];
+		hops[i].weight = hops[i].weight ?: 1;
+		if (!hop_is_valid(router, &hops[i], target->action == RIB_SEND))
+			return -EINVAL;
+	}
+	qsort(hops, target->n_hops, sizeof(*hops), compare_hops);
+	target->hops = hops;
+	return 0;
+}
+
+static unsigned ttl_flags(const struct router *router)
+{
+	return router->config->ttl_model == CONFIG_TTL_UNIFORM ? 0 : ACTION_PIPE;
+}
+
+static int make_send(struct router *router, const struct shared *shared, uint32_t hop,
+                     struct action *action)
+{
+	return dataplane_make_send(router->dataplane, nexthop_slot(shared->nexthops[hop]),
+	                           shared->hops[hop].labels, shared->hops[hop].n_labels,
+	                           ttl_flags(router), action);
+}
+
+int target_make_action(struct router *router, const struct rib_target *target,
+                       struct action *action)
+{
+	const struct shared *shared = shared_of(target);
+
+	switch (target->action) {
+	case RIB_SEND:
+		if (!shared->group)
+			return make_send(router, shared, 0, action);
+		*action = action_make(ACTION_GROUP, ttl_flags(router), shared->group);
+		return 0;
+	case RIB_DELIVER:
+		*action = action_make(ACTION_LOCAL, 0, 0);
+		return 0;
+	case RIB_ON_LINK:
+		*action = action_make(ACTION_DROP, 0, DROP_NO_NEIGHBOR);
+		return 0;
+	case RIB_DISCARD:
+		*action = action_make(ACTION_DROP, 0, DROP_BLACKHOLE);
+		return 0;
+	case RIB_REJECT:
+		*action = action_make(ACTION_DROP, 0, DROP_NO_ROUTE);
+		return 0;
+	case RIB_LOOKUP:
+		*action = action_make(ACTION_POP, ttl_flags(router), 0);
+		return 0;
+	}
+	return -EINVAL;
+}
+
+static uint64_t living_hops(const struct router *router, const struct shared *shared)
+{
+	uint64_t alive = 0;
+
+	for (uint32_t i = 0; i < shared->n_nexthops; i++)
+		alive |= (uint64_t)!nexthop_trouble(router, shared->nexthops[i]) << i;
+	return alive;
+}
+
+/*
+ * Shares out the buckets among the living, or among all if none is, and moves as few as it can.
+ * Buckets of the member after the last have no owner yet.
+ */
+static int publish_group(struct router *router, struct shared *shared, struct lb_buckets *buckets)
+{
+	uint64_t alive = living_hops(router, shared);
+	double weights[RIB_MAX_HOPS];
+	uint32_t n = shared->n_nexthops;
+
+	for (uint32_t i = 0; i < n; i++)
+		weights[i] = !alive || alive >> i & 1 ? shared->hops[i].weight : 0;
+	if (alive && (alive & ~shared->alive) == 0)
+		lb_buckets_evacuate(buckets, weights, n);
+	else
+		lb_buckets_reweight(buckets, weights, n);
+
+	const struct group_settings settings = {
+		.first_path = shared->first_path,
+		.buckets = buckets->member,
+		.any_alive = alive != 0,
+	};
+	int error = dataplane_set_group(router->dataplane, shared->group, &settings);
+
+	if (!error)
+		shared->alive = alive;
+	return error;
+}
+
+static void inherit_buckets(const struct router *router, const struct shared *shared,
+                            const struct shared *former, struct lb_buckets *buckets)
+{
+	uint8_t heirs[RIB_MAX_HOPS];
+
+	memset(buckets->member, (int)shared->n_nexthops, LB_BUCKETS);
+	if (!former || !former->group)
+		return;
+	for (uint32_t i = 0; i < former->n_nexthops; i++) {
+		heirs[i] = 0;
+		while (heirs[i] < shared->n_nexthops &&
+		       shared->nexthops[heirs[i]] != former->nexthops[i])
+			heirs[i]++;
+	}
+
+	const uint8_t *owners = dataplane_group_buckets(router->dataplane, former->group);
+
+	for (unsigned i = 0; i < LB_BUCKETS; i++)
+		buckets->member[i] = heirs[owners[i]];
+}
+
+static int create_group(struct router *router, struct shared *shared, const struct shared *former)
+{
+	struct dataplane *dataplane = router->dataplane;
+	struct lb_buckets buckets;
+	int error = dataplane_add_paths(dataplane, shared->n_nexthops, &shared->first_path)
+	                    ?: dataplane_add_group(dataplane, &shared->group);
+
+	for (uint32_t i = 0; !error && i < shared->n_nexthops; i++) {
+		struct action action;
+
+		error = make_send(router, shared, i, &action)
+		                ?: dataplane_set_path(dataplane, shared->first_path + i, action);
+	}
+	inherit_buckets(router, shared, former, &buckets);
+	return error ?: publish_group(router, shared, &buckets);
+}
+
+/* If there is no memory to retire a number, that is merely never used again. */
+static void destroy(struct router *router, struct shared *shared)
+{
+	if (shared->group)
+		dataplane_remove_group(router->dataplane, shared->group);
+	if (shared->first_path)
+		dataplane_remove_paths(router->dataplane, shared->n_nexthops, shared->first_path);
+	for (uint32_t i = 0; i < shared->n_nexthops; i++)
+		nexthop_release(router, shared->nexthops[i]);
+	free(shared);
+}
+
+static int create(struct router *router, const struct rib_target *target,
+                  const struct shared *former, struct shared **result)
+{
+	struct shared *shared =
+		calloc(1, sizeof(*shared) + target->n_hops * sizeof(struct rib_hop));
+	int error = 0;
+
+	if (!shared)
+		return -ENOMEM;
+	shared->target = *target;
+	shared->target.hops =
+		memcpy(shared->hops, target->hops, target->n_hops * sizeof(struct rib_hop));
+	for (uint32_t i = 0; !error && target->action == RIB_SEND && i < target->n_hops; i++) {
+		error = nexthop_acquire(router, shared->hops[i].port, &shared->hops[i].via,
+		                        &shared->nexthops[i]);
+		shared->n_nexthops += !error;
+	}
+	if (!error && shared->n_nexthops > 1)
+		error = create_group(router, shared, former);
+	if (!error && !tsearch(shared, &router->rib->target_tree, compare_targets))
+		error = -ENOMEM;
+	if (error)
+		destroy(router, shared);
+	else
+		*result = shared;
+	return error;
+}
+
+int target_acquire(struct router *router, const struct rib_target *wanted,
+                   const struct rib_target *former, const struct rib_target **result)
+{
+	struct rib_hop hops[RIB_MAX_HOPS];
+	struct rib_target target = *wanted;
+	int error = normalize(router, &target, hops);
+
+	if (error)
+		return error;
+
+	struct shared **found = tfind(&target, &router->rib->target_tree, compare_targets);
+	struct shared *shared = found ? *found : NULL;
+
+	if (!shared && (error = create(router, &target, shared_of(former), &shared)))
+		return error;
+	shared->users++;
+	*result = &shared->target;
+	return 0;
+}
+
+void target_release(struct router *router, const struct rib_target *target)
+{
+	struct shared *shared = shared_of(target);
+
+	if (--shared->users > 0)
+		return;
+	tdelete(shared, &router->rib->target_tree, compare_targets);
+	destroy(router, shared);
+}
+
+void targets_free(struct router *router)
+{
+	tdestroy(router->rib->target_tree, free);
+}
+
+struct refresh {
+	struct router *router;
+	int error;
+};
+
+static void refresh_group(const void *node, VISIT visit, void *context)
+{
+	struct shared *shared = *(struct shared *const *)node;
+	struct refresh *refresh = context;
+	struct lb_buckets buckets;
+
+	if ((visit != postorder && visit != leaf) || !shared->group ||
+	    shared->alive == living_hops(refresh->router, shared))
+		return;
+	memcpy(buckets.member, dataplane_group_buckets(refresh->router->dataplane, shared->group),
+	       LB_BUCKETS);
+	refresh->error = publish_group(refresh->router, shared, &buckets) ?: refresh->error;
+}
+
+int rib_refresh_groups(struct router *router)
+{
+	struct refresh refresh = {router, 0};
+
+	twalk_r(router->rib->target_tree, refresh_group, &refresh);
+	return refresh.error;
+}
