@@ -52,10 +52,6 @@ def _hold(cleanup: ExitStack, unshare: Sequence[str], prepare: str) -> int:
     return holder.pid
 
 
-def _enter(pid: int) -> list[str]:
-    return ["nsenter", f"--target={pid}", "--user", "--mount", "--net", "--preserve-credentials"]
-
-
 class Namespace:
     """One network namespace, made by Sandbox.namespace()."""
 
@@ -65,7 +61,7 @@ class Namespace:
 
     def run(self, *command: str, stdin: int = subprocess.DEVNULL) -> str:
         """Runs a command to its end, and returns its output."""
-        done = subprocess.run([*_enter(self.pid), *command], stdin=stdin, capture_output=True,
+        done = subprocess.run([*self.sandbox.enter(self.pid), *command], stdin=stdin, capture_output=True,
                               text=True, start_new_session=True)
         if done.returncode:
             raise Failure(f"`{' '.join(command)}` failed: {done.stderr.strip()}")
@@ -75,7 +71,7 @@ class Namespace:
         """Starts a program, which the sandbox kills if it is still running at the end."""
         # From its own folder, since the way there may be closed to the namespace's root.
         process = subprocess.Popen(
-            [*_enter(self.pid), f"--wd={program.parent}", "setpriv", "--pdeathsig=KILL",
+            [*self.sandbox.enter(self.pid), f"--wd={program.parent}", "setpriv", "--pdeathsig=KILL",
              f"./{program.name}", *arguments],
             stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True)
         self.sandbox.enter_context(process)
@@ -113,14 +109,24 @@ class Namespace:
 
 
 class Sandbox(ExitStack):
-    """A context manager that owns the namespaces and everything in them."""
+    """A context manager that owns the namespaces and everything in them.
 
-    def __init__(self) -> None:
+    With `real_root` there is no user namespace, for programs that cannot run in one.
+    """
+
+    def __init__(self, real_root: bool = False) -> None:
         super().__init__()
-        self._pid = _hold(self, ["unshare", "--map-root-user", "--mount", "--net"],
+        self._as_user = [] if real_root else ["--user", "--preserve-credentials"]
+        user = [] if real_root else ["--map-root-user"]
+        self._pid = _hold(self, ["unshare", *user, "--mount", "--net"],
                           "mount -n -t tmpfs sandbox /run")
         # The private /run, by a path that works both inside and outside.
         self.folder = Path(f"/proc/{self._pid}/root/run")
 
+    def enter(self, pid: int) -> list[str]:
+        """The start of a command that runs in the namespaces of one of its processes."""
+        return ["nsenter", f"--target={pid}", "--mount", "--net", *self._as_user]
+
     def namespace(self) -> Namespace:
-        return Namespace(self, _hold(self, [*_enter(self._pid), "unshare", "--net"], QUIET_IPV6))
+        unshare = [*self.enter(self._pid), "unshare", "--net"]
+        return Namespace(self, _hold(self, unshare, QUIET_IPV6))
