@@ -36,6 +36,7 @@ enum {
 	CONFIG_MAX_CORE = 1023,
 	CONFIG_MIN_MTU = 68,
 	CONFIG_MAX_MTU = 9216,
+	CONFIG_ENTROPY_DEPTH = 2,   /* label 7, and the entropy label */
 	CONFIG_INTERFACE_SIZE = 16, /* of a Linux interface's name */
 };
 
@@ -83,8 +84,9 @@ struct config_port {
 	struct config_device device;
 	uint32_t parent; /* of a VLAN sub-port; otherwise CONFIG_NONE */
 	uint16_t vlan;
-	uint16_t mtu;    /* labels and packet; a sub-port inherits its parent's */
-	uint16_t queues; /* 0: left to the router */
+	uint16_t mtu;      /* of an IP packet; a sub-port inherits its parent's */
+	uint16_t mpls_mtu; /* of labels and packet */
+	uint16_t queues;   /* 0: left to the router */
 	bool mpls;
 	bool has_spread, spread; /* whether its frames are handed to all the workers */
 	bool has_mac;            /* a sub-port inherits its parent's */
@@ -114,12 +116,13 @@ enum config_target_kind {
 
 /* Where a label, a route or an LSP sends its packets. */
 struct config_target {
-	uint8_t kind;      /* enum config_target_kind */
-	uint8_t ttl_model; /* enum config_ttl_model; toward an LSP or group, the LSP's applies */
-	uint8_t payload;   /* enum config_payload */
-	uint8_t n_out;     /* implicit nulls are already gone */
-	uint32_t out;      /* where the labels start in `out_labels`, top first */
-	uint32_t index;    /* of the next hop, LSP, group or network node */
+	uint8_t kind;        /* enum config_target_kind */
+	uint8_t ttl_model;   /* enum config_ttl_model; toward an LSP or group, the LSP's applies */
+	uint8_t payload : 7; /* enum config_payload */
+	bool entropy : 1;    /* label 7 and an entropy label are pushed too, if any label is */
+	uint8_t n_out;       /* implicit nulls are already gone */
+	uint32_t out;        /* where the labels start in `out_labels`, top first */
+	uint32_t index;      /* of the next hop, LSP, group or network node */
 };
 
 /* A node or a link, as the file names it. */
@@ -189,6 +192,9 @@ struct router_config {
 	uint8_t pipe_ttl;
 	uint64_t hash_seed;
 	bool hash_payload, hash_ports;
+	bool accept_entropy;
+	uint32_t icmp_rate; /* errors a second; 0: none are sent */
+	bool icmp_extensions;
 	uint64_t idle_sleep_us; /* the longest that an idle worker sleeps; 0: it never does */
 	bool host_stack;
 
@@ -237,6 +243,11 @@ uint32_t router_config_find_port(const struct router_config *config, const char 
  */
 void router_config_twin_name(const struct router_config *config, uint32_t port,
                              char name[CONFIG_INTERFACE_SIZE]);
+
+/* The larger of its two MTUs: what its device has to carry. */
+uint16_t config_port_largest_mtu(const struct config_port *port);
+/* How many labels a target pushes, an entropy pair included; but not those of a computed path. */
+uint32_t config_target_depth(const struct config_target *target);
 
 /* As written in the file: "short-pipe". */
 const char *config_ttl_model_name(enum config_ttl_model model);

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "control/icmp/errors.h"
+#include "control/icmp/fragments.h"
 #include "control/log.h"
 #include "control/rib/rib.h"
 #include "control/tables/entries.h"
@@ -40,6 +42,7 @@ static int create_dataplane(struct router *router, unsigned n_workers, const uin
 		.hash_ports = config->hash_ports,
 		.pipe_ttl = config->pipe_ttl,
 		.pipe_nulls = config->ttl_model != CONFIG_TTL_UNIFORM,
+		.accept_entropy = config->accept_entropy,
 		.n_labels = config->n_labels,
 		.highest_label = config->n_labels ? config->labels[config->n_labels - 1].label : 0,
 		.n_paths = config->n_lsps,
@@ -93,6 +96,8 @@ int router_create(const struct router_config *config, const struct port_facts *f
 		router_free(router);
 		return error;
 	}
+	icmp_errors_start(router);
+	fragments_start(router->dataplane);
 	*result = router;
 	return 0;
 }

@@ -80,6 +80,8 @@ struct router {
 	bool *unusable_links;
 	uint32_t n_unplaced;
 	bool unpublished; /* some LSP or group is, or may be */
+
+	uint64_t icmp_due_ns; /* the state of the limit on ICMP errors */
 };
 
 /*

@@ -10,17 +10,19 @@
 #include <stdint.h>
 
 enum action_kind {
-	ACTION_NONE,       /* an unknown label, or no route */
-	ACTION_SEND_BARE,  /* to `nexthop`, with no new label */
-	ACTION_SEND_ONE,   /* under one label; the operand is its stack entry */
-	ACTION_SEND_STACK, /* under `depth` labels; the operand is their place in `stacks` */
-	ACTION_PATH,       /* count the packet, and do what the path in the operand says */
-	ACTION_GROUP,      /* the same, with a path that the flow picks from the operand's group */
-	ACTION_POP,        /* decide again on what is beneath */
-	ACTION_ALERT,      /* label 1 */
-	ACTION_LOCAL,      /* for the router itself */
-	ACTION_DROP,       /* the operand is an enum drop_reason */
-	ACTION_FIB_NODE,   /* private to the route tables */
+	ACTION_NONE,         /* an unknown label, or no route */
+	ACTION_SEND_BARE,    /* to `nexthop`, with no new label */
+	ACTION_SEND_ONE,     /* under one label; the operand is its stack entry */
+	ACTION_SEND_STACK,   /* under `depth` labels; the operand is their place in `stacks` */
+	ACTION_SEND_ENTROPY, /* the same, and two of them are label 7 and the flow's own */
+	ACTION_PATH,         /* count the packet, and do what the path in the operand says */
+	ACTION_GROUP,       /* the same, with a path that the flow picks from the operand's group */
+	ACTION_POP,         /* decide again on what is beneath */
+	ACTION_ALERT,       /* label 1 */
+	ACTION_POP_ENTROPY, /* labels 7 and 15 */
+	ACTION_LOCAL,       /* for the router itself */
+	ACTION_DROP,        /* the operand is an enum drop_reason */
+	ACTION_FIB_NODE,    /* private to the route tables */
 };
 
 enum action_flag {

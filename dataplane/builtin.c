@@ -32,21 +32,26 @@ static fib_key key_of(const struct builtin_route *route)
 	return fib_key_of(route->address, route->ipv6);
 }
 
-static void install_labels(struct action *labels, unsigned null_flags)
+static void install_labels(struct action *labels, const struct dataplane_settings *settings)
 {
+	unsigned null_flags = settings->pipe_nulls ? ACTION_PIPE : 0;
+
 	for (unsigned label = 0; label < LABEL_FIRST_ORDINARY; label++)
 		labels[label] = action_make(ACTION_DROP, 0, DROP_RESERVED_LABEL);
 	labels[LABEL_IPV4_NULL] = action_make(ACTION_POP, null_flags | ACTION_NO_IPV6, 0);
 	labels[LABEL_IPV6_NULL] = action_make(ACTION_POP, null_flags | ACTION_NO_IPV4, 0);
 	labels[LABEL_ROUTER_ALERT] = action_make(ACTION_ALERT, 0, 0);
+	if (settings->accept_entropy)
+		labels[LABEL_ENTROPY_INDICATOR] = labels[LABEL_EXTENSION] =
+			action_make(ACTION_POP_ENTROPY, null_flags, 0);
 }
 
-int builtin_install(struct dataplane *dataplane, bool pipe_nulls)
+int builtin_install(struct dataplane *dataplane, const struct dataplane_settings *settings)
 {
 	struct tables *tables = dataplane->tables;
 	int error = 0;
 
-	install_labels(tables->labels, pipe_nulls ? ACTION_PIPE : 0);
+	install_labels(tables->labels, settings);
 	for (unsigned i = 0; !error && i < RTE_DIM(builtin_routes); i++) {
 		const struct builtin_route *route = &builtin_routes[i];
 		struct action action = route->fate == FOR_US

@@ -32,6 +32,7 @@ struct stop {
 	uint16_t interface;
 	uint16_t stack;   /* where its Ethernet header and tags end */
 	uint16_t nexthop; /* that could not take it */
+	uint32_t entry;   /* of the last label that was looked up */
 	int32_t longest;  /* the size at which the frame would have passed that next hop's MTU */
 };
 

@@ -100,7 +100,7 @@ static int init(struct dataplane *dataplane, const struct dataplane_settings *se
 	fib_init(&dataplane->tables->ipv4, false);
 	fib_init(&dataplane->tables->ipv6, true);
 	set_forwarding(&dataplane->tables->settings, settings);
-	return builtin_install(dataplane, settings->pipe_nulls);
+	return builtin_install(dataplane, settings);
 }
 
 int dataplane_create(const struct dataplane_settings *settings, struct dataplane **result)

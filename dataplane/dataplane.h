@@ -23,6 +23,7 @@ struct dataplane_settings {
 	bool hash_payload, hash_ports;
 	uint8_t pipe_ttl;
 	bool pipe_nulls; /* explicit nulls are popped as the pipe models do */
+	bool accept_entropy;
 
 	/* What will be loaded at first. Large tables are put on huge pages. */
 	uint32_t n_labels, highest_label, n_paths;
@@ -53,6 +54,12 @@ void dataplane_set_nexthop(struct dataplane *dataplane, uint16_t nexthop, const 
 void dataplane_set_nexthop_health(struct dataplane *dataplane, uint16_t nexthop,
                                   enum nexthop_health flag, bool good);
 
+/* Beside an action's own flags: where an entropy pair goes among the labels, if there are any. */
+enum send_flag {
+	SEND_ENTROPY_BENEATH_TOP = 1 << 3,
+	SEND_ENTROPY_BENEATH_ALL = 1 << 4,
+};
+
 /*
  * Makes the action that sends under up to MAX_PUSH labels, top first. It must then be given to
  * exactly one of the four functions that follow, which take it over even if they fail.
@@ -76,6 +83,9 @@ struct action dataplane_find_route(const struct dataplane *dataplane, bool ipv6,
 /* Likewise, of the route with exactly this prefix. */
 struct action dataplane_get_route(const struct dataplane *dataplane, bool ipv6,
                                   const uint8_t *address, unsigned length);
+struct action dataplane_find_label(const struct dataplane *dataplane, uint32_t label);
+/* Whether an action would now send a packet to a next hop that is alive. */
+bool dataplane_can_send(const struct dataplane *dataplane, struct action action);
 
 /* Up to MAX_MEMBERS consecutive paths, which drop as DROP_LSP_DOWN until they are set. */
 int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first);

@@ -19,38 +19,67 @@ static void note_size(struct dataplane *dataplane, enum large_table table, bool 
 		WRITE_ONCE(dataplane->tables->large, dataplane->tables->large | table);
 }
 
+/* How many of the labels go above an entropy pair; 0 if there is to be none. */
+static unsigned entropy_place(const uint32_t *labels, unsigned n_labels, unsigned flags)
+{
+	if (n_labels == 0 || !(flags & (SEND_ENTROPY_BENEATH_TOP | SEND_ENTROPY_BENEATH_ALL)))
+		return 0;
+	if (flags & SEND_ENTROPY_BENEATH_ALL)
+		return n_labels;
+	return n_labels > 1 && labels[0] == LABEL_ROUTER_ALERT ? 2 : 1;
+}
+
+static void write_stack(uint32_t *deepest, const uint32_t *labels, unsigned n_labels,
+                        unsigned above_entropy)
+{
+	for (unsigned i = n_labels; i > 0; i--) {
+		if (i == above_entropy) {
+			*deepest++ = 0;
+			*deepest++ = LABEL_ENTROPY_INDICATOR << ENTRY_LABEL_SHIFT;
+		}
+		*deepest++ = labels[i - 1] << ENTRY_LABEL_SHIFT;
+	}
+}
+
 int dataplane_make_send(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
                         unsigned n_labels, unsigned flags, struct action *action)
 {
+	unsigned above_entropy = entropy_place(labels, n_labels, flags);
+	unsigned depth = n_labels + (above_entropy ? 2 : 0);
 	enum action_kind kind = ACTION_SEND_BARE;
 	uint32_t operand = 0;
 
 	if (n_labels > MAX_PUSH)
 		return -E2BIG;
-	if (n_labels == 1) {
+	if (depth == 1) {
 		kind = ACTION_SEND_ONE;
 		operand = labels[0] << ENTRY_LABEL_SHIFT;
-	} else if (n_labels > 1) {
-		int error = slots_take(&dataplane->stacks, n_labels, &operand);
+	} else if (depth > 1) {
+		int error = slots_take(&dataplane->stacks, depth, &operand);
 
 		if (error)
 			return error;
-		kind = ACTION_SEND_STACK;
-		for (unsigned i = 0; i < n_labels; i++)
-			dataplane->tables->stacks[operand + i] = labels[n_labels - 1 - i]
-			                                         << ENTRY_LABEL_SHIFT;
+		kind = above_entropy ? ACTION_SEND_ENTROPY : ACTION_SEND_STACK;
+		write_stack(&dataplane->tables->stacks[operand], labels, n_labels, above_entropy);
 	}
-	*action = action_toward(action_make(kind, flags, operand), nexthop, n_labels);
+	flags &= ~(SEND_ENTROPY_BENEATH_TOP | SEND_ENTROPY_BENEATH_ALL);
+	*action = action_toward(action_make(kind, flags, operand), nexthop, depth);
 	return 0;
+}
+
+static bool has_stack(struct action action)
+{
+	return action_kind(action) == ACTION_SEND_STACK ||
+	       action_kind(action) == ACTION_SEND_ENTROPY;
 }
 
 /* Ends a change: of the two actions, the one that is not in the table gives up its stack. */
 static int finish(struct dataplane *dataplane, int error, struct action action,
                   struct action replaced)
 {
-	if (error && action_kind(action) == ACTION_SEND_STACK)
+	if (error && has_stack(action))
 		slots_return(&dataplane->stacks, action_depth(action), action_operand(action));
-	if (!error && action_kind(replaced) == ACTION_SEND_STACK)
+	if (!error && has_stack(replaced))
 		slots_retire(&dataplane->stacks, action_depth(replaced), action_operand(replaced),
 		             &dataplane->rcu);
 	return error;
@@ -120,6 +149,23 @@ struct action dataplane_get_route(const struct dataplane *dataplane, bool ipv6,
 {
 	return fib_get(ipv6 ? &dataplane->tables->ipv6 : &dataplane->tables->ipv4,
 	               fib_key_of(address, ipv6), length);
+}
+
+struct action dataplane_find_label(const struct dataplane *dataplane, uint32_t label)
+{
+	return dataplane->tables->labels[label];
+}
+
+bool dataplane_can_send(const struct dataplane *dataplane, struct action action)
+{
+	const struct tables *tables = dataplane->tables;
+
+	if (action_kind(action) == ACTION_GROUP)
+		return group_can_detour(tables->groups[action_operand(action)]);
+	if (action_kind(action) == ACTION_PATH)
+		return dataplane_can_send(dataplane, tables->paths[action_operand(action)]) ||
+		       dataplane_can_send(dataplane, tables->backups[action_operand(action)]);
+	return READ_ONCE(tables->nexthops[action_nexthop(action)].health) == NEXTHOP_ALIVE;
 }
 
 int dataplane_set_path(struct dataplane *dataplane, uint32_t path, struct action action)

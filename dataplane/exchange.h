@@ -9,13 +9,14 @@
 #include "dataplane/channel.h"
 #include "dataplane/counters.h"
 #include "dataplane/punt.h"
+#include "dataplane/rate_limit.h"
 
 /* One for the data plane. But for `clients`, it does not change once workers run. */
 struct exchange {
 	struct subscription {
 		punt_fn *take; /* or NULL */
 		void *context;
-		uint64_t spacing_ns, burst_ns; /* the rate limit */
+		struct rate_limit limit;
 	} kinds[PUNT_KIND_COUNT];
 	uint8_t senders[MAX_DEVICES]; /* the worker that takes a device's injections */
 

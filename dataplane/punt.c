@@ -4,13 +4,10 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include <rte_cycles.h>
-
 #include "dataplane/state.h"
 
 enum {
-	PUNTS_PER_TURN = 64,
-	MOST_IN_A_BURST = 1000
+	PUNTS_PER_TURN = 64
 };
 
 static const struct {
@@ -27,19 +24,12 @@ const char *punt_kind_name(enum punt_kind kind)
 	return kinds[kind].name;
 }
 
-static void set_rate(struct subscription *subscription, uint32_t per_second)
-{
-	subscription->spacing_ns = per_second ? NS_PER_S / per_second : 0;
-	subscription->burst_ns =
-		subscription->spacing_ns * RTE_MIN(per_second, (uint32_t)MOST_IN_A_BURST);
-}
-
 int exchange_init(struct exchange *exchange)
 {
 	int error = 0;
 
 	for (int kind = 0; kind < PUNT_KIND_COUNT; kind++)
-		set_rate(&exchange->kinds[kind], kinds[kind].packets_per_second);
+		exchange->kinds[kind].limit = rate_limit_of(kinds[kind].packets_per_second);
 	for (int client = 0; client < CLIENT_COUNT; client++) {
 		exchange->clients[client].fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
 		if (exchange->clients[client].fd < 0)
@@ -73,7 +63,7 @@ void punt_subscribe(struct dataplane *dataplane, enum punt_kind kind, punt_fn *t
 
 void punt_set_rate(struct dataplane *dataplane, enum punt_kind kind, uint32_t packets_per_second)
 {
-	set_rate(&dataplane->exchange.kinds[kind], packets_per_second);
+	dataplane->exchange.kinds[kind].limit = rate_limit_of(packets_per_second);
 }
 
 int punt_fd(const struct dataplane *dataplane, enum punt_client client)

@@ -63,6 +63,7 @@ struct punt {
 	uint16_t interface; /* that it came by */
 	uint16_t nexthop;   /* that has no MAC; NEXTHOP_NONE for a host on a port's subnet */
 	uint16_t mtu;       /* if it is too big: the longest IP packet that would have passed */
+	uint32_t entry;     /* of the last label that was looked up; 0 if it came without any */
 	/* Where its labels start, right after their ethertype, and where they end. */
 	uint16_t stack, payload;
 	/* 4 or 6 if the payload has a good IP header whose length is within the frame; else 0. */

@@ -93,6 +93,10 @@ static unsigned kind_of(const struct burst *burst, const struct stop *stop, cons
 	if (ends_here(stop, punt, frame) && burst->tables->interfaces[stop->interface].mpls &&
 	    is_echo_request(ip, punt->ip_version, transport))
 		return PUNT_LSP_PING;
+	/* If the packet would fit, what it was taken for is not all that the labels carry. */
+	if (stop->verdict == DROP_MTU_EXCEEDED && punt->ip_version &&
+	    ip_length(ip, punt->ip_version == 6) <= punt->mtu)
+		return NO_PUNT;
 	if (stop->verdict == DROP_MTU_EXCEEDED && punt->ip_version == 4 &&
 	    !(load_be16(ip + IPV4_FRAGMENT) & IPV4_DONT_FRAGMENT))
 		return PUNT_FRAGMENT;
@@ -134,6 +138,7 @@ bool sort_stop(const struct burst *burst, const struct stop *stop, struct punt *
 	                      .mode = stop->mode,
 	                      .interface = stop->interface,
 	                      .nexthop = stop->nexthop,
+	                      .entry = stop->entry,
 	                      .stack = stop->stack,
 	                      .size = stop->mbuf->data_len};
 	find_payload(punt, frame);

@@ -36,7 +36,7 @@ struct dataplane {
 };
 
 /* Installs the special labels, and the routes for addresses that are never forwarded to. */
-int builtin_install(struct dataplane *dataplane, bool pipe_nulls);
+int builtin_install(struct dataplane *dataplane, const struct dataplane_settings *settings);
 /* Within those, only the router's own addresses may be added and removed. */
 bool builtin_forbids_route(bool ipv6, fib_key prefix, unsigned length, enum action_kind kind);
 

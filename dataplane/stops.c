@@ -4,23 +4,12 @@
 
 #include "dataplane/sort.h"
 
-/* The generic cell rate algorithm, which is a token bucket in one number. */
-static bool within_limit(struct mailbox *mailbox, enum punt_kind kind, uint64_t now_ns)
-{
-	const struct subscription *limit = &mailbox->exchange->kinds[kind];
-	uint64_t due_ns = RTE_MAX(mailbox->due_ns[kind], now_ns) + limit->spacing_ns;
-
-	if (limit->spacing_ns > 0 && due_ns > now_ns + limit->burst_ns)
-		return false;
-	mailbox->due_ns[kind] = due_ns;
-	return true;
-}
-
 static bool pass_up(struct mailbox *mailbox, const struct punt *punt, const uint8_t *frame,
                     uint64_t now_ns)
 {
 	struct channel *channel = &mailbox->punts[punt->kind];
-	struct punt *copy = within_limit(mailbox, punt->kind, now_ns)
+	const struct rate_limit *limit = &mailbox->exchange->kinds[punt->kind].limit;
+	struct punt *copy = rate_limit_take(limit, &mailbox->due_ns[punt->kind], now_ns)
 	                            ? channel_reserve(channel, sizeof(*copy) + punt->size)
 	                            : NULL;
 

@@ -9,6 +9,7 @@
 
 enum {
 	MAC_SIZE = 6,
+	MAC_GROUP_BIT = 1, /* of its first byte */
 	ETHER_TYPE = 12,
 	ETHER_HEADER_SIZE = 14,
 	ETHER_MIN_FRAME = 60,

@@ -16,6 +16,7 @@ static const struct key keys[N_KEYS] = {
 	[TARGET_GROUP] = {.name = "group"},
 	[TARGET_LOOKUP] = {.name = "lookup"},
 	[TARGET_TTL_MODEL] = {.name = "ttl-model"},
+	[TARGET_ENTROPY] = {.name = "entropy"},
 	[TARGET_PAYLOAD] = {.name = "payload"},
 	[REPLICATE] = {.name = "replicate",
                        .refusal = "is not supported in this release; send to one 'lsp' or 'group'"},

@@ -58,6 +58,7 @@ enum {
 	GROUPS,
 	LABELS,
 	ROUTES,
+	ICMP,
 	HTTP,
 	N_SECTIONS,
 };
@@ -76,6 +77,7 @@ static const struct section sections[N_SECTIONS] = {
 	[GROUPS] = {{.name = "groups"}, SECTION_MAP, groups_read},
 	[LABELS] = {{.name = "labels"}, SECTION_MAP, labels_read},
 	[ROUTES] = {{.name = "routes"}, SECTION_MAP, routes_read},
+	[ICMP] = {{.name = "icmp"}, SECTION_WHOLE, icmp_read},
 	[HTTP] = {.key = {.name = "http",
                           .refusal = "is not supported in this release; remove it, and use 'shunt "
                                      "show'"}},
@@ -83,8 +85,9 @@ static const struct section sections[N_SECTIONS] = {
 
 /* Each may rely on those before it. */
 static void (*const finishers[])(struct loader *) = {
-	settings_finish, ports_finish,  subnets_finish, topology_finish, nexthops_finish,
-	lsps_finish,     groups_finish, labels_finish,  routes_finish,   twins_finish,
+	settings_finish, ports_finish, subnets_finish, topology_finish,
+	nexthops_finish, lsps_finish,  groups_finish,  labels_finish,
+	routes_finish,   room_finish,  twins_finish,
 };
 
 static void read_and_finish(struct loader *loader)
@@ -140,6 +143,9 @@ int router_config_read(const char *path, struct report *report, struct router_co
 		.pipe_ttl = DEFAULT_PIPE_TTL,
 		.hash_payload = true,
 		.hash_ports = true,
+		.accept_entropy = true,
+		.icmp_rate = DEFAULT_ICMP_RATE,
+		.icmp_extensions = true,
 		.host_stack = true,
 		.idle_sleep_us = DEFAULT_IDLE_SLEEP_US,
 		.control_core = CONFIG_NONE,

@@ -23,6 +23,7 @@
 
 enum {
 	DEFAULT_MTU = 1500,
+	DEFAULT_ICMP_RATE = 1000,
 	DEFAULT_SETUP_PRIORITY = 7,
 	DEFAULT_PIPE_TTL = 255
 };
@@ -73,6 +74,8 @@ void settings_finish(struct loader *loader);
 uint64_t settings_default_hash_seed(const struct ip_address *id);
 bool settings_read_ttl_model(struct loader *loader, const struct value *value, uint32_t *model);
 
+void icmp_read(void *context, const struct value *entry);
+
 /* device.c */
 #define INTERFACE_NAME_RULE \
 	"an interface name of at most 15 characters, without spaces, '/', ':' or '%'"
@@ -108,6 +111,7 @@ enum {
 	TARGET_TO,
 	TARGET_TTL_MODEL,
 	TARGET_PAYLOAD,
+	TARGET_ENTROPY,
 	N_TARGET_KEYS,
 };
 
@@ -137,6 +141,8 @@ void labels_finish(struct loader *loader);
 
 void routes_read(void *context, const struct value *entry);
 void routes_finish(struct loader *loader);
+
+void room_finish(struct loader *loader);
 
 /* topology.c: the router's place in the network file. */
 void topology_read_path(void *context, const struct value *entry);

@@ -35,6 +35,7 @@ static const struct key keys[N_KEYS] = {
 	[TARGET_OUT] = {.name = "out"},
 	[TARGET_TO] = {.name = "to"},
 	[TARGET_TTL_MODEL] = {.name = "ttl-model"},
+	[TARGET_ENTROPY] = {.name = "entropy"},
 	[BANDWIDTH] = {.name = "bandwidth"},
 	[PLACEMENT] = {.name = "placement"},
 	[SETUP_PRIORITY] = {.name = "setup-priority"},
@@ -182,6 +183,11 @@ static void check_computed(struct loader *loader, const struct config_lsp *lsp)
 		             "a pipe-model LSP ends with its tail's label; give node '%s' a "
 		             "'label' in the network file",
 		             tail->name);
+	else if (config->node != CONFIG_NONE && config->network->nodes[config->node].max_depth <=
+	                                                config_target_depth(&lsp->target))
+		source_error(loader->source, lsp->line,
+		             "'entropy' takes two labels; raise this router's 'max-depth' in the "
+		             "network file to 3 or more");
 }
 
 void lsps_finish(struct loader *loader)

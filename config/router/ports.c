@@ -16,6 +16,7 @@ enum {
 	MPLS,
 	BANDWIDTH,
 	MTU,
+	MPLS_MTU,
 	QUEUES,
 	SPREAD,
 	HOST,
@@ -27,8 +28,8 @@ static const struct key keys[N_KEYS] = {
 	[VLAN] = {.name = "vlan"},           [MAC] = {.name = "mac"},
 	[ADDRESSES] = {.name = "addresses"}, [MPLS] = {.name = "mpls"},
 	[BANDWIDTH] = {.name = "bandwidth"}, [MTU] = {.name = "mtu"},
-	[QUEUES] = {.name = "queues"},       [SPREAD] = {.name = "spread"},
-	[HOST] = {.name = "host"},
+	[MPLS_MTU] = {.name = "mpls-mtu"},   [QUEUES] = {.name = "queues"},
+	[SPREAD] = {.name = "spread"},       [HOST] = {.name = "host"},
 };
 
 uint32_t router_config_find_port(const struct router_config *config, const char *name)
@@ -37,6 +38,11 @@ uint32_t router_config_find_port(const struct router_config *config, const char 
 		if (strcmp(config->ports[i].name, name) == 0)
 			return i;
 	return CONFIG_NONE;
+}
+
+uint16_t config_port_largest_mtu(const struct config_port *port)
+{
+	return port->mpls_mtu > port->mtu ? port->mpls_mtu : port->mtu;
 }
 
 static void check_combination(const struct source *source, const struct value **given,
@@ -78,7 +84,9 @@ static void read_keys(struct loader *loader, const struct value *entry, struct c
 	value_bool(source, given[MPLS], &port->mpls);
 	value_capacity(source, given[BANDWIDTH], &port->bandwidth_bps);
 	if (value_uint(source, given[MTU], CONFIG_MIN_MTU, CONFIG_MAX_MTU, &number))
-		port->mtu = number;
+		port->mtu = port->mpls_mtu = number;
+	if (value_uint(source, given[MPLS_MTU], CONFIG_MIN_MTU, CONFIG_MAX_MTU, &number))
+		port->mpls_mtu = number;
 	if (value_uint(source, given[QUEUES], 1, CONFIG_MAX_QUEUES, &number))
 		port->queues = number;
 	port->has_spread = value_bool(source, given[SPREAD], &port->spread);
@@ -126,8 +134,13 @@ static void inherit(struct loader *loader, struct config_port *port)
 		             "mtu %u is more than the %u of parent '%s'; lower it, or raise the "
 		             "parent's",
 		             port->mtu, parent->mtu, parent->name);
-	if (!port->mtu)
-		port->mtu = parent->mtu;
+	else if (port->mpls_mtu > config_port_largest_mtu(parent))
+		source_error(loader->source, port->line,
+		             "mpls-mtu %u is more than the %u of parent '%s'; lower it, or raise "
+		             "the parent's",
+		             port->mpls_mtu, config_port_largest_mtu(parent), parent->name);
+	port->mtu = port->mtu ?: parent->mtu;
+	port->mpls_mtu = port->mpls_mtu ?: parent->mpls_mtu;
 	if (!port->has_mac) {
 		port->has_mac = parent->has_mac;
 		port->mac = parent->mac;
@@ -162,8 +175,10 @@ void ports_finish(struct loader *loader)
 	for (uint32_t i = 0; i < config->n_ports; i++) {
 		struct config_port *port = &config->ports[i];
 
-		if (port->parent == SYMBOL_NONE && !port->mtu)
-			port->mtu = DEFAULT_MTU;
+		if (port->parent == SYMBOL_NONE) {
+			port->mtu = port->mtu ?: DEFAULT_MTU;
+			port->mpls_mtu = port->mpls_mtu ?: DEFAULT_MTU;
+		}
 		port->parent = symbols_index(&loader->port_names, port->parent);
 		check_unique(loader, port);
 	}

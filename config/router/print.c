@@ -160,6 +160,8 @@ static void print_settings(struct printer *printer)
 		key_word(printer, "hash-payload", "false");
 	if (!config->hash_ports)
 		key_word(printer, "hash-ports", "false");
+	if (!config->accept_entropy)
+		key_word(printer, "accept-entropy", "false");
 	if (config->idle_sleep_us != DEFAULT_IDLE_SLEEP_US)
 		key_duration(printer, "idle-sleep", config->idle_sleep_us);
 	if (!config->host_stack)
@@ -178,6 +180,32 @@ static void print_settings(struct printer *printer)
 		put_text(printer, config->network_path);
 		fputc('\n', printer->out);
 	}
+}
+
+static void print_icmp(struct printer *printer)
+{
+	const struct router_config *config = printer->config;
+
+	if (config->icmp_rate == DEFAULT_ICMP_RATE && config->icmp_extensions)
+		return;
+	begin_keys(printer, "icmp:");
+	key_number(printer, "rate", config->icmp_rate);
+	key_word(printer, "extensions", config->icmp_extensions ? "true" : "false");
+	end_entry(printer);
+}
+
+/* An `mtu` that is given is also the default for `mpls-mtu`. */
+static void print_mtus(struct printer *printer, const struct config_port *port,
+                       const struct config_port *parent)
+{
+	uint16_t implied = parent ? parent->mpls_mtu : DEFAULT_MTU;
+
+	if (port->mtu != (parent ? parent->mtu : DEFAULT_MTU)) {
+		key_number(printer, "mtu", port->mtu);
+		implied = port->mtu;
+	}
+	if (port->mpls_mtu != implied)
+		key_number(printer, "mpls-mtu", port->mpls_mtu);
 }
 
 static void print_port(struct printer *printer, const struct config_port *port)
@@ -206,8 +234,7 @@ static void print_port(struct printer *printer, const struct config_port *port)
 		key_word(printer, "mpls", "true");
 	if (port->bandwidth_bps > 0)
 		key_rate(printer, "bandwidth", port->bandwidth_bps);
-	if (port->mtu != (parent ? parent->mtu : DEFAULT_MTU))
-		key_number(printer, "mtu", port->mtu);
+	print_mtus(printer, port, parent);
 	if (port->queues)
 		key_number(printer, "queues", port->queues);
 	if (port->has_spread)
@@ -262,6 +289,8 @@ static void print_target(struct printer *printer, const struct config_target *ta
 		key_word(printer, "ttl-model", config_ttl_model_name(target->ttl_model));
 	if (target->payload != CONFIG_PAYLOAD_IP)
 		key_word(printer, "payload", config_payload_name(target->payload));
+	if (target->entropy)
+		key_word(printer, "entropy", "true");
 }
 
 static void print_limits(struct printer *printer, const struct config_limits *limits)
@@ -374,6 +403,7 @@ int router_config_print(const struct router_config *config, FILE *out)
 	struct printer printer = {.config = config, .out = out};
 
 	print_settings(&printer);
+	print_icmp(&printer);
 	printer.section = "ports";
 	for (uint32_t i = 0; i < config->n_ports; i++)
 		print_port(&printer, &config->ports[i]);

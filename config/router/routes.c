@@ -7,9 +7,10 @@
 #include "config/router/loader.h"
 
 static const struct key keys[N_TARGET_KEYS] = {
-	[TARGET_PORT] = {.name = "port"},   [TARGET_VIA] = {.name = "via"},
-	[TARGET_OUT] = {.name = "out"},     [TARGET_LSP] = {.name = "lsp"},
-	[TARGET_GROUP] = {.name = "group"}, [TARGET_TTL_MODEL] = {.name = "ttl-model"},
+	[TARGET_PORT] = {.name = "port"},       [TARGET_VIA] = {.name = "via"},
+	[TARGET_OUT] = {.name = "out"},         [TARGET_LSP] = {.name = "lsp"},
+	[TARGET_GROUP] = {.name = "group"},     [TARGET_TTL_MODEL] = {.name = "ttl-model"},
+	[TARGET_ENTROPY] = {.name = "entropy"},
 };
 
 static bool read_prefix(const struct source *source, const struct value *entry,

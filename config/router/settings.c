@@ -16,15 +16,21 @@ enum {
 	HASH_PAYLOAD,
 	HASH_PORTS,
 	IDLE_SLEEP,
+	ACCEPT_ENTROPY,
 	HOST_STACK,
 	N_KEYS
 };
 
 static const struct key keys[N_KEYS] = {
-	[NAME] = {.name = "name", .example = "pe1"}, [ID] = {.name = "id", .example = "10.255.0.1"},
-	[TTL_MODEL] = {.name = "ttl-model"},         [PIPE_TTL] = {.name = "pipe-ttl"},
-	[HASH_SEED] = {.name = "hash-seed"},         [HASH_PAYLOAD] = {.name = "hash-payload"},
-	[HASH_PORTS] = {.name = "hash-ports"},       [IDLE_SLEEP] = {.name = "idle-sleep"},
+	[NAME] = {.name = "name", .example = "pe1"},
+	[ID] = {.name = "id", .example = "10.255.0.1"},
+	[TTL_MODEL] = {.name = "ttl-model"},
+	[PIPE_TTL] = {.name = "pipe-ttl"},
+	[HASH_SEED] = {.name = "hash-seed"},
+	[HASH_PAYLOAD] = {.name = "hash-payload"},
+	[HASH_PORTS] = {.name = "hash-ports"},
+	[IDLE_SLEEP] = {.name = "idle-sleep"},
+	[ACCEPT_ENTROPY] = {.name = "accept-entropy"},
 	[HOST_STACK] = {.name = "host-stack"},
 };
 
@@ -70,6 +76,7 @@ void settings_read_router(void *context, const struct value *entry)
 		value_uint64(source, given[HASH_SEED], 0, UINT64_MAX, &config->hash_seed);
 	value_bool(source, given[HASH_PAYLOAD], &config->hash_payload);
 	value_bool(source, given[HASH_PORTS], &config->hash_ports);
+	value_bool(source, given[ACCEPT_ENTROPY], &config->accept_entropy);
 	value_duration(source, given[IDLE_SLEEP], 0, MAX_IDLE_SLEEP_US, &config->idle_sleep_us);
 	value_bool(source, given[HOST_STACK], &config->host_stack);
 }

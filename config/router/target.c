@@ -135,6 +135,27 @@ static bool follows_lsps(uint8_t kind)
 	return kind == CONFIG_TARGET_LSP || kind == CONFIG_TARGET_GROUP;
 }
 
+static bool read_entropy(const struct source *source, const struct value *value, uint8_t kind,
+                         const struct config_target *target)
+{
+	bool entropy = false;
+
+	if (!value_bool(source, value, &entropy) || !entropy || kind == TARGET_WRONG)
+		return false;
+	if (kind == CONFIG_TARGET_COMPUTED || target->n_out > 0)
+		return true;
+	source_warning(source, value->line,
+	               follows_lsps(kind)
+	                       ? "'entropy' has no effect toward an LSP or group; set it on the LSP"
+	                       : "'entropy' has no effect without a label in 'out'");
+	return false;
+}
+
+uint32_t config_target_depth(const struct config_target *target)
+{
+	return target->n_out + (target->entropy ? CONFIG_ENTROPY_DEPTH : 0);
+}
+
 bool target_read(struct loader *loader, const struct value *entry, const struct key_table *table,
                  const struct value **given, struct config_target *target)
 {
@@ -167,6 +188,7 @@ bool target_read(struct loader *loader, const struct value *entry, const struct 
 	}
 	target->ttl_model = ttl_model;
 	target->payload = payload;
+	target->entropy = read_entropy(source, given[TARGET_ENTROPY], kind, target);
 	if (kind != TARGET_WRONG && source_error_count(source) == errors) {
 		target->kind = kind;
 		target->index = indexes[kind];

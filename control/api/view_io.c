@@ -50,6 +50,7 @@ static json_t *port_row(const struct daemon *daemon, uint32_t index)
 		                 json_string(router->config->ports[config->parent].name));
 		row = with_count(row, "vlan", config->vlan);
 	}
+	row = with_count(row, "mpls_mtu", port->facts.mpls_mtu);
 	row = with_rate(row, "bandwidth_bps", bandwidth_bps);
 	row = with_port_counters(row, totals_interface(router->dataplane, index), sub_port);
 	row = with_count(row, "rx_missed", sub_port ? 0 : device_missed(device));

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "control/log.h"
 #include "control/ports/dpdk_log.h"
@@ -25,8 +26,10 @@ static uint16_t buffer_size(const struct router_config *config)
 	unsigned size = USUAL_BUFFER;
 
 	for (uint32_t i = 0; i < config->n_ports; i++) {
-		if (config->ports[i].mtu + (unsigned)BEYOND_MTU > size)
-			size = (config->ports[i].mtu + BEYOND_MTU + PAGE - 1) / PAGE * PAGE;
+		unsigned needed = config_port_largest_mtu(&config->ports[i]) + BEYOND_MTU;
+
+		if (needed > size)
+			size = (needed + PAGE - 1) / PAGE * PAGE;
 	}
 	return size;
 }
@@ -80,14 +83,15 @@ static void note_facts(struct port_facts *facts, const struct router_config *con
 	struct device_link link = device_link(&open->device);
 
 	*facts = (struct port_facts){port_default_mac(config, open->interface), port->mtu,
-	                             port->mtu, link.up, link.speed_bps};
+	                             port->mpls_mtu, link.up, link.speed_bps};
 	if (kind->own_mac && !port->has_mac)
 		memcpy(facts->mac.bytes, open->device.mac, sizeof(facts->mac.bytes));
-	if (kind->most_mtu && port->mtu > kind->most_mtu) {
-		facts->mtu = facts->mpls_mtu = kind->most_mtu;
+	if (kind->most_mtu && config_port_largest_mtu(port) > kind->most_mtu) {
+		facts->mtu = MIN(port->mtu, kind->most_mtu);
+		facts->mpls_mtu = MIN(port->mpls_mtu, kind->most_mtu);
 		log_at(config->path, port->line,
 		       "warning: port %s (%s) can have an MTU of %u at most", port->name,
-		       port->device.text, facts->mtu);
+		       port->device.text, kind->most_mtu);
 	}
 }
 
@@ -103,7 +107,7 @@ static int open_next(struct devices *devices, const struct router_config *config
 		.physical = port->device.kind == CONFIG_DEVICE_PCI,
 		.n_queues = next->device.n_queues,
 		.fewer_queues_will_do = port->queues == 0,
-		.mtu = port->mtu,
+		.mtu = config_port_largest_mtu(port),
 		.promiscuous = !kind->own_mac || has_configured_mac(config, next->interface),
 		.buffers = buffers,
 	};

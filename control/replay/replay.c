@@ -16,7 +16,7 @@ static int create_router(const struct router_config *config, struct router **rou
 
 	for (uint32_t i = 0; i < config->n_ports; i++)
 		facts[i] = (struct port_facts){port_default_mac(config, i), config->ports[i].mtu,
-		                               config->ports[i].mtu, true, 0};
+		                               config->ports[i].mpls_mtu, true, 0};
 	return router_create(config, facts, 1, NULL, router);
 }
 

@@ -10,7 +10,13 @@
 
 unsigned target_flags(const struct config_target *target)
 {
-	return (target->ttl_model != CONFIG_TTL_UNIFORM ? ACTION_PIPE : 0) |
+	/* Each label of a computed path is popped on the way, so the pair must be beneath them all.
+	 */
+	unsigned entropy = target->kind == CONFIG_TARGET_COMPUTED ? SEND_ENTROPY_BENEATH_ALL
+	                                                          : SEND_ENTROPY_BENEATH_TOP;
+
+	return (target->entropy ? entropy : 0) |
+	       (target->ttl_model != CONFIG_TTL_UNIFORM ? ACTION_PIPE : 0) |
 	       (target->payload == CONFIG_PAYLOAD_IPV4 ? ACTION_NO_IPV6 : 0) |
 	       (target->payload == CONFIG_PAYLOAD_IPV6 ? ACTION_NO_IPV4 : 0);
 }

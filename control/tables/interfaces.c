@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "control/tables/groups.h"
 #include "control/tables/nexthops.h"
@@ -32,8 +33,11 @@ static void add_vlan(struct router *router, uint32_t index)
 	*facts = router->ports[port->parent].facts;
 	if (port->has_mac)
 		facts->mac = port->mac;
-	if (port->mtu < facts->mtu)
-		facts->mtu = facts->mpls_mtu = port->mtu;
+
+	uint16_t largest = MAX(facts->mtu, facts->mpls_mtu);
+
+	facts->mtu = MIN(port->mtu, largest);
+	facts->mpls_mtu = MIN(port->mpls_mtu, largest);
 	dataplane_add_vlan(router->dataplane, index, port->parent, port->vlan, facts->mac.bytes,
 	                   port->mpls);
 }

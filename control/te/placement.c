@@ -136,7 +136,8 @@ static void carry_out(struct router *router, const struct lb_outcome *outcome, u
 static struct lb_request request_for(const struct router *router, const struct config_lsp *lsp)
 {
 	const struct router_config *config = router->config;
-	uint32_t tail_labels = lsp->target.ttl_model == CONFIG_TTL_PIPE;
+	uint32_t tail_labels =
+		(lsp->target.ttl_model == CONFIG_TTL_PIPE) + config_target_depth(&lsp->target);
 	uint32_t max_hops = config->network->nodes[config->node].max_depth + 1 - tail_labels;
 	struct lb_request request = {
 		.placer = lb_placer_find(lsp->placement),

@@ -7,8 +7,7 @@
 #include "dataplane/stages/label.h"
 
 enum {
-	VLAN_ID = 0xfff,
-	MAC_GROUP_BIT = 1
+	VLAN_ID = 0xfff
 };
 
 HOT bool is_vlan_tag(uint16_t type)

@@ -118,6 +118,13 @@ HOT size_t hash_bucket(uint64_t hash)
 	return hash >> (64 - BUCKET_BITS);
 }
 
+HOT uint64_t hash_packet(const struct tables *tables, struct packet p, const enum origin origin)
+{
+	if (origin == FROM_LABEL)
+		return hash_finish(tables, hash_labeled(tables, p.entry, head_of(p), length_of(p)));
+	return hash_finish(tables, hash_ip(tables, head_of(p), origin == FROM_IPV6));
+}
+
 /* The finished hash of a packet that may yet turn out to be damaged. */
 HOT uint64_t hash_unchecked(const struct tables *tables, const uint8_t *head, size_t length,
                             bool labeled)

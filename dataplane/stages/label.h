@@ -60,18 +60,46 @@ HOT void count_label(struct context c, struct packet p)
 }
 
 /*
+ * Moves on to the entropy label that label 7 announces, alone or after label 15 (RFC 7274 section
+ * 3.1), and returns what to do with it. The pair is part of a tunnel whose label has just been
+ * popped, and so keeps to that label's binding.
+ */
+HOT struct action find_entropy(struct packet *p, struct action special, struct action tunnel)
+{
+	if (p->entry >> ENTRY_LABEL_SHIFT == LABEL_EXTENSION && !(p->entry & ENTRY_BOTTOM))
+		*p = pop_label(*p, (struct action){0});
+	if (p->entry >> ENTRY_LABEL_SHIFT != LABEL_ENTROPY_INDICATOR || p->entry & ENTRY_BOTTOM)
+		return action_make(ACTION_DROP, 0, DROP_RESERVED_LABEL);
+	*p = pop_label(*p, (struct action){0});
+	if (action_kind(tunnel) == ACTION_POP)
+		return tunnel;
+	return action_make(ACTION_POP, action_has(special, ACTION_PIPE) ? ACTION_PIPE : 0, 0);
+}
+
+/*
  * Pops labels for as long as they ask for it and others lie beneath. Beneath a router alert, which
  * local software gets to see, the next label decides too (RFC 3032 section 2.1).
  */
 HOT struct fate pop_and_switch(struct context c, struct packet p)
 {
-	for (unsigned pops = 0;; p = pop_label(p, find_label(c.tables, p.entry))) {
-		struct action action = find_label(c.tables, p.entry);
-		bool last = p.entry & ENTRY_BOTTOM;
+	struct action tunnel = {0};
 
+	for (unsigned pops = 0;;) {
+		struct action action = find_label(c.tables, p.entry);
+
+		stop_of(c)->entry = p.entry;
 		/* Unknown labels are not counted, so that a scan of them all takes no memory. */
 		if (action_kind(action) != ACTION_NONE && !p.injected)
 			count_label(c, p);
+		if (unlikely(action_kind(action) == ACTION_POP_ENTROPY))
+			action = find_entropy(&p, action, tunnel);
+		else
+			tunnel = p.entry >> ENTRY_LABEL_SHIFT >= LABEL_FIRST_ORDINARY
+			                 ? action
+			                 : (struct action){0};
+
+		bool last = p.entry & ENTRY_BOTTOM;
+
 		if (action_kind(action) == ACTION_POP && ++pops > MAX_POPS)
 			return stopped(DROP_TOO_MANY_POPS);
 		if (action_kind(action) == ACTION_ALERT && !last && !p.alert) {
@@ -80,6 +108,7 @@ HOT struct fate pop_and_switch(struct context c, struct packet p)
 		} else if (action_kind(action) != ACTION_POP || last) {
 			return switch_label(c, p, action);
 		}
+		p = pop_label(p, action);
 	}
 }
 

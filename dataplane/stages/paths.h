@@ -4,7 +4,6 @@
 #ifndef SHUNT_DATAPLANE_STAGES_PATHS_H
 #define SHUNT_DATAPLANE_STAGES_PATHS_H
 
-#include "dataplane/stages/flow_hash.h"
 #include "dataplane/stages/send.h"
 
 HOT size_t group_path(const struct tables *tables, struct group group, size_t bucket)
@@ -58,13 +57,6 @@ HOT struct fate send_on_path(struct context c, struct packet p, size_t path, str
 	if (was_sent(fate))
 		traffic_add(c.burst->counters.paths + path, 1, fate.size);
 	return fate;
-}
-
-HOT uint64_t hash_packet(const struct tables *tables, struct packet p, const enum origin origin)
-{
-	if (origin == FROM_LABEL)
-		return hash_finish(tables, hash_labeled(tables, p.entry, head_of(p), length_of(p)));
-	return hash_finish(tables, hash_ip(tables, head_of(p), origin == FROM_IPV6));
 }
 
 HOT struct fate send_in_group(struct context c, struct packet p, struct action binding,

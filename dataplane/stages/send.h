@@ -5,7 +5,7 @@
 #ifndef SHUNT_DATAPLANE_STAGES_SEND_H
 #define SHUNT_DATAPLANE_STAGES_SEND_H
 
-#include "dataplane/stages/ip_header.h"
+#include "dataplane/stages/flow_hash.h"
 
 /* The type of what the last label hid, if the label's binding allows it (RFC 3032 section 2.2). */
 HOT uint16_t exposed_type(struct action binding, const uint8_t *payload, size_t length)
@@ -123,6 +123,33 @@ HOT struct fate send_labeled(struct context c, struct packet p, struct action ac
 	return fate;
 }
 
+/*
+ * The stack is sent as any other, and its pair is then put right (RFC 6790 section 4.2). If that is
+ * deepest, it has been given the TTL that is meant for the label above it.
+ */
+APART struct fate send_with_entropy(struct burst *burst, struct packet p, struct action action,
+                                    enum origin origin)
+{
+	const struct context c = {burst, burst->tables, false};
+	uint32_t hash = hash_packet(c.tables, p, origin) >> 32;
+	uint32_t label = LABEL_FIRST_ORDINARY + hash % (MAX_LABELS - LABEL_FIRST_ORDINARY);
+	struct fate fate = send_labeled(c, p, action, origin, false);
+
+	if (!was_sent(fate))
+		return fate;
+
+	uint8_t *at = head_of(p) - ENTRY_SIZE;
+
+	while (load_be32(at - ENTRY_SIZE) >> ENTRY_LABEL_SHIFT != LABEL_ENTROPY_INDICATOR)
+		at -= ENTRY_SIZE;
+
+	uint32_t entry = load_be32(at);
+
+	at[-1] = at[-1 - ENTRY_SIZE] = entry & ENTRY_TTL;
+	store_be32(at, label << ENTRY_LABEL_SHIFT | (entry & ~ENTRY_TTL));
+	return fate;
+}
+
 HOT struct fate send_ip(struct context c, struct packet p, struct action action, bool set_ttl,
                         const bool ipv6)
 {
@@ -168,6 +195,9 @@ HOT struct fate send_packet(struct context c, struct packet p, struct action act
 		                            : send_ip(c, p, action, true, origin == FROM_IPV6);
 	if (likely(action_kind(action) == ACTION_SEND_STACK))
 		return send_labeled(c, p, action, origin, false);
+	if (action_kind(action) == ACTION_SEND_ENTROPY)
+		return c.express ? stopped(VERDICT_UNUSUAL)
+		                 : send_with_entropy(c.burst, p, action, origin);
 	return stopped(action_operand(action));
 }
 

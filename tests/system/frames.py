@@ -71,7 +71,9 @@ def ipv6(dst="2001:db8:100::7", src="2001:db8:200::9", ttl=64, inner=None, data=
 
 
 def of_size(ip, size, **fields):
-    """A packet from `ipv4` or `ipv6` that is `size` bytes long in all."""
+    """A packet from `ipv4` or `ipv6` that is `size` bytes long in all, and may not be split."""
+    if ip is ipv4:
+        fields.setdefault("flags", "DF")
     return ip(data=b"\xa5" * (size - len(ip(data=b""))), **fields)
 
 

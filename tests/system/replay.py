@@ -86,8 +86,12 @@ class Replay:
         return self.folder / f"{next(self.numbers)}-{name}"
 
     def attempt(self, config, inputs, *options):
-        """Returns the process and its output folder. `inputs` pairs ports with files or frames."""
+        """Returns the process and its output folder. `inputs` pairs ports with files or frames.
+
+        Unless a configuration has an `icmp` section, errors are off, so a drop must send nothing.
+        """
         if isinstance(config, dict):
+            config = {**config, "icmp": config.get("icmp", {"rate": 0})}
             config = write_yaml(self.path("router.yaml"), config)
         folder = self.path("out")
         arguments = ["replay", config, "--out", folder, *options]

@@ -159,7 +159,8 @@ def test_l8_implicit_null_never_goes_on_the_wire(replay):
 
 
 def test_l8_implicit_null_and_other_reserved_labels_on_top_are_dropped(replay):
-    replay.expect(ROUTER, [(rx(stack, ipv4()), "reserved-label") for label in range(3, 16)
+    reserved = set(range(3, 16)) - {7}
+    replay.expect(ROUTER, [(rx(stack, ipv4()), "reserved-label") for label in reserved
                            for stack in ([label], [label, 100], [102, label, 100])])
 
 

@@ -31,7 +31,12 @@ static int32_t nexthop_room(const struct router_config *config, uint32_t index, 
 
 	if (!nexthop->has_mac)
 		return DOWN;
-	return config->ports[nexthop->port].mtu - (int32_t)n_out * FRAME_LABEL_SIZE;
+
+	const struct config_port *port = &config->ports[nexthop->port];
+
+	/* Without labels of its own, it may leave as IP or under deeper ones. */
+	return n_out ? port->mpls_mtu - (int32_t)n_out * FRAME_LABEL_SIZE
+	             : MIN(port->mtu, port->mpls_mtu);
 }
 
 /* Only the router knows the path, so allow for any first link and the deepest stack. */
@@ -54,12 +59,15 @@ static int32_t target_room(struct ways *ways, const struct config_target *target
 	const struct router_config *config = ways->config;
 
 	if (target->kind == CONFIG_TARGET_NEXTHOP)
-		return nexthop_room(config, target->index, target->n_out);
+		return nexthop_room(config, target->index, config_target_depth(target));
 	if (target->kind == CONFIG_TARGET_LSP)
 		return target_room(ways, &config->lsps[target->index].target);
 	if (target->kind == CONFIG_TARGET_COMPUTED) {
 		ways->computed = true;
-		return ways->computed_room;
+		if (ways->computed_room == DOWN)
+			return DOWN;
+		return ways->computed_room -
+		       (int32_t)config_target_depth(target) * FRAME_LABEL_SIZE;
 	}
 
 	const struct config_group *group = &config->groups[target->index];
@@ -111,7 +119,8 @@ static uint32_t depth_of(const struct ways *ways, const struct way *way)
 
 static int32_t mtu_of(const struct ways *ways, const struct way *way)
 {
-	return MIN(ways->port->mtu, way->room + (int32_t)own_labels(way) * FRAME_LABEL_SIZE);
+	return MIN(own_labels(way) > 0 ? ways->port->mpls_mtu : ways->port->mtu,
+	           way->room + (int32_t)own_labels(way) * FRAME_LABEL_SIZE);
 }
 
 static bool fits(const struct ways *ways, const struct way *way)
