@@ -11,20 +11,31 @@
  *               +-> route --+------------------+
  */
 #include "dataplane/stages/express.h"
-#include "dataplane/stages/fetch.h"
 
 HOT struct context context_of(struct burst *burst, const bool express)
 {
 	return (struct context){burst, burst->tables, express};
 }
 
-APART void fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n)
+HOT uint16_t type_of(const struct rte_mbuf *mbuf)
+{
+	if (unlikely(mbuf->data_len < ETHER_HEADER_SIZE))
+		return 0;
+	return load_be16(rte_pktmbuf_mtod(mbuf, uint8_t *) + ETHER_TYPE);
+}
+
+/* Returns the large tables that it leaves to the express lane, but for the first few frames. */
+APART unsigned fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n)
 {
 	unsigned large = READ_ONCE(burst->tables->large);
+	bool leave = n > FETCH_AHEAD && !(large & (LARGE_BUCKETS | LARGE_ROUTES));
 
-	fetch_frames(mbufs, n);
-	if (large)
-		fetch_from_tables(context_of(burst, false), mbufs, n, large);
+	fetch_frames(mbufs, n, true);
+	if (!large)
+		return 0;
+	leave = leave && type_of(mbufs[0]) == TYPE_MPLS;
+	fetch_from_tables(context_of(burst, false), mbufs, leave ? FETCH_AHEAD : n, large);
+	return leave ? large : 0;
 }
 
 HOT void note_fate(struct context c, struct fate fate)
@@ -50,17 +61,27 @@ static void forward_injected(struct burst *burst)
 
 APART void express_mpls(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_MPLS);
+	run_express(context_of(burst, true), TYPE_MPLS, 0);
+}
+
+APART void express_many_labels(struct burst *burst)
+{
+	run_express(context_of(burst, true), TYPE_MPLS, LARGE_LABELS);
+}
+
+APART void express_many_paths(struct burst *burst)
+{
+	run_express(context_of(burst, true), TYPE_MPLS, LARGE_LABELS | LARGE_PATHS);
 }
 
 APART void express_ipv4(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_IPV4);
+	run_express(context_of(burst, true), TYPE_IPV4, 0);
 }
 
 APART void express_ipv6(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_IPV6);
+	run_express(context_of(burst, true), TYPE_IPV6, 0);
 }
 
 static void forward(struct burst *burst, unsigned interface, struct rte_mbuf **mbufs, unsigned n)
@@ -70,15 +91,17 @@ static void forward(struct burst *burst, unsigned interface, struct rte_mbuf **m
 	burst->end = mbufs + n;
 	burst->received_bytes = 0;
 
-	fetch(burst, mbufs, n);
+	unsigned ahead = fetch(burst, mbufs, n);
+	void (*express_labeled)(struct burst *) = ahead & LARGE_PATHS ? express_many_paths
+	                                          : ahead             ? express_many_labels
+	                                                              : express_mpls;
+
 	while (burst->next < burst->end) {
 		struct rte_mbuf *mbuf = *burst->next;
-		uint16_t type = 0;
+		uint16_t type = type_of(mbuf);
 
-		if (likely(mbuf->data_len >= ETHER_HEADER_SIZE))
-			type = load_be16(rte_pktmbuf_mtod(mbuf, uint8_t *) + ETHER_TYPE);
 		if (type == TYPE_MPLS && burst->interface->mpls)
-			express_mpls(burst);
+			express_labeled(burst);
 		else if (type == TYPE_IPV4)
 			express_ipv4(burst);
 		else if (type == TYPE_IPV6)
@@ -112,7 +135,7 @@ HOT uint64_t hash_frame(const struct tables *tables, struct rte_mbuf *mbuf)
 static void find_buckets(const struct tables *tables, struct rte_mbuf **mbufs, unsigned n,
                          uint16_t *buckets)
 {
-	fetch_frames(mbufs, n);
+	fetch_frames(mbufs, n, false);
 	for (unsigned i = 0; i < n; i++)
 		buckets[i] = hash_bucket(hash_frame(tables, mbufs[i]));
 }

@@ -12,7 +12,7 @@ endif
 
 fast_paths = []
 # Single features, since the -march in DPDK's own flags would override one of ours.
-foreach name, flags : {'baseline': [], 'avx2': ['-mavx2', '-mbmi', '-mbmi2', '-mmovbe']}
+foreach name, flags : {'baseline': [], 'avx2': ['-mavx2', '-mbmi', '-mbmi2', '-mmovbe', '-mprfchw']}
   fast_paths += static_library('fast_path_' + name, 'forward.c',
     c_args: ['-DFAST_PATH=' + name] + lean_code + flags,
     include_directories: top,

@@ -8,6 +8,16 @@
 
 #include "dataplane/stages/classify.h"
 
+enum {
+	FETCH_AHEAD = 16 /* frames, for the express lane's own fetching */
+};
+
+/* Into the second-level cache: what a whole burst needs does not fit in the first. */
+HOT void fetch_line(const void *address)
+{
+	__builtin_prefetch(address, 0, 2);
+}
+
 /* A header, and as much as is known so far of what it leads to. */
 struct lead {
 	const uint8_t *head;
@@ -16,11 +26,21 @@ struct lead {
 	struct action action;
 };
 
-HOT void fetch_frames(struct rte_mbuf **mbufs, size_t n)
+HOT void fetch_frames(struct rte_mbuf **mbufs, size_t n, const bool to_write)
 {
 #pragma GCC unroll 8
-	for (size_t i = 0; i < n; i++)
-		__builtin_prefetch(rte_pktmbuf_mtod(mbufs[i], void *));
+	for (size_t i = 0; i < n; i++) {
+		if (to_write)
+			__builtin_prefetch(rte_pktmbuf_mtod(mbufs[i], void *), 1);
+		else
+			__builtin_prefetch(rte_pktmbuf_mtod(mbufs[i], void *));
+	}
+}
+
+HOT void fetch_label(struct context c, uint32_t entry)
+{
+	fetch_line(&c.tables->labels[entry >> ENTRY_LABEL_SHIFT]);
+	fetch_line(&c.burst->counters.labels[entry >> ENTRY_LABEL_SHIFT]);
 }
 
 HOT void start_route(const struct tables *tables, struct lead *lead, const bool ipv6)
@@ -31,9 +51,8 @@ HOT void start_route(const struct tables *tables, struct lead *lead, const bool 
 	lead->action = fib_start(fib_for(tables, ipv6), key);
 }
 
-/* Returns how many leads there are, if they are wanted at all. */
-HOT size_t fetch_entries(struct context c, struct rte_mbuf **mbufs, size_t n, struct lead *leads,
-                         const bool want_leads)
+/* Returns how many leads there are. */
+HOT size_t fetch_entries(struct context c, struct rte_mbuf **mbufs, size_t n, struct lead *leads)
 {
 	struct lead *lead = leads;
 
@@ -47,22 +66,16 @@ HOT size_t fetch_entries(struct context c, struct rte_mbuf **mbufs, size_t n, st
 
 		uint16_t type = load16(head_of(p) - 2);
 
-		if (likely(type == WIRE16(TYPE_MPLS))) {
-			size_t label = load_be32(head_of(p)) >> ENTRY_LABEL_SHIFT;
-
-			__builtin_prefetch(&c.tables->labels[label]);
-			__builtin_prefetch(&c.burst->counters.labels[label]);
-		}
-		if (!want_leads)
-			continue;
 		lead->head = head_of(p);
 		lead->length = length_of(p);
-		if (likely(type == WIRE16(TYPE_MPLS)))
+		if (likely(type == WIRE16(TYPE_MPLS))) {
+			fetch_label(c, load_be32(head_of(p)));
 			lead++->origin = FROM_LABEL;
-		else if (type == WIRE16(TYPE_IPV4))
+		} else if (type == WIRE16(TYPE_IPV4)) {
 			start_route(c.tables, lead++, false);
-		else if (type == WIRE16(TYPE_IPV6))
+		} else if (type == WIRE16(TYPE_IPV6)) {
 			start_route(c.tables, lead++, true);
+		}
 	}
 	return lead - leads;
 }
@@ -118,29 +131,24 @@ HOT void fetch_path(struct context c, const struct lead *lead, bool with_buckets
 			size_t bucket = hash_bucket(hash_unchecked(
 				c.tables, lead->head, lead->length, lead->origin == FROM_LABEL));
 
-			__builtin_prefetch(&c.tables->buckets[group_bucket_table(group)][bucket]);
-			__builtin_prefetch(
-				&c.burst->counters.bucket_bytes[group_meter(group)][bucket]);
+			fetch_line(&c.tables->buckets[group_bucket_table(group)][bucket]);
+			fetch_line(&c.burst->counters.bucket_bytes[group_meter(group)][bucket]);
 		}
 	} else if (action_kind(lead->action) != ACTION_PATH) {
 		return;
 	}
-	__builtin_prefetch(&c.tables->paths[path]);
-	__builtin_prefetch(&c.burst->counters.paths[path]);
-	__builtin_prefetch(&c.burst->counters.paths[path + 3]);
+	fetch_line(&c.tables->paths[path]);
+	fetch_line(&c.burst->counters.paths[path]);
+	fetch_line(&c.burst->counters.paths[path + 3]);
 }
 
 HOT void fetch_from_tables(struct context c, struct rte_mbuf **mbufs, size_t n, unsigned large)
 {
 	struct lead leads[BURST_SIZE];
+	struct lead *end = leads + fetch_entries(c, mbufs, n, leads);
 
-	if (large == LARGE_LABELS) {
-		fetch_entries(c, mbufs, n, leads, false);
+	if (large == LARGE_LABELS)
 		return;
-	}
-
-	struct lead *end = leads + fetch_entries(c, mbufs, n, leads, true);
-
 	for (struct lead *lead = leads; lead < end; lead++) {
 		if (lead->origin == FROM_LABEL)
 			follow_label(c.tables, lead);
@@ -152,6 +160,30 @@ HOT void fetch_from_tables(struct context c, struct rte_mbuf **mbufs, size_t n, 
 	fetch_routes(leads, end);
 	for (struct lead *lead = leads; large & (LARGE_PATHS | LARGE_BUCKETS) && lead < end; lead++)
 		fetch_path(c, lead, large & LARGE_BUCKETS);
+}
+
+/* What would be the top entry of an untagged frame. A wrong guess only wastes a fetch. */
+HOT uint32_t guess_entry(const struct rte_mbuf *mbuf)
+{
+	if (unlikely(mbuf->data_len < ETHER_MIN_FRAME))
+		return 0;
+	return load_be32(rte_pktmbuf_mtod(mbuf, uint8_t *) + ETHER_HEADER_SIZE);
+}
+
+/*
+ * A pass of nothing but fetches is as slow as the memory. So in a run of labeled frames, the
+ * express lane fetches for later frames as it goes, and forwards while it would have waited.
+ */
+HOT void fetch_in_passing(struct context c, struct rte_mbuf **next, const enum large_table large)
+{
+	if (unlikely(next + FETCH_AHEAD >= c.burst->end))
+		return;
+	fetch_label(c, guess_entry(next[FETCH_AHEAD]));
+	if (large & LARGE_PATHS)
+		fetch_path(c,
+		           &(struct lead){.action = find_label(c.tables,
+		                                               guess_entry(next[FETCH_AHEAD / 2]))},
+		           false);
 }
 
 #endif
