@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "control/af_xdp/sharing.h"
 #include "control/api/server.h"
 #include "control/host/host.h"
 #include "control/log.h"
@@ -23,6 +24,7 @@ struct loop {
 	struct event_base *events;
 	struct event *tick, *punts, *terminate, *interrupt;
 	unsigned n_ticks;
+	struct sharing *sharing;
 	struct balancing *balancing;
 	struct resizing *resizing;
 	struct api_server *server;
@@ -141,6 +143,10 @@ static int start(struct loop *loop, const struct router_config *config,
 	if (!error)
 		error = logged(start_workers(loop), "the workers");
 	if (!error)
+		error = logged(sharing_start(daemon->router, &daemon->devices, loop->events,
+		                             &loop->sharing),
+		               "the XDP programs");
+	if (!error)
 		error = logged(start_timers(loop), "traffic engineering");
 	if (!error)
 		error = api_server_start(options->socket, loop->events, daemon, &loop->server);
@@ -154,6 +160,7 @@ static void stop(struct loop *loop)
 	api_server_stop(loop->server);
 	resizing_free(loop->resizing);
 	balancing_free(loop->balancing);
+	sharing_free(loop->sharing);
 	workers_stop(loop->daemon.workers);
 	for (size_t i = 0; i < sizeof(events) / sizeof(struct event *); i++) {
 		if (events[i])

@@ -12,11 +12,15 @@ control_deps = [
 ]
 
 control_lib = static_library('control',
+  'af_xdp/interface.c',
+  'af_xdp/port.c',
+  'af_xdp/sharing.c',
   'api/requests.c',
   'api/server.c',
   'api/view_forwarding.c',
   'api/view_io.c',
   'api/view_te.c',
+  'api/view_xdp.c',
   'api/views.c',
   'daemon.c',
   'host/host.c',

@@ -19,6 +19,9 @@ foreach name, flags : {'baseline': [], 'avx2': ['-mavx2', '-mbmi', '-mbmi2', '-m
     dependencies: dpdk)
 endforeach
 
+subdir('xdp')
+libbpf = dependency('libbpf', version: '>= 1.0')
+
 dataplane_lib = static_library('dataplane',
   'bucket_store.c',
   'builtin.c',
@@ -41,9 +44,11 @@ dataplane_lib = static_library('dataplane',
   'sort.c',
   'stops.c',
   'totals.c',
+  'xdp/steering.c',
+  bpf_objects,
   link_with: fast_paths,
   include_directories: top,
-  dependencies: [dpdk, numa, dependency('threads')])
+  dependencies: [dpdk, libbpf, numa, dependency('threads')])
 
 # The headers that control/ uses include none of DPDK's.
 dataplane_dep = declare_dependency(link_with: dataplane_lib, include_directories: top)

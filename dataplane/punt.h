@@ -82,6 +82,8 @@ typedef void punt_fn(void *context, const struct punt *punt, uint64_t now_us);
 void punt_subscribe(struct dataplane *dataplane, enum punt_kind kind, punt_fn *take, void *context);
 void punt_set_rate(struct dataplane *dataplane, enum punt_kind kind, uint32_t packets_per_second);
 
+bool punt_is_taken(const struct dataplane *dataplane, enum punt_kind kind);
+
 /* Readable whenever the client should call punt_receive(). */
 int punt_fd(const struct dataplane *dataplane, enum punt_client client);
 /* Gives a bounded number of punts of each kind to their subscribers. */

@@ -23,10 +23,10 @@ from demo.waiting import Failure
 # The kernel would otherwise send neighbor discovery on every device, into the routers' counters.
 QUIET_IPV6 = "f=/proc/sys/net/ipv6/conf/default/disable_ipv6; [ ! -e $f ] || echo 1 >$f"
 
-HAND_OUT_PACKET_SOCKET = """
-import socket
-packets = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
-socket.send_fds(socket.socket(fileno=0), [b"."], [packets.fileno()])
+HAND_OUT_SOCKET = """
+import socket, sys
+opened = socket.socket(*map(int, sys.argv[1:]))
+socket.send_fds(socket.socket(fileno=0), [b"."], [opened.fileno()])
 """
 
 
@@ -88,14 +88,19 @@ class Namespace:
     def set_link(self, device: str, *settings: str) -> None:
         self.run("ip", "link", "set", "dev", device, *settings)
 
-    def packet_socket(self, device: str) -> socket.socket:
-        """A raw socket that sends on `device`. It receives once it is bound to a protocol."""
+    def open_socket(self, family: int, kind: int) -> socket.socket:
+        """A socket of this namespace, which the sandbox closes."""
         ours, theirs = socket.socketpair()
         with ours, theirs:
-            self.run("/usr/bin/python3", "-ISc", HAND_OUT_PACKET_SOCKET, stdin=theirs.fileno())
+            self.run("/usr/bin/python3", "-ISc", HAND_OUT_SOCKET, f"{family:d}", f"{kind:d}",
+                     stdin=theirs.fileno())
             _, (descriptor,), _, _ = socket.recv_fds(ours, 1, 1)
         os.set_inheritable(descriptor, False)
-        packets = self.sandbox.enter_context(socket.socket(fileno=descriptor))
+        return self.sandbox.enter_context(socket.socket(fileno=descriptor))
+
+    def packet_socket(self, device: str) -> socket.socket:
+        """A raw socket that sends on `device`. It receives once it is bound to a protocol."""
+        packets = self.open_socket(socket.AF_PACKET, socket.SOCK_RAW)
         packets.bind((device, 0))
         return packets
 

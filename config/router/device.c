@@ -76,6 +76,7 @@ static const struct kind {
 	[CONFIG_DEVICE_VHOST_USER] = {"vhost-user", is_socket, SOCKET},
 	[CONFIG_DEVICE_MEMIF] = {"memif", is_socket, SOCKET},
 	[CONFIG_DEVICE_VDEV] = {"vdev", is_driver, "a DPDK device name, like net_null0"},
+	[CONFIG_DEVICE_AF_XDP] = {"af-xdp", device_is_interface_name, INTERFACE_NAME_RULE},
 };
 
 static enum config_device_kind find_kind(struct loader *loader, const char *name, uint32_t line)
@@ -87,13 +88,8 @@ static enum config_device_kind find_kind(struct loader *loader, const char *name
 			return kind;
 		suggestion_consider(&suggestion, kinds[kind].name);
 	}
-	if (strcasecmp(name, "af-xdp") == 0)
-		source_error(loader->source, line,
-		             "af-xdp devices are not supported in this release; use af-packet");
-	else
-		source_error(loader->source, line, "unknown kind of device %s; %s",
-		             text_quote(name).text,
-		             suggestion_phrase(&suggestion, "see the manual").text);
+	source_error(loader->source, line, "unknown kind of device %s; %s", text_quote(name).text,
+	             suggestion_phrase(&suggestion, "see the manual").text);
 	return CONFIG_DEVICE_NONE;
 }
 

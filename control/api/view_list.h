@@ -22,6 +22,8 @@
 	X(links, "the network's links, and what this router has reserved on them",           \
 	  "from to port label bandwidth_bps reserved_bps")                                   \
 	X(punts, "packets passed to the router's software, by kind", "kind packets refused") \
+	X(xdp, "what the XDP program of each af-xdp port has done",                          \
+	  "port mode verdict to packets")                                                    \
 	X(drops, "dropped packets, by reason", "reason packets")                             \
 	X(workers, "the work of each forwarding thread",                                     \
 	  "id core fast_path queues packets bursts handed_off delivered generated sleeps")   \

@@ -65,6 +65,42 @@ static unsigned plan(struct devices *devices, const struct router_config *config
 	return count;
 }
 
+static int prepare_af_xdp(struct devices *devices, const struct router_config *config,
+                          unsigned count)
+{
+	for (unsigned i = 0; i < count; i++) {
+		uint32_t port = devices->open[i].interface;
+
+		if (config->ports[port].device.kind != CONFIG_DEVICE_AF_XDP)
+			continue;
+
+		int error = af_xdp_port_create(config, port, &devices->af_xdp[i]);
+
+		if (error)
+			return error;
+		devices->open[i].device.n_queues = devices->af_xdp[i]->n_queues;
+	}
+	return 0;
+}
+
+/* Frames from AF_XDP can wait wherever others can, and its own rings are longer. */
+static struct buffer_needs needed_buffers(const struct devices *devices,
+                                          const struct router_config *config, unsigned count,
+                                          unsigned n_workers)
+{
+	struct buffer_needs needs = {.count = workers_buffers(n_workers, devices->open, count),
+	                             .size = buffer_size(config)};
+
+	for (unsigned i = 0; i < count; i++) {
+		if (devices->af_xdp[i])
+			needs.n_paged += devices->af_xdp[i]->n_queues * 2 *
+			                 (AF_XDP_DESCRIPTORS - DEVICE_DESCRIPTORS);
+	}
+	if (needs.n_paged > 0)
+		needs.n_paged += needs.count;
+	return needs;
+}
+
 static bool has_configured_mac(const struct router_config *config, uint32_t device_port)
 {
 	for (uint32_t i = 0; i < config->n_ports; i++) {
@@ -76,7 +112,7 @@ static bool has_configured_mac(const struct router_config *config, uint32_t devi
 }
 
 static void note_facts(struct port_facts *facts, const struct router_config *config,
-                       const struct worker_device *open)
+                       const struct worker_device *open, uint16_t most_mtu)
 {
 	const struct config_port *port = &config->ports[open->interface];
 	const struct device_kind *kind = device_kind_of(&port->device);
@@ -86,12 +122,12 @@ static void note_facts(struct port_facts *facts, const struct router_config *con
 	                             port->mpls_mtu, link.up, link.speed_bps};
 	if (kind->own_mac && !port->has_mac)
 		memcpy(facts->mac.bytes, open->device.mac, sizeof(facts->mac.bytes));
-	if (kind->most_mtu && config_port_largest_mtu(port) > kind->most_mtu) {
-		facts->mtu = MIN(port->mtu, kind->most_mtu);
-		facts->mpls_mtu = MIN(port->mpls_mtu, kind->most_mtu);
+	if (most_mtu && config_port_largest_mtu(port) > most_mtu) {
+		facts->mtu = MIN(port->mtu, most_mtu);
+		facts->mpls_mtu = MIN(port->mpls_mtu, most_mtu);
 		log_at(config->path, port->line,
 		       "warning: port %s (%s) can have an MTU of %u at most", port->name,
-		       port->device.text, kind->most_mtu);
+		       port->device.text, most_mtu);
 	}
 }
 
@@ -101,21 +137,24 @@ static int open_next(struct devices *devices, const struct router_config *config
 	struct worker_device *next = &devices->open[devices->count];
 	const struct config_port *port = &config->ports[next->interface];
 	const struct device_kind *kind = device_kind_of(&port->device);
+	struct af_xdp_port *af_xdp = devices->af_xdp[devices->count];
 	char arguments[DEVICE_TEXT_SIZE], text[DEVICE_TEXT_SIZE];
 	struct device_request request = {
 		.arguments = arguments,
 		.physical = port->device.kind == CONFIG_DEVICE_PCI,
+		.af_xdp = af_xdp != NULL,
 		.n_queues = next->device.n_queues,
 		.fewer_queues_will_do = port->queues == 0,
 		.mtu = config_port_largest_mtu(port),
-		.promiscuous = !kind->own_mac || has_configured_mac(config, next->interface),
+		.promiscuous =
+			!kind->own_mac || (!af_xdp && has_configured_mac(config, next->interface)),
 		.buffers = buffers,
 	};
 	const char *failure;
 
 	device_arguments(&port->device,
 	                 (struct device_shape){FIRST_NUMBER + devices->count, request.n_queues,
-	                                       buffers.size},
+	                                       buffers.size, af_xdp ? af_xdp->object : -1},
 	                 arguments);
 	if (kind->has_socket)
 		unix_socket_remove_stale(port->device.target);
@@ -131,20 +170,22 @@ static int open_next(struct devices *devices, const struct router_config *config
 		       port->device.text, failure, cause ? "; likely cause: " : "", cause ?: "");
 		return error;
 	}
-	note_facts(&devices->facts[next->interface], config, next);
+	note_facts(&devices->facts[next->interface], config, next,
+	           af_xdp ? af_xdp->interface.mtu : kind->most_mtu);
 	devices->count++;
 	dpdk_log_forget();
-	return 0;
+	return af_xdp ? af_xdp_port_find_program(af_xdp) : 0;
 }
 
 int devices_open(struct devices *devices, const struct router_config *config,
                  const struct cores *cores, char *const *eal_arguments)
 {
 	unsigned count = plan(devices, config, cores->n_workers);
-	struct buffer_needs buffers = {workers_buffers(cores->n_workers, devices->open, count),
-	                               buffer_size(config)};
-	int error = eal_start(config, cores, buffers, eal_arguments);
+	int error = prepare_af_xdp(devices, config, count);
+	struct buffer_needs buffers = needed_buffers(devices, config, count, cores->n_workers);
 
+	if (!error)
+		error = eal_start(config, cores, buffers, eal_arguments);
 	devices->runtime_started = !error;
 	while (!error && devices->count < count)
 		error = open_next(devices, config, buffers);
@@ -159,6 +200,8 @@ void devices_close(struct devices *devices)
 		device_close(&devices->open[--devices->count].device);
 	if (devices->runtime_started)
 		runtime_stop();
+	for (unsigned i = 0; i < CONFIG_MAX_DEVICES; i++)
+		af_xdp_port_free(devices->af_xdp[i]);
 }
 
 void devices_check_links(const struct devices *devices, struct router *router)

@@ -4,6 +4,7 @@
 #ifndef SHUNT_CONTROL_PORTS_DEVICES_H
 #define SHUNT_CONTROL_PORTS_DEVICES_H
 
+#include "control/af_xdp/port.h"
 #include "control/ports/cores.h"
 #include "control/router.h"
 #include "dataplane/io/workers.h"
@@ -11,8 +12,9 @@
 struct devices {
 	bool runtime_started;
 	unsigned count;
-	struct worker_device open[CONFIG_MAX_DEVICES]; /* `interface` is the port */
-	struct port_facts facts[CONFIG_MAX_PORTS];     /* as they were at the start */
+	struct worker_device open[CONFIG_MAX_DEVICES];  /* `interface` is the port */
+	struct af_xdp_port *af_xdp[CONFIG_MAX_DEVICES]; /* NULL for the other kinds */
+	struct port_facts facts[CONFIG_MAX_PORTS];      /* as they were at the start */
 };
 
 /* `devices` must be zeroed, and closed even after a failure. Failures are logged. */

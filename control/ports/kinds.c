@@ -57,6 +57,14 @@ static void describe_af_packet(const struct config_device *device, struct device
 	         shape.buffer_size > PAGE ? shape.buffer_size : PAGE, DEVICE_DESCRIPTORS);
 }
 
+static void describe_af_xdp(const struct config_device *device, struct device_shape shape,
+                            char *text)
+{
+	snprintf(text, DEVICE_TEXT_SIZE,
+	         "net_af_xdp%u,iface=%s,queue_count=%u,xdp_prog=/proc/self/fd/%d", shape.number,
+	         device->target, shape.n_queues, shape.xdp_object);
+}
+
 static void describe_virtio_user(const struct config_device *device, struct device_shape shape,
                                  char *text)
 {
@@ -132,6 +140,16 @@ static const char *diagnose_af_packet(const struct config_device *device, char *
 	return "the interface may be down, or another router may be running in this network namespace";
 }
 
+/* The usual causes have been ruled out before the driver gets the interface. */
+static const char *diagnose_af_xdp(const struct config_device *device, char *text)
+{
+	return WRITE(
+		text,
+		"%s%s, or the far end of a veth, has too large an MTU for XDP; another program's AF_XDP socket holds a queue; or librte-net-af-xdp is not installed",
+		*device->options ? "its driver does not take one of the options; " : "",
+		device->target);
+}
+
 static const char *diagnose_socket(const struct config_device *device, bool serves, char *text)
 {
 	int error = unix_socket_check(device->target);
@@ -182,6 +200,7 @@ const struct device_kind *device_kind_of(const struct config_device *device)
 	                                      .has_socket = true},
 		[CONFIG_DEVICE_MEMIF] = {describe_memif, diagnose_memif, .has_socket = true},
 		[CONFIG_DEVICE_VDEV] = {.describe = describe_as_given, .diagnose = diagnose_vdev},
+		[CONFIG_DEVICE_AF_XDP] = {describe_af_xdp, diagnose_af_xdp, .own_mac = true},
 	};
 
 	return &kinds[device->kind];

@@ -16,6 +16,7 @@ struct device_shape {
 	unsigned number; /* no other device has it */
 	unsigned n_queues;
 	unsigned buffer_size;
+	int xdp_object; /* a descriptor, for AF_XDP alone */
 };
 
 struct device_kind {

@@ -1,6 +1,9 @@
 #include "dataplane/io/device.h"
 
 #include <errno.h>
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
 
 #include <rte_dev.h>
 #include <rte_ethdev.h>
@@ -60,22 +63,36 @@ static int configure(const struct device_request *request, struct device *device
 	return rte_eth_dev_configure(device->id, device->n_queues, device->n_queues, &conf);
 }
 
+/* The af_xdp driver never frees the program that it loads here. */
+static int set_up_rx_queue(const struct device *device, uint16_t queue, uint16_t size, int node)
+{
+#ifdef __SANITIZE_ADDRESS__
+	__lsan_disable();
+#endif
+	int error = rte_eth_rx_queue_setup(device->id, queue, size, node, NULL, device->pool);
+#ifdef __SANITIZE_ADDRESS__
+	__lsan_enable();
+#endif
+	return error;
+}
+
 static int set_up_queues(const struct device_request *request, struct device *device,
                          const char **failure)
 {
-	uint16_t n_rx = DEVICE_DESCRIPTORS, n_tx = DEVICE_DESCRIPTORS;
+	uint16_t n_rx = request->af_xdp ? AF_XDP_DESCRIPTORS : DEVICE_DESCRIPTORS, n_tx = n_rx;
 	int node = rte_eth_dev_socket_id(device->id);
-	struct rte_mempool *pool = device->pool = runtime_pool(node, request->buffers);
 
+	device->pool = request->af_xdp ? runtime_paged_pool(request->buffers)
+	                               : runtime_pool(node, request->buffers);
 	*failure = "there is not enough memory for packet buffers";
-	if (!pool)
+	if (!device->pool)
 		return -ENOMEM;
 
 	int error = rte_eth_dev_adjust_nb_rx_tx_desc(device->id, &n_rx, &n_tx);
 
 	*failure = "its queues cannot be set up";
 	for (uint16_t queue = 0; !error && queue < device->n_queues; queue++) {
-		error = rte_eth_rx_queue_setup(device->id, queue, n_rx, node, NULL, pool);
+		error = set_up_rx_queue(device, queue, n_rx, node);
 		if (!error)
 			error = rte_eth_tx_queue_setup(device->id, queue, n_tx, node, NULL);
 	}

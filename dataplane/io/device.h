@@ -11,12 +11,15 @@
 #include "dataplane/io/runtime.h"
 
 enum {
-	DEVICE_DESCRIPTORS = 1024
+	DEVICE_DESCRIPTORS = 1024,
+	/* The driver lends the kernel this many buffers, and counts no loss at a shorter ring. */
+	AF_XDP_DESCRIPTORS = 2048,
 };
 
 struct device_request {
 	const char *arguments; /* as DPDK takes them: NAME[,OPTION...] */
 	bool physical;         /* it was probed with the runtime, and its MTU must be set */
+	bool af_xdp;
 	uint16_t n_queues;
 	bool fewer_queues_will_do;
 	uint16_t mtu;

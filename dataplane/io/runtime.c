@@ -11,6 +11,7 @@
 enum {
 	DRIVERS_MIB = 64,
 	BUFFER_OVERHEAD = 384, /* the mbuf, the pool's header and padding, and its ring's entry */
+	PAGE = 4096,
 };
 
 int runtime_start(int argc, char **argv, FILE *log)
@@ -31,7 +32,7 @@ uint32_t runtime_memory_mib(struct buffer_needs needs)
 	uint64_t each = RTE_PKTMBUF_HEADROOM + needs.size + BUFFER_OVERHEAD;
 
 	/* Twice, because a buffer may not be able to cross the end of a page. */
-	return DRIVERS_MIB + (2 * each * needs.count >> 20);
+	return DRIVERS_MIB + ((2 * each * needs.count + (uint64_t)PAGE * needs.n_paged) >> 20);
 }
 
 struct rte_mempool *runtime_pool(int node, struct buffer_needs needs)
@@ -48,4 +49,42 @@ struct rte_mempool *runtime_pool(int node, struct buffer_needs needs)
 	if (!pool && node != SOCKET_ID_ANY)
 		pool = runtime_pool(SOCKET_ID_ANY, needs);
 	return pool;
+}
+
+static bool fill_with_pages(struct rte_mempool *pool)
+{
+	const struct rte_memzone *zone = rte_memzone_reserve_aligned(
+		pool->name, (size_t)PAGE * pool->size, SOCKET_ID_ANY, 0, PAGE);
+
+	if (!zone || rte_mempool_set_ops_byname(pool, "ring_mp_mc", NULL) != 0)
+		return false;
+	rte_pktmbuf_pool_init(pool, NULL);
+	if (rte_mempool_populate_virt(pool, zone->addr, zone->len, zone->hugepage_sz, NULL, NULL) !=
+	    (int)pool->size)
+		return false;
+	rte_mempool_obj_iter(pool, rte_pktmbuf_init, NULL);
+	return true;
+}
+
+/*
+ * The af_xdp driver shows the kernel only `count` times `size` bytes from a pool's start, and the
+ * kernel loses any buffer outside them. An ordinary pool has gaps at the ends of pages, and so
+ * reaches further. Buffers of exactly a page leave none.
+ */
+struct rte_mempool *runtime_paged_pool(struct buffer_needs needs)
+{
+	struct rte_mempool *pool = rte_mempool_lookup("paged");
+	struct rte_mempool_objsz sizes;
+
+	if (pool)
+		return pool;
+	rte_mempool_calc_obj_size(PAGE, RTE_MEMPOOL_F_NO_SPREAD, &sizes);
+	pool = rte_mempool_create_empty("paged", needs.n_paged,
+	                                PAGE - sizes.header_size - sizes.trailer_size,
+	                                POOL_CACHE_SIZE, sizeof(struct rte_pktmbuf_pool_private),
+	                                SOCKET_ID_ANY, RTE_MEMPOOL_F_NO_SPREAD);
+	if (pool && fill_with_pages(pool))
+		return pool;
+	rte_mempool_free(pool);
+	return NULL;
 }

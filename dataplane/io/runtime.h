@@ -11,7 +11,8 @@ struct rte_mempool;
 
 struct buffer_needs {
 	uint32_t count;
-	uint16_t size; /* of the longest frame that one must hold */
+	uint16_t size;    /* of the longest frame that one must hold */
+	uint32_t n_paged; /* further buffers, of a page each, for AF_XDP */
 };
 
 /* DPDK writes its messages to `log`, from any thread. It may reorder `argv`. */
@@ -23,9 +24,13 @@ uint32_t runtime_memory_mib(struct buffer_needs needs);
 
 /* The NUMA node's pool, which the first call makes. NULL if there is no memory for it. */
 struct rte_mempool *runtime_pool(int node, struct buffer_needs needs);
+/* Likewise, the one pool that AF_XDP can share with the kernel. */
+struct rte_mempool *runtime_paged_pool(struct buffer_needs needs);
 
 enum {
-	POOL_CACHE_SIZE = 512
+	POOL_CACHE_SIZE = 512,
+	/* What a page has room for, after the mbuf, two kinds of headroom and the headers. */
+	PAGED_BUFFER_MTU = 3400,
 };
 
 #endif

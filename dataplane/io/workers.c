@@ -149,6 +149,13 @@ static int wire_outputs(struct workers *workers, unsigned index, const struct wo
 	return 0;
 }
 
+/* A worker copies the injections for all its devices into the pool with the longest buffers. */
+static void offer_pool(struct worker *worker, struct rte_mempool *pool)
+{
+	if (!worker->pool || pool->elt_size >= worker->pool->elt_size)
+		worker->pool = pool;
+}
+
 static int wire(struct workers *workers, struct dataplane *dataplane,
                 const struct workers_plan *plan)
 {
@@ -175,8 +182,8 @@ static int wire(struct workers *workers, struct dataplane *dataplane,
 		workers->first_owner[i] = next_owner;
 		next_owner += device->device.n_queues;
 		dataplane->exchange.senders[slot] = workers_queue_owner(workers, i, 0);
-		workers->threads[dataplane->exchange.senders[slot]].worker->pool =
-			device->device.pool;
+		offer_pool(workers->threads[dataplane->exchange.senders[slot]].worker,
+		           device->device.pool);
 		error = wire_inputs(workers, i, device);
 		if (!error)
 			error = wire_outputs(workers, i, device, slot);

@@ -119,7 +119,7 @@ def test_every_complete_example_in_the_manual_is_valid(check):
     ("ports", "x" * 128 + ": {device: tap:x}", "at most 127 bytes"),
     ("ports", "x: {device: eth0}", "KIND:TARGET"),
     ("ports", "x: {device: af_packet:eth0}", "did you mean 'af-packet'?"),
-    ("ports", "x: {device: af-xdp:eth0}", "not supported"),
+    ("ports", "x: {device: af-xdp:eth/0}", "an interface name"),
     ("ports", "x: {device: 'tap:'}", "an interface name"),
     ("ports", "x: {device: tap:sixteen-letters!}", "at most 15"),
     ("ports", f"x: {{device: vhost-user:/{'s' * 107}}}", "at most 107"),

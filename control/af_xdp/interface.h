@@ -1,0 +1,20 @@
+/*
+ * What Linux says of an interface that the router is to share with it. Any thread may call.
+ */
+#ifndef SHUNT_CONTROL_AF_XDP_INTERFACE_H
+#define SHUNT_CONTROL_AF_XDP_INTERFACE_H
+
+#include "config/address.h"
+
+struct shared_interface {
+	unsigned index, mtu;
+	bool is_ethernet;
+	struct mac_address mac;
+	unsigned n_queues;   /* that receive */
+	unsigned n_combined; /* of those, the ones that also send; DPDK can use no others */
+	bool strips_tags;    /* XDP may not get to see a frame's VLAN */
+};
+
+int shared_interface_read(const char *name, struct shared_interface *interface);
+
+#endif

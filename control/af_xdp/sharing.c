@@ -1,0 +1,163 @@
+#include "control/af_xdp/sharing.h"
+
+#include <errno.h>
+#include <event2/event.h>
+#include <ifaddrs.h>
+#include <netinet/in.h>
+#include <unistd.h>
+
+#include <linux/rtnetlink.h>
+
+#include "config/store/array.h"
+#include "control/log.h"
+#include "dataplane/punt.h"
+#include "dataplane/wire.h"
+
+enum {
+	NOTICES_PER_TURN = 1024
+};
+
+struct sharing {
+	struct af_xdp_port *ports[CONFIG_MAX_DEVICES];
+	unsigned n_ports;
+	int notices; /* readable when Linux's addresses have changed */
+	struct event *changed;
+	int error; /* of the last attempt to pass them on */
+};
+
+static struct steer_address address_of(const struct sockaddr *socket_address)
+{
+	struct steer_address address = {0};
+
+	if (socket_address && socket_address->sa_family == AF_INET) {
+		address.version = 4;
+		memcpy(address.bytes, &((const struct sockaddr_in *)socket_address)->sin_addr,
+		       sizeof(struct in_addr));
+	} else if (socket_address && socket_address->sa_family == AF_INET6) {
+		address.version = 6;
+		memcpy(address.bytes, &((const struct sockaddr_in6 *)socket_address)->sin6_addr,
+		       sizeof(struct in6_addr));
+	}
+	return address;
+}
+
+static int pass_addresses_on(const struct sharing *sharing)
+{
+	struct steer_address *addresses = NULL;
+	struct ifaddrs *list;
+	uint32_t count = 0;
+	int error = 0;
+
+	if (getifaddrs(&list) != 0)
+		return -errno;
+	for (const struct ifaddrs *item = list; item && !error; item = item->ifa_next) {
+		struct steer_address address = address_of(item->ifa_addr);
+
+		if (address.version && ARRAY_APPEND(addresses, count))
+			addresses[count - 1] = address;
+		else if (address.version)
+			error = -ENOMEM;
+	}
+	freeifaddrs(list);
+	for (unsigned i = 0; error != -ENOMEM && i < sharing->n_ports; i++)
+		error = steering_set_addresses(sharing->ports[i]->steering, addresses, count)
+		                ?: error;
+	free(addresses);
+	return error;
+}
+
+/* After a failure it tries again each second, since the host may be out of reach meanwhile. */
+static int follow_addresses(struct sharing *sharing)
+{
+	static const struct timeval second = {.tv_sec = 1};
+	int error = pass_addresses_on(sharing);
+
+	if (error == -E2BIG && error != sharing->error)
+		log_warning(
+			"af-xdp: Linux has more than %d addresses, and gets no traffic for the rest",
+			STEER_MAX_ADDRESSES);
+	else if (error && error != sharing->error)
+		log_warning("af-xdp: cannot follow Linux's addresses: %s", strerror(-error));
+	sharing->error = error;
+	event_add(sharing->changed, error ? &second : NULL);
+	return error;
+}
+
+/* A notice only says that it is time to look again, so it does not matter if some are lost. */
+static void on_change(evutil_socket_t fd, short what, void *argument)
+{
+	struct sharing *sharing = argument;
+
+	(void)fd;
+	(void)what;
+	for (int i = 0; i < NOTICES_PER_TURN; i++) {
+		if (recv(sharing->notices, NULL, 0, 0) < 0 && errno != ENOBUFS)
+			break;
+	}
+	follow_addresses(sharing);
+}
+
+static int listen_for_changes(struct sharing *sharing, struct event_base *events)
+{
+	struct sockaddr_nl groups = {.nl_family = AF_NETLINK,
+	                             .nl_groups = RTMGRP_IPV4_IFADDR | RTMGRP_IPV6_IFADDR};
+
+	sharing->notices =
+		socket(AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, NETLINK_ROUTE);
+	if (sharing->notices < 0 ||
+	    bind(sharing->notices, (struct sockaddr *)&groups, sizeof(groups)) != 0)
+		return -errno;
+	sharing->changed = event_new(events, sharing->notices, EV_READ, on_change, sharing);
+	return sharing->changed ? follow_addresses(sharing) : -ENOMEM;
+}
+
+static int configure(const struct af_xdp_port *port, const struct router *router)
+{
+	struct steer_settings settings = {.lsp_ping_port = htons(PORT_LSP_PING)};
+
+	memcpy(settings.mac, port->interface.mac.bytes, sizeof(settings.mac));
+	if (punt_is_taken(router->dataplane, PUNT_BFD))
+		settings.bfd_port = htons(PORT_BFD);
+	for (uint32_t i = 0; i < router->config->n_ports; i++) {
+		const struct config_port *other = &router->config->ports[i];
+
+		if (other->parent == port->index)
+			settings.vlans[other->vlan / 8] |= 1 << other->vlan % 8;
+	}
+	return steering_configure(port->steering, &settings);
+}
+
+int sharing_start(const struct router *router, const struct devices *devices,
+                  struct event_base *events, struct sharing **result)
+{
+	struct sharing *sharing = calloc(1, sizeof(*sharing));
+
+	if (!sharing)
+		return -ENOMEM;
+	sharing->notices = -1;
+	for (unsigned i = 0; i < devices->count; i++) {
+		if (devices->af_xdp[i])
+			sharing->ports[sharing->n_ports++] = devices->af_xdp[i];
+	}
+
+	int error = sharing->n_ports > 0 ? listen_for_changes(sharing, events) : 0;
+
+	for (unsigned i = 0; !error && i < sharing->n_ports; i++)
+		error = configure(sharing->ports[i], router);
+	if (error)
+		sharing_free(sharing);
+	else
+		*result = sharing;
+	return error;
+}
+
+void sharing_free(struct sharing *sharing)
+{
+	if (!sharing)
+		return;
+	if (sharing->changed)
+		event_free(sharing->changed);
+	if (sharing->notices >= 0)
+		close(sharing->notices);
+	free(sharing);
+}

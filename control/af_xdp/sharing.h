@@ -1,0 +1,18 @@
+/*
+ * Keeps the XDP programs of all `af-xdp:` ports told what is the router's and what is Linux's.
+ * For the control thread.
+ */
+#ifndef SHUNT_CONTROL_AF_XDP_SHARING_H
+#define SHUNT_CONTROL_AF_XDP_SHARING_H
+
+#include "control/ports/devices.h"
+
+struct event_base;
+struct sharing;
+
+/* Comes after the workers start. Until then, Linux gets every frame. */
+int sharing_start(const struct router *router, const struct devices *devices,
+                  struct event_base *events, struct sharing **sharing);
+void sharing_free(struct sharing *sharing);
+
+#endif
