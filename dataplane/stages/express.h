@@ -9,8 +9,10 @@
 
 #include "dataplane/stages/fetch.h"
 
-/* The usual frame is in one piece, not short, untagged and for our MAC. `ahead` are the
- * tables that the lane fetches from by itself. */
+/*
+ * The usual frame is in one piece, not short, untagged and for our MAC. `ahead` are the tables that
+ * the lane fetches from by itself.
+ */
 HOT void run_express(struct context c, const uint16_t type, const enum large_table ahead)
 {
 	/* The destination and the type, compared at once. */

@@ -32,13 +32,14 @@ HOT bool load_path(const struct tables *tables, size_t path, struct action *acti
 }
 
 /*
- * Bridges the time between a next hop's failure and the group's next table. An odd stride visits
- * every bucket, and differs by flow, so the survivors share the load by their weights. If there is
- * none, the packet stays with its own member, whose link may be back by now.
+ * For a flow whose member's next hop is dead, until the group's next table: that member if it has a
+ * backup, or else another. An odd stride visits every bucket, and differs by flow, so the survivors
+ * share the load by their weights. If there is none, the flow stays, as its link may be back by
+ * now.
  */
 APART size_t find_detour(const struct tables *tables, struct group group, uint64_t hash)
 {
-	for (size_t i = 1; group_can_detour(group) && i < BUCKET_COUNT; i++) {
+	for (size_t i = 0; group_can_detour(group) && i < BUCKET_COUNT; i++) {
 		size_t bucket = (hash_bucket(hash) + i * (hash >> 40 | 1)) % BUCKET_COUNT;
 		size_t path = group_path(tables, group, bucket);
 		struct action action;
@@ -65,9 +66,9 @@ HOT struct fate send_in_group(struct context c, struct packet p, struct action b
 	uint64_t hash = hash_packet(c.tables, p, origin);
 	struct group group = group_load(c.tables->groups + action_operand(binding));
 	size_t bucket = hash_bucket(hash), path = group_path(c.tables, group, bucket);
-	struct action action;
+	struct action action = action_load(c.tables->paths + path);
 
-	if (unlikely(!load_path(c.tables, path, &action))) {
+	if (unlikely(!path_is_alive(c.tables, action))) {
 		if (c.express)
 			return stopped(VERDICT_UNUSUAL);
 		path = find_detour(c.tables, group, hash);
