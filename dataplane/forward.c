@@ -24,18 +24,18 @@ HOT uint16_t type_of(const struct rte_mbuf *mbuf)
 	return load_be16(rte_pktmbuf_mtod(mbuf, uint8_t *) + ETHER_TYPE);
 }
 
-/* Returns the large tables that it leaves to the express lane, but for the first few frames. */
-APART unsigned fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n)
+/* Returns whether it leaves the tables to the express lane, but for the first few frames. */
+APART bool fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n)
 {
 	unsigned large = READ_ONCE(burst->tables->large);
 	bool leave = n > FETCH_AHEAD && !(large & (LARGE_BUCKETS | LARGE_ROUTES));
 
 	fetch_frames(mbufs, n, true);
 	if (!large)
-		return 0;
+		return false;
 	leave = leave && type_of(mbufs[0]) == TYPE_MPLS;
 	fetch_from_tables(context_of(burst, false), mbufs, leave ? FETCH_AHEAD : n, large);
-	return leave ? large : 0;
+	return leave;
 }
 
 HOT void note_fate(struct context c, struct fate fate)
@@ -61,27 +61,22 @@ static void forward_injected(struct burst *burst)
 
 APART void express_mpls(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_MPLS, 0);
+	run_express(context_of(burst, true), TYPE_MPLS, false);
 }
 
-APART void express_many_labels(struct burst *burst)
+APART void express_mpls_fetching(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_MPLS, LARGE_LABELS);
-}
-
-APART void express_many_paths(struct burst *burst)
-{
-	run_express(context_of(burst, true), TYPE_MPLS, LARGE_LABELS | LARGE_PATHS);
+	run_express(context_of(burst, true), TYPE_MPLS, true);
 }
 
 APART void express_ipv4(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_IPV4, 0);
+	run_express(context_of(burst, true), TYPE_IPV4, false);
 }
 
 APART void express_ipv6(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_IPV6, 0);
+	run_express(context_of(burst, true), TYPE_IPV6, false);
 }
 
 static void forward(struct burst *burst, unsigned interface, struct rte_mbuf **mbufs, unsigned n)
@@ -91,10 +86,8 @@ static void forward(struct burst *burst, unsigned interface, struct rte_mbuf **m
 	burst->end = mbufs + n;
 	burst->received_bytes = 0;
 
-	unsigned ahead = fetch(burst, mbufs, n);
-	void (*express_labeled)(struct burst *) = ahead & LARGE_PATHS ? express_many_paths
-	                                          : ahead             ? express_many_labels
-	                                                              : express_mpls;
+	void (*express_labeled)(struct burst *) =
+		fetch(burst, mbufs, n) ? express_mpls_fetching : express_mpls;
 
 	while (burst->next < burst->end) {
 		struct rte_mbuf *mbuf = *burst->next;

@@ -5,6 +5,8 @@ numa = cc.find_library('numa')
 # calling memset(), or by computing early, and then spilling, what only some packets need.
 lean_code = cc.get_supported_arguments('-fno-tree-vectorize', '-fno-tree-loop-distribute-patterns',
   '-fno-tree-pre', '-fno-code-hoisting')
+# Following each variable through so much inlining, for a debugger, would triple the build time.
+lean_code += cc.get_supported_arguments('-fno-var-tracking')
 
 if get_option('b_sanitize') != 'none'
   lean_code = ['-DSHUNT_SANITIZED', '-O1']

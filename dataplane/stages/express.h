@@ -9,11 +9,8 @@
 
 #include "dataplane/stages/fetch.h"
 
-/*
- * The usual frame is in one piece, not short, untagged and for our MAC. `ahead` are the tables that
- * the lane fetches from by itself.
- */
-HOT void run_express(struct context c, const uint16_t type, const enum large_table ahead)
+/* The usual frame is in one piece, not short, untagged and for our MAC. */
+HOT void run_express(struct context c, const uint16_t type, const bool fetching)
 {
 	/* The destination and the type, compared at once. */
 	const __m128i fields = _mm_set_epi64x(INT64_C(0xffff) << 32, (INT64_C(1) << 48) - 1);
@@ -22,8 +19,8 @@ HOT void run_express(struct context c, const uint16_t type, const enum large_tab
 	struct rte_mbuf **next = c.burst->next;
 
 	do {
-		if (ahead)
-			fetch_in_passing(c, next, ahead);
+		if (fetching)
+			fetch_in_passing(c, next);
 
 		struct packet p = packet_of(*next, (*next)->pkt_len, ETHER_HEADER_SIZE);
 

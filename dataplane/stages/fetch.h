@@ -174,16 +174,17 @@ HOT uint32_t guess_entry(const struct rte_mbuf *mbuf)
  * A pass of nothing but fetches is as slow as the memory. So in a run of labeled frames, the
  * express lane fetches for later frames as it goes, and forwards while it would have waited.
  */
-HOT void fetch_in_passing(struct context c, struct rte_mbuf **next, const enum large_table large)
+HOT void fetch_in_passing(struct context c, struct rte_mbuf **next)
 {
-	if (unlikely(next + FETCH_AHEAD >= c.burst->end))
+	if (unlikely(c.burst->end - next <= FETCH_AHEAD))
 		return;
 	fetch_label(c, guess_entry(next[FETCH_AHEAD]));
-	if (large & LARGE_PATHS)
-		fetch_path(c,
-		           &(struct lead){.action = find_label(c.tables,
-		                                               guess_entry(next[FETCH_AHEAD / 2]))},
-		           false);
+	if (!(READ_ONCE(c.tables->large) & LARGE_PATHS))
+		return;
+
+	struct lead lead = {.action = find_label(c.tables, guess_entry(next[FETCH_AHEAD / 2]))};
+
+	fetch_path(c, &lead, false);
 }
 
 #endif
