@@ -11,6 +11,7 @@
 #include <stdio.h>
 
 #include "config/address.h"
+#include "config/fec.h"
 #include "config/label.h"
 #include "config/network.h"
 #include "config/report.h"
@@ -143,6 +144,7 @@ struct config_lsp {
 	uint32_t line;
 	struct config_target target; /* CONFIG_TARGET_NEXTHOP or CONFIG_TARGET_COMPUTED */
 	double bandwidth_bps;        /* 0 if not given */
+	uint32_t fec;                /* for router_config_fec() */
 	/* The rest is for computed LSPs. */
 	const char *placement;        /* a name from the table of algorithms in lb/ */
 	struct config_limits *limits; /* or NULL */
@@ -174,6 +176,7 @@ struct config_label {
 	uint32_t label;
 	uint32_t line;
 	struct config_target target;
+	uint32_t fec;   /* for router_config_fec() */
 	uint8_t origin; /* enum config_origin */
 };
 
@@ -210,7 +213,8 @@ struct router_config {
 	struct config_label *labels; /* those that the network file gives this router included */
 	struct config_route *routes;
 	uint32_t *out_labels;
-	uint32_t n_ports, n_nexthops, n_lsps, n_groups, n_labels, n_routes;
+	struct fec *fecs;
+	uint32_t n_ports, n_nexthops, n_lsps, n_groups, n_labels, n_routes, n_fecs;
 
 	struct network *network; /* or NULL */
 	uint32_t node;           /* this router in it */
@@ -248,6 +252,12 @@ void router_config_twin_name(const struct router_config *config, uint32_t port,
 uint16_t config_port_largest_mtu(const struct config_port *port);
 /* How many labels a target pushes, an entropy pair included; but not those of a computed path. */
 uint32_t config_target_depth(const struct config_target *target);
+
+/* Of a label or an LSP; NULL if it names none. */
+static inline const struct fec *router_config_fec(const struct router_config *config, uint32_t fec)
+{
+	return fec ? &config->fecs[fec - 1] : NULL;
+}
 
 /* As written in the file: "short-pipe". */
 const char *config_ttl_model_name(enum config_ttl_model model);

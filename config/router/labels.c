@@ -5,6 +5,7 @@
 
 enum {
 	REPLICATE = N_TARGET_KEYS,
+	FEC,
 	N_KEYS
 };
 
@@ -18,6 +19,7 @@ static const struct key keys[N_KEYS] = {
 	[TARGET_TTL_MODEL] = {.name = "ttl-model"},
 	[TARGET_ENTROPY] = {.name = "entropy"},
 	[TARGET_PAYLOAD] = {.name = "payload"},
+	[FEC] = {.name = "fec"},
 	[REPLICATE] = {.name = "replicate",
                        .refusal = "is not supported in this release; send to one 'lsp' or 'group'"},
 };
@@ -54,6 +56,7 @@ void labels_read(void *context, const struct value *entry)
 	const struct value *given[N_KEYS];
 
 	target_read(loader, entry, &table, given, &label.target);
+	label.fec = fecs_read(loader, given[FEC]);
 	if (!in_range)
 		return;
 	earlier = find(loader, label.label);

@@ -187,6 +187,7 @@ void router_config_free(struct router_config *config)
 	free(config->labels);
 	free(config->routes);
 	free(config->out_labels);
+	free(config->fecs);
 	arena_release(&config->arena);
 	free(config);
 }

@@ -122,6 +122,9 @@ void target_finish(struct loader *loader, struct config_target *target);
 /* For a target whose packets are meant to be labeled. */
 void target_check_pipe(struct loader *loader, const struct config_target *target, uint32_t line);
 
+/* fecs.c. The number for router_config_fec(); 0 if the value is absent or wrong. */
+uint32_t fecs_read(struct loader *loader, const struct value *value);
+
 void lsps_read(void *context, const struct value *entry);
 void lsps_finish(struct loader *loader);
 

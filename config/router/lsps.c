@@ -16,6 +16,7 @@ enum {
 /* From PLACEMENT on they are for computed LSPs, and from INTERVAL on for auto-bandwidth. */
 enum {
 	BANDWIDTH = N_TARGET_KEYS,
+	FEC,
 	PLACEMENT,
 	SETUP_PRIORITY,
 	HOLD_PRIORITY,
@@ -37,6 +38,7 @@ static const struct key keys[N_KEYS] = {
 	[TARGET_TTL_MODEL] = {.name = "ttl-model"},
 	[TARGET_ENTROPY] = {.name = "entropy"},
 	[BANDWIDTH] = {.name = "bandwidth"},
+	[FEC] = {.name = "fec"},
 	[PLACEMENT] = {.name = "placement"},
 	[SETUP_PRIORITY] = {.name = "setup-priority"},
 	[HOLD_PRIORITY] = {.name = "hold-priority"},
@@ -127,6 +129,7 @@ static void read_keys(struct loader *loader, const struct value *entry, struct c
 
 	target_read(loader, entry, &table, given, &lsp->target);
 	value_rate(source, given[BANDWIDTH], &lsp->bandwidth_bps);
+	lsp->fec = fecs_read(loader, given[FEC]);
 	lsp->placement = read_placement(source, given[PLACEMENT]);
 	read_priorities(source, given, lsp);
 	lsp->limits = limits_read(loader, given[AVOID], given[MAX_HOPS], given[MAX_DELAY]);

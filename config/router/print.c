@@ -143,6 +143,17 @@ static void key_mac(struct printer *printer, const struct mac_address *mac)
 	key_text(printer, "mac", mac_address_format(mac, text));
 }
 
+static void key_fec(struct printer *printer, uint32_t number)
+{
+	const struct fec *fec = router_config_fec(printer->config, number);
+	char text[FEC_TEXT_SIZE];
+
+	if (!fec)
+		return;
+	put_key(printer, "fec");
+	put_address(printer, fec_format(fec, text));
+}
+
 static void print_settings(struct printer *printer)
 {
 	const struct router_config *config = printer->config;
@@ -311,6 +322,7 @@ static void print_lsp(struct printer *printer, const struct config_lsp *lsp)
 {
 	begin_entry(printer, lsp->name);
 	print_target(printer, &lsp->target, true);
+	key_fec(printer, lsp->fec);
 	if (lsp->bandwidth_bps > 0)
 		key_rate(printer, "bandwidth", lsp->bandwidth_bps);
 	if (lsp->target.kind == CONFIG_TARGET_COMPUTED)
@@ -384,6 +396,7 @@ static void print_label(struct printer *printer, const struct config_label *labe
 	fprintf(printer->out, "%u", label->label);
 	begin_keys(printer, ":");
 	print_target(printer, &label->target, true);
+	key_fec(printer, label->fec);
 	end_entry(printer);
 }
 

@@ -23,7 +23,7 @@
 	"\nlsps:\n"                                                                               \
 	"  \"<b>\\\"x\\\\\\\"</b>\": {port: east, via: 10.0.2.2, out: [201, 0], ttl-model: "      \
 	"pipe}\n"                                                                                 \
-	"  \"null\": {to: c, bandwidth: 1234567, placement: tslb, setup-priority: 3, "            \
+	"  \"null\": {to: c, fec: \"ldp:2001:db8::/32\", bandwidth: 1234567, placement: tslb, setup-priority: 3, "            \
 	"hold-priority: 1, avoid: [b, \"link:a-b\"], max-hops: 4}\n"                              \
 	"  \"Z\u00fcrich: #1\": {to: b, bandwidth: 1M, placement: dlb, auto-bandwidth: true, "    \
 	"interval: 1500ms, min-bandwidth: 0, max-bandwidth: 1G}\n"                                \
@@ -32,7 +32,7 @@
 	"balance: evsr, parameters: {x: 6, t: 0.01}, interval: 200ms}\n"                          \
 	"\nlabels:\n"                                                                             \
 	"  16: {port: east.20, via: 10.0.9.2, out: [], payload: ipv4}\n"                          \
-	"  17: {lookup: true, ttl-model: uniform}\n"                                              \
+	"  17: {lookup: true, ttl-model: uniform, fec: 10.255.0.1/32}\n"                                              \
 	"  18: {lsp: \"null\"}\n"                                                                 \
 	"  1048575: {group: \"7\"}\n"                                                             \
 	"\nroutes:\n"                                                                             \
