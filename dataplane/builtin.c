@@ -8,7 +8,7 @@
 
 #define FOR_US DROP_REASON_COUNT
 
-/* RFC 1812 section 5.3.7 and RFC 4291. */
+/* RFC 1812 section 5.3.7, RFC 4291 and RFC 8029 section 2.1. */
 static const struct builtin_route {
 	bool ipv6;
 	uint8_t address[16];
@@ -22,6 +22,7 @@ static const struct builtin_route {
 	{false, {240}, 4, DROP_MARTIAN_DESTINATION},
 	{false, {255, 255, 255, 255}, 32, FOR_US},
 	{true, {0}, 127, DROP_MARTIAN_DESTINATION},
+	{true, {[10] = 0xff, 0xff, 127}, 104, DROP_MARTIAN_DESTINATION},
 	{true, {0xfe, 0x80}, 10, DROP_MARTIAN_DESTINATION},
 	{true, {0xff}, 8, DROP_IP_MULTICAST},
 	{true, {0xff, 0x02}, 16, FOR_US},

@@ -50,7 +50,7 @@ static enum punt_kind sort_local(const struct exchange *exchange, struct transpo
 		return PUNT_ICMP;
 	if (udp && transport.destination == PORT_BFD)
 		return exchange->kinds[PUNT_BFD].take ? PUNT_BFD : PUNT_ROUTING;
-	if (udp && has_port(transport, PORT_LSP_PING))
+	if (udp && transport.destination == PORT_LSP_PING)
 		return PUNT_LSP_PING;
 	if (transport.protocol == PROTOCOL_OSPF ||
 	    ((udp || transport.protocol == IPPROTO_TCP) &&
@@ -71,11 +71,11 @@ static bool is_echo_request(const uint8_t *ip, unsigned version, struct transpor
 	                             sizeof(mapped_loopback)) == 0;
 }
 
-/* An LSP ping is for the router where its LSP ends, or where its top label's TTL does. */
+/* An LSP ping is for the router where its LSP ends, or where a label's TTL does. */
 static bool ends_here(const struct stop *stop, const struct punt *punt, const uint8_t *frame)
 {
 	if (stop->verdict == DROP_UNKNOWN_LABEL)
-		return frame[punt->stack + ENTRY_SIZE - 1] <= 1;
+		return frame[punt->stack + ENTRY_SIZE - 1] <= 1 || (stop->entry & ENTRY_TTL) <= 1;
 	return stop->verdict == DROP_TTL_EXPIRED || stop->verdict == DROP_MARTIAN_DESTINATION;
 }
 

@@ -84,7 +84,8 @@ def test_e3_ipv6_martians_are_not_forwarded(replay):
     both = ["::", "::1", "fe80::7", "febf:ffff::7"]
     replay.expect(ROUTER, plain_and_popped([
         *[(ipv6(src=address), "martian-source") for address in both + ["ff02::1", "ff0e::1"]],
-        *[(ipv6(address), "martian-destination") for address in both],
+        *[(ipv6(address), "martian-destination")
+          for address in both + ["::ffff:127.0.0.0", "::ffff:127.255.255.255"]],
         (ipv6("ff0e::1"), "ip-multicast"),
         *[(ipv6(**{end: address}), tx([], ipv6(**{end: address}, ttl=63)))
           for address in ("fe7f::1", "fd00::1", "2000::") for end in ("src", "dst")]]))
