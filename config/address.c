@@ -111,6 +111,11 @@ struct ip_address ip_prefix_last(const struct ip_prefix *prefix)
 	return last;
 }
 
+bool ip_prefix_equal(const struct ip_prefix *a, const struct ip_prefix *b)
+{
+	return a->length == b->length && ip_address_equal(&a->address, &b->address);
+}
+
 bool ip_prefix_contains(const struct ip_prefix *prefix, const struct ip_address *address)
 {
 	struct ip_prefix ours = ip_prefix_network(prefix);

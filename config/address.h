@@ -42,6 +42,7 @@ bool ip_address_is_link_local(const struct ip_address *address);
 struct ip_prefix ip_prefix_network(const struct ip_prefix *prefix);
 /* Its highest address: an IPv4 subnet's broadcast address. */
 struct ip_address ip_prefix_last(const struct ip_prefix *prefix);
+bool ip_prefix_equal(const struct ip_prefix *a, const struct ip_prefix *b);
 bool ip_prefix_contains(const struct ip_prefix *prefix, const struct ip_address *address);
 
 /* Each returns `text`. */

@@ -1,6 +1,6 @@
 /*
- * A forwarding equivalence class: the prefix that a label leads to, as LSP ping names it. Any thread
- * may call.
+ * A forwarding equivalence class: the prefix that a label leads to, as LSP ping names it. Any
+ * thread may call.
  */
 #ifndef SHUNT_CONFIG_FEC_H
 #define SHUNT_CONFIG_FEC_H

@@ -12,12 +12,23 @@ enum {
 	US_PER_SECOND = 1000000
 };
 
-static inline uint64_t clock_now_us(void)
+static inline uint64_t clock_read_us(clockid_t clock)
 {
 	struct timespec now;
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
+	clock_gettime(clock, &now);
 	return (uint64_t)now.tv_sec * US_PER_SECOND + now.tv_nsec / 1000;
+}
+
+static inline uint64_t clock_now_us(void)
+{
+	return clock_read_us(CLOCK_MONOTONIC);
+}
+
+/* Only for timestamps that others read, since it may jump. */
+static inline uint64_t clock_time_of_day_us(void)
+{
+	return clock_read_us(CLOCK_REALTIME);
 }
 
 static inline struct timeval timeval_of(uint64_t us)

@@ -10,6 +10,7 @@
 #include "control/api/server.h"
 #include "control/host/host.h"
 #include "control/log.h"
+#include "control/lsp_ping/lsp_ping.h"
 #include "control/te/balancing.h"
 #include "control/te/measure.h"
 #include "control/te/resizing.h"
@@ -141,6 +142,9 @@ static int start(struct loop *loop, const struct router_config *config,
 			host_start(daemon->router, &daemon->devices, loop->events, &daemon->host),
 			"the host stack");
 	if (!error)
+		error = logged(lsp_ping_start(daemon->router, loop->events, &daemon->lsp_ping),
+		               "LSP ping");
+	if (!error)
 		error = logged(start_workers(loop), "the workers");
 	if (!error)
 		error = logged(sharing_start(daemon->router, &daemon->devices, loop->events,
@@ -167,6 +171,7 @@ static void stop(struct loop *loop)
 			event_free(events[i]);
 	}
 	host_free(loop->daemon.host);
+	lsp_ping_free(loop->daemon.lsp_ping);
 	router_free(loop->daemon.router);
 	devices_close(&loop->daemon.devices);
 	if (loop->events)

@@ -20,6 +20,7 @@ struct daemon {
 	struct devices devices;
 	struct workers *workers;
 	struct host *host;
+	struct lsp_ping *lsp_ping;
 	const struct fast_path *fast_path;
 };
 

@@ -16,7 +16,7 @@ json_t *request_refuse(const char *format, ...)
 	return json_pack("{so}", "error", text ?: json_string("the request is not valid JSON"));
 }
 
-static json_t *answer_show(const struct daemon *daemon, json_t *request)
+json_t *answer_show(struct caller *caller, json_t *request)
 {
 	static const struct {
 		const char *name;
@@ -42,7 +42,8 @@ static json_t *answer_show(const struct daemon *daemon, json_t *request)
 			continue;
 
 		struct page page = {.first = cursor};
-		json_t *answer = with_field(json_object(), name, views[i].show(daemon, &page));
+		json_t *answer =
+			with_field(json_object(), name, views[i].show(caller->daemon, &page));
 
 		return page.next ? with_count(answer, "next", page.next) : answer;
 	}
@@ -51,22 +52,58 @@ static json_t *answer_show(const struct daemon *daemon, json_t *request)
 #undef X
 }
 
-json_t *request_answer(const struct daemon *daemon, const char *text, size_t size)
+static json_t *dispatch(struct caller *caller, json_t *request)
+{
+	static const struct {
+		const char *name;
+		json_t *(*answer)(struct caller *caller, json_t *request);
+	} commands[] = {
+#define X(name) {#name, answer_##name},
+		COMMANDS(X)
+#undef X
+	};
+	const char *name = json_string_value(json_object_get(request, "command"));
+
+	if (!name)
+		return request_refuse("a request is an object with a \"command\"");
+	for (size_t i = 0; i < sizeof(commands) / sizeof(*commands); i++) {
+		if (strcmp(commands[i].name, name) == 0)
+			return commands[i].answer(caller, request);
+	}
+#define X(name) " " #name
+	return request_refuse("there is no command '%s'; the commands are:" COMMANDS(X), name);
+#undef X
+}
+
+void request_answer(struct caller *caller, const char *text, size_t size)
 {
 	json_error_t error;
 	json_t *request = json_loadb(text, size, JSON_REJECT_DUPLICATES, &error);
-	const char *command = json_string_value(json_object_get(request, "command"));
-	json_t *answer;
+	json_t *answer = request ? dispatch(caller, request)
+	                         : request_refuse("the request is not valid JSON, at column %d: %s",
+	                                          error.column, error.text);
 
-	if (!request)
-		answer = request_refuse("the request is not valid JSON, at column %d: %s",
-		                        error.column, error.text);
-	else if (!command)
-		answer = request_refuse("a request is an object with a \"command\"");
-	else if (strcmp(command, "show") == 0)
-		answer = answer_show(daemon, request);
-	else
-		answer = request_refuse("there is no command '%s'; the only one is show", command);
 	json_decref(request);
-	return answer;
+	if (!request_pending(caller))
+		caller->send(caller, answer);
+}
+
+json_t *request_defer(struct caller *caller, void (*cancel)(void *work), void *work)
+{
+	caller->cancel = cancel;
+	caller->work = work;
+	return NULL;
+}
+
+void request_finish(struct caller *caller, json_t *answer)
+{
+	caller->cancel = NULL;
+	caller->send(caller, answer);
+}
+
+void request_cancel(struct caller *caller)
+{
+	if (request_pending(caller))
+		caller->cancel(caller->work);
+	caller->cancel = NULL;
 }

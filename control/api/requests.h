@@ -1,5 +1,7 @@
 /*
- * The API's requests: one JSON object in, one out. For the control thread alone.
+ * The API's requests: one JSON object in, one out, at once or later. For the control thread alone.
+ *
+ * A function that returns JSON returns a new reference, or NULL if memory is short.
  */
 #ifndef SHUNT_CONTROL_API_REQUESTS_H
 #define SHUNT_CONTROL_API_REQUESTS_H
@@ -8,8 +10,44 @@
 
 #include "control/daemon.h"
 
-/* Each returns a new reference, or NULL if memory is short. */
-json_t *request_answer(const struct daemon *daemon, const char *text, size_t size);
+/* Whoever asks. It has one request at a time. */
+struct caller {
+	const struct daemon *daemon;
+	void (*send)(struct caller *caller, json_t *answer);
+
+	/* Set while its answer is still to come. */
+	void (*cancel)(void *work);
+	void *work;
+};
+
+/* Sends the answer, unless the command defers it. */
+void request_answer(struct caller *caller, const char *text, size_t size);
+/* For a caller that is leaving. */
+void request_cancel(struct caller *caller);
+
+static inline bool request_pending(const struct caller *caller)
+{
+	return caller->cancel;
+}
+
+/* For writing commands. X(name): a new one is a line here, and a function answer_NAME. */
+#define COMMANDS(X) \
+	X(show)     \
+	X(locate)   \
+	X(probe)
+
+#define X(name) json_t *answer_##name(struct caller *caller, json_t *request);
+COMMANDS(X)
+#undef X
+
 json_t *request_refuse(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/*
+ * A command returns this in place of an answer. Then, in a later turn of the event loop, either it
+ * calls request_finish(), or `cancel` is called, after which it must not touch the caller.
+ */
+json_t *request_defer(struct caller *caller, void (*cancel)(void *work), void *work);
+/* Takes over `answer`. */
+void request_finish(struct caller *caller, json_t *answer);
 
 #endif

@@ -21,6 +21,7 @@ enum {
 };
 
 struct client {
+	struct caller caller; /* first, so that one leads to the other */
 	struct api_server *server;
 	struct bufferevent *connection;
 	bool leaving; /* it goes once what it has asked for is written */
@@ -37,6 +38,7 @@ struct api_server {
 
 static void client_close(struct client *client)
 {
+	request_cancel(&client->caller);
 	TAILQ_REMOVE(&client->server->clients, client, link);
 	client->server->n_clients--;
 	bufferevent_free(client->connection);
@@ -48,9 +50,10 @@ static int append(const char *text, size_t size, void *buffer)
 	return evbuffer_add(buffer, text, size);
 }
 
-static void client_send(struct client *client, json_t *answer)
+static void client_send(struct caller *caller, json_t *answer)
 {
 	static const char no_memory[] = "{\"error\":\"the router is out of memory\"}";
+	struct client *client = (struct client *)caller;
 	struct evbuffer *output = bufferevent_get_output(client->connection);
 
 	if (!answer)
@@ -58,7 +61,6 @@ static void client_send(struct client *client, json_t *answer)
 	else if (json_dump_callback(answer, append, output, JSON_COMPACT | JSON_REAL_PRECISION(9)))
 		client->leaving = true;
 	evbuffer_add(output, "\n", 1);
-	bufferevent_disable(client->connection, EV_READ);
 	json_decref(answer);
 }
 
@@ -72,7 +74,9 @@ static void on_ready(struct bufferevent *connection, void *argument)
 	struct evbuffer *input = bufferevent_get_input(connection);
 	size_t size;
 
-	if (evbuffer_get_length(bufferevent_get_output(connection)) > 0)
+	bufferevent_disable(connection, EV_READ);
+	if (request_pending(&client->caller) ||
+	    evbuffer_get_length(bufferevent_get_output(connection)) > 0)
 		return;
 
 	char *line = evbuffer_readln(input, &size, EVBUFFER_EOL_CRLF);
@@ -80,13 +84,13 @@ static void on_ready(struct bufferevent *connection, void *argument)
 	if (line) {
 		TAILQ_REMOVE(&client->server->clients, client, link);
 		TAILQ_INSERT_TAIL(&client->server->clients, client, link);
-		client_send(client, request_answer(client->server->daemon, line, size));
+		request_answer(&client->caller, line, size);
 		free(line);
 	} else if (client->leaving) {
 		client_close(client);
 	} else if (evbuffer_get_length(input) > MAX_REQUEST_SIZE) {
-		client_send(client, request_refuse("a request may have %d bytes at most",
-		                                   MAX_REQUEST_SIZE));
+		client_send(&client->caller, request_refuse("a request may have %d bytes at most",
+		                                            MAX_REQUEST_SIZE));
 		client->leaving = true;
 	} else {
 		bufferevent_enable(connection, EV_READ);
@@ -124,6 +128,7 @@ static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struc
 	/* Forgotten connections must not lock the operator out. */
 	if (server->n_clients == MAX_CLIENTS)
 		client_close(TAILQ_FIRST(&server->clients));
+	client->caller = (struct caller){.daemon = server->daemon, .send = client_send};
 	client->server = server;
 	TAILQ_INSERT_TAIL(&server->clients, client, link);
 	server->n_clients++;

@@ -24,6 +24,7 @@
 	X(punts, "packets passed to the router's software, by kind", "kind packets refused") \
 	X(xdp, "what the XDP program of each af-xdp port has done",                          \
 	  "port mode verdict to packets")                                                    \
+	X(pings, "LSP ping messages that have arrived, by outcome", "kind packets")          \
 	X(drops, "dropped packets, by reason", "reason packets")                             \
 	X(workers, "the work of each forwarding thread",                                     \
 	  "id core fast_path queues packets bursts handed_off delivered generated sleeps")   \

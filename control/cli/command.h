@@ -32,10 +32,12 @@ struct command {
 };
 
 extern const struct command command_check;
+extern const struct command command_ping;
 extern const struct command command_plan;
 extern const struct command command_replay;
 extern const struct command command_show;
 extern const struct command command_simulate;
+extern const struct command command_traceroute;
 extern const struct command command_traffic;
 
 /* Says what is wrong and how `command` is used, on standard error. Returns EXIT_USAGE. */

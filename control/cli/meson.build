@@ -9,6 +9,7 @@ cli_sources = files(
   '../unix_socket.c',
 )
 
+subdir('ping')
 subdir('plan')
 subdir('report')
 subdir('simulate')

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <inttypes.h>
 
+#include "control/lsp_ping/lsp_ping.h"
 #include "control/ports/identity.h"
 #include "control/replay/inputs.h"
 #include "control/replay/outputs.h"
@@ -49,11 +50,14 @@ int replay_run(const struct router_config *config, const struct replay_options *
 	struct inputs *inputs = NULL;
 	struct outputs *outputs = NULL;
 	struct router *router = NULL;
+	struct lsp_ping *lsp_ping = NULL;
 	struct offline *offline = NULL;
 	int error = inputs_open(config, options->inputs, options->n_inputs, &inputs);
 
 	if (!error)
 		error = create_router(config, &router);
+	if (!error)
+		error = lsp_ping_start(router, NULL, &lsp_ping);
 	if (!error)
 		error = outputs_open(config, options->folder, inputs, &outputs);
 	if (!error)
@@ -70,6 +74,7 @@ int replay_run(const struct router_config *config, const struct replay_options *
 
 	offline_free(offline);
 	outputs_close(outputs);
+	lsp_ping_free(lsp_ping);
 	router_free(router);
 	inputs_close(inputs);
 	return error;

@@ -1,0 +1,6 @@
+cli_sources += files(
+  'options.c',
+  'ping.c',
+  'probing.c',
+  'traceroute.c',
+)

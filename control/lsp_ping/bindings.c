@@ -1,0 +1,150 @@
+#include "control/lsp_ping/bindings.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "control/tables/nexthops.h"
+
+static int compare_prefixes(const void *a, const void *b)
+{
+	return memcmp(a, b, sizeof(struct ip_prefix));
+}
+
+int bindings_init(struct bindings *bindings, const struct router *router)
+{
+	const struct router_config *config = router->config;
+	struct ip_prefix *prefixes = calloc(config->n_fecs + 1, sizeof(*prefixes));
+	uint32_t n = 0;
+
+	if (!prefixes)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < config->n_labels; i++) {
+		const struct fec *fec = router_config_fec(config, config->labels[i].fec);
+
+		if (fec)
+			prefixes[n++] = fec->prefix;
+	}
+	qsort(prefixes, n, sizeof(*prefixes), compare_prefixes);
+	*bindings = (struct bindings){router, prefixes, n};
+	return 0;
+}
+
+void bindings_release(struct bindings *bindings)
+{
+	free(bindings->configured);
+}
+
+bool bindings_has_label(const struct bindings *bindings, const struct ip_prefix *prefix)
+{
+	return prefix->address.version &&
+	       (bsearch(prefix, bindings->configured, bindings->n_configured, sizeof(*prefix),
+	                compare_prefixes) ||
+	        rib_find_binding(bindings->router, RIB_INSTALLED, prefix));
+}
+
+static void add_exit(const struct router *router, const struct lsp_exit *exit,
+                     struct binding *binding)
+{
+	if (binding->n_exits < ECHO_MAX_MAPPINGS && exit->nexthop != CONFIG_NONE &&
+	    !nexthop_trouble(router, exit->nexthop))
+		binding->exits[binding->n_exits++] = *exit;
+}
+
+static void add_labels(const struct router *router, uint32_t nexthop, const uint32_t *labels,
+                       uint32_t n_labels, struct binding *binding)
+{
+	struct lsp_exit exit = {.nexthop = nexthop};
+
+	for (; exit.n_labels < n_labels; exit.n_labels++)
+		exit.labels[exit.n_labels] = labels[exit.n_labels];
+	add_exit(router, &exit, binding);
+}
+
+static void add_lsp(const struct router *router, uint32_t lsp, struct binding *binding)
+{
+	struct lsp_exit exit;
+
+	lsp_find_exit(router, lsp, &exit);
+	add_exit(router, &exit, binding);
+}
+
+void binding_of_target(const struct router *router, const struct config_target *target,
+                       struct binding *binding)
+{
+	const struct router_config *config = router->config;
+
+	*binding = (struct binding){.operation = BINDING_SWITCH, .protocol = ECHO_PROTOCOL_STATIC};
+	switch (target->kind) {
+	case CONFIG_TARGET_NEXTHOP:
+		add_labels(router, target->index,
+		           target->n_out ? &config->out_labels[target->out] : NULL, target->n_out,
+		           binding);
+		break;
+	case CONFIG_TARGET_LSP:
+		add_lsp(router, target->index, binding);
+		break;
+	case CONFIG_TARGET_GROUP:
+		for (uint32_t i = 0; i < config->groups[target->index].n_members; i++)
+			add_lsp(router, config->groups[target->index].members[i].lsp, binding);
+		break;
+	default:
+		binding->operation = BINDING_POP;
+	}
+}
+
+void binding_of_entry(const struct router *router, const struct rib_entry *entry,
+                      struct binding *binding)
+{
+	const struct rib_target *target = entry->target;
+	bool ldp = entry->origin == RIB_LDP;
+
+	*binding = (struct binding){.operation = target->action == RIB_LOOKUP ? BINDING_POP
+	                                                                      : BINDING_SWITCH,
+	                            .fec = {entry->prefix, ldp ? FEC_LDP : FEC_GENERIC},
+	                            .protocol = ldp ? ECHO_PROTOCOL_LDP : ECHO_PROTOCOL_UNKNOWN};
+	if (entry->origin == RIB_SR)
+		binding->fec.kind = FEC_SR;
+	for (uint32_t i = 0; target->action == RIB_SEND && i < target->n_hops; i++) {
+		const struct rib_hop *hop = &target->hops[i];
+
+		add_labels(router, nexthop_find(router, hop->port, &hop->via), hop->labels,
+		           hop->n_labels, binding);
+	}
+}
+
+static int compare_with_label(const void *label, const void *entry)
+{
+	return (int)*(const uint32_t *)label - (int)((const struct config_label *)entry)->label;
+}
+
+void binding_of_label(const struct router *router, uint32_t label, struct binding *binding)
+{
+	const struct router_config *config = router->config;
+	const struct rib_entry *learned = rib_find_label(router, RIB_INSTALLED, label);
+	const struct config_label *configured =
+		config->n_labels ? bsearch(&label, config->labels, config->n_labels,
+	                                   sizeof(*config->labels), compare_with_label)
+				 : NULL;
+
+	if (configured) {
+		binding_of_target(router, &configured->target, binding);
+		if (configured->fec)
+			binding->fec = *router_config_fec(config, configured->fec);
+	} else if (learned) {
+		binding_of_entry(router, learned, binding);
+	} else {
+		binding->operation = BINDING_NONE;
+	}
+}
+
+void exit_map(const struct router *router, const struct lsp_exit *exit,
+              struct echo_mapping *mapping)
+{
+	const struct neighbor *neighbor = &router->nexthops[exit->nexthop];
+
+	*mapping = (struct echo_mapping){.interface = {neighbor->address, neighbor->address},
+	                                 .mtu = router->ports[neighbor->port].facts.mpls_mtu,
+	                                 .n_labels = exit->n_labels ?: 1,
+	                                 .labels = {CONFIG_LABEL_IMPLICIT_NULL}};
+	memcpy(mapping->labels, exit->labels, exit->n_labels * sizeof(*exit->labels));
+}
