@@ -27,6 +27,7 @@ config_sources = files(
   'report.c',
   'router/device.c',
   'router/fecs.c',
+  'router/frr.c',
   'router/groups.c',
   'router/icmp.c',
   'router/labels.c',

@@ -186,6 +186,13 @@ struct config_route {
 	struct config_target target;
 };
 
+struct config_frr {
+	const char *sockets;   /* the folder; NULL if FRR is not used */
+	const char *pathspace; /* if that gives the folder; or NULL */
+	uint32_t line;
+	uint64_t interval_us, hold_us;
+};
+
 struct router_config {
 	const char *path;
 
@@ -200,6 +207,7 @@ struct router_config {
 	bool icmp_extensions;
 	uint64_t idle_sleep_us; /* the longest that an idle worker sleeps; 0: it never does */
 	bool host_stack;
+	struct config_frr frr;
 
 	uint32_t *worker_cores;
 	uint32_t n_worker_cores; /* 0: one worker, unpinned */

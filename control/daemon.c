@@ -8,6 +8,7 @@
 
 #include "control/af_xdp/sharing.h"
 #include "control/api/server.h"
+#include "control/frr/frr.h"
 #include "control/host/host.h"
 #include "control/log.h"
 #include "control/lsp_ping/lsp_ping.h"
@@ -153,6 +154,9 @@ static int start(struct loop *loop, const struct router_config *config,
 	if (!error)
 		error = logged(start_timers(loop), "traffic engineering");
 	if (!error)
+		error = logged(frr_start(daemon->router, daemon->host, loop->events, &daemon->frr),
+		               "polling FRR");
+	if (!error)
 		error = api_server_start(options->socket, loop->events, daemon, &loop->server);
 	return error;
 }
@@ -162,6 +166,7 @@ static void stop(struct loop *loop)
 	struct event *events[] = {loop->tick, loop->punts, loop->terminate, loop->interrupt};
 
 	api_server_stop(loop->server);
+	frr_free(loop->daemon.frr);
 	resizing_free(loop->resizing);
 	balancing_free(loop->balancing);
 	sharing_free(loop->sharing);

@@ -21,6 +21,7 @@ struct daemon {
 	struct workers *workers;
 	struct host *host;
 	struct lsp_ping *lsp_ping;
+	struct frr *frr; /* or NULL */
 	const struct fast_path *fast_path;
 };
 

@@ -61,8 +61,8 @@ class Namespace:
 
     def run(self, *command: str, stdin: int = subprocess.DEVNULL) -> str:
         """Runs a command to its end, and returns its output."""
-        done = subprocess.run([*self.sandbox.enter(self.pid), *command], stdin=stdin, capture_output=True,
-                              text=True, start_new_session=True)
+        done = subprocess.run([*self.sandbox.enter(self.pid), *command], stdin=stdin,
+                              capture_output=True, text=True, start_new_session=True)
         if done.returncode:
             raise Failure(f"`{' '.join(command)}` failed: {done.stderr.strip()}")
         return done.stdout

@@ -59,6 +59,7 @@ enum {
 	LABELS,
 	ROUTES,
 	ICMP,
+	FRR,
 	HTTP,
 	N_SECTIONS,
 };
@@ -78,6 +79,7 @@ static const struct section sections[N_SECTIONS] = {
 	[LABELS] = {{.name = "labels"}, SECTION_MAP, labels_read},
 	[ROUTES] = {{.name = "routes"}, SECTION_MAP, routes_read},
 	[ICMP] = {{.name = "icmp"}, SECTION_WHOLE, icmp_read},
+	[FRR] = {{.name = "frr"}, SECTION_WHOLE, frr_read},
 	[HTTP] = {.key = {.name = "http",
                           .refusal = "is not supported in this release; remove it, and use 'shunt "
                                      "show'"}},
@@ -87,7 +89,7 @@ static const struct section sections[N_SECTIONS] = {
 static void (*const finishers[])(struct loader *) = {
 	settings_finish, ports_finish, subnets_finish, topology_finish,
 	nexthops_finish, lsps_finish,  groups_finish,  labels_finish,
-	routes_finish,   room_finish,  twins_finish,
+	routes_finish,   room_finish,  twins_finish,   frr_finish,
 };
 
 static void read_and_finish(struct loader *loader)

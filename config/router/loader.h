@@ -18,6 +18,8 @@
 #define DEFAULT_IDLE_SLEEP_US UINT64_C(1000)
 #define DEFAULT_GROUP_INTERVAL_US UINT64_C(1000000)
 #define DEFAULT_LSP_INTERVAL_US UINT64_C(10000000)
+#define DEFAULT_FRR_INTERVAL_US UINT64_C(1000000)
+#define DEFAULT_FRR_HOLD_US UINT64_C(90000000)
 #define MIN_INTERVAL_US UINT64_C(1000)
 #define MAX_INTERVAL_US UINT64_C(86400000000)
 
@@ -146,6 +148,9 @@ void routes_read(void *context, const struct value *entry);
 void routes_finish(struct loader *loader);
 
 void room_finish(struct loader *loader);
+
+void frr_read(void *context, const struct value *entry);
+void frr_finish(struct loader *loader);
 
 /* topology.c: the router's place in the network file. */
 void topology_read_path(void *context, const struct value *entry);

@@ -411,12 +411,29 @@ static void print_route(struct printer *printer, const struct config_route *rout
 	end_entry(printer);
 }
 
+static void print_frr(struct printer *printer, const struct config_frr *frr)
+{
+	if (!frr->sockets)
+		return;
+	begin_keys(printer, "frr:");
+	if (frr->pathspace)
+		key_text(printer, "pathspace", frr->pathspace);
+	else
+		key_text(printer, "sockets", frr->sockets);
+	if (frr->interval_us != DEFAULT_FRR_INTERVAL_US)
+		key_duration(printer, "interval", frr->interval_us);
+	if (frr->hold_us != DEFAULT_FRR_HOLD_US)
+		key_duration(printer, "hold", frr->hold_us);
+	end_entry(printer);
+}
+
 int router_config_print(const struct router_config *config, FILE *out)
 {
 	struct printer printer = {.config = config, .out = out};
 
 	print_settings(&printer);
 	print_icmp(&printer);
+	print_frr(&printer, &config->frr);
 	printer.section = "ports";
 	for (uint32_t i = 0; i < config->n_ports; i++)
 		print_port(&printer, &config->ports[i]);

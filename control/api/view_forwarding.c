@@ -3,7 +3,7 @@
  */
 #include <stdlib.h>
 
-#include "control/api/views.h"
+#include "control/api/view_learned.h"
 #include "control/tables/nexthops.h"
 #include "dataplane/totals.h"
 
@@ -28,9 +28,14 @@ static json_t *with_target(json_t *row, const struct router_config *config,
 	}
 }
 
+/* The configured labels, and then the learned ones. */
 static json_t *label_row(const struct daemon *daemon, uint32_t index)
 {
 	const struct router_config *config = daemon->router->config;
+
+	if (index >= config->n_labels)
+		return learned_row(daemon->router, RIB_LABELS, index - config->n_labels);
+
 	const struct config_label *label = &config->labels[index];
 	struct traffic traffic = totals_label(daemon->router->dataplane, label->label);
 	json_t *row = json_pack("{si ss}", "label", (int)label->label, "origin",
@@ -42,14 +47,16 @@ static json_t *label_row(const struct daemon *daemon, uint32_t index)
 
 json_t *view_labels(const struct daemon *daemon, struct page *page)
 {
-	return view_rows(daemon, page, daemon->router->config->n_labels, label_row);
+	return view_rows(daemon, page,
+	                 daemon->router->config->n_labels + rib_places(daemon->router, RIB_LABELS),
+	                 label_row);
 }
 
-/* The configured routes, and then the subnet of each of the ports' addresses. */
+/* The configured routes, the subnet of each of the ports' addresses, and the learned routes. */
 static json_t *route_row(const struct daemon *daemon, uint32_t index)
 {
 	const struct router_config *config = daemon->router->config;
-	const struct config_port *port = config->ports;
+	const struct config_port *port = config->ports, *end = port + config->n_ports;
 	char text[IP_TEXT_SIZE];
 
 	if (index < config->n_routes) {
@@ -57,11 +64,15 @@ static json_t *route_row(const struct daemon *daemon, uint32_t index)
 		json_t *row = json_pack("{ss ss}", "prefix", ip_prefix_format(&route->prefix, text),
 		                        "origin", "configured");
 
+		if (rib_find_route(daemon->router, RIB_INSTALLED, &route->prefix))
+			row = with_loss(row, rib_origin_name(RIB_LOCAL));
 		return with_target(row, config, &route->target,
 		                   (const char *const[]){"send", "push"});
 	}
-	for (index -= config->n_routes; index >= port->n_addresses; port++)
+	for (index -= config->n_routes; port < end && index >= port->n_addresses; port++)
 		index -= port->n_addresses;
+	if (port == end)
+		return learned_row(daemon->router, RIB_ROUTES, index);
 
 	struct ip_prefix subnet = ip_prefix_network(&port->addresses[index]);
 
@@ -72,7 +83,7 @@ static json_t *route_row(const struct daemon *daemon, uint32_t index)
 json_t *view_routes(const struct daemon *daemon, struct page *page)
 {
 	const struct router_config *config = daemon->router->config;
-	uint32_t n_rows = config->n_routes;
+	uint32_t n_rows = config->n_routes + rib_places(daemon->router, RIB_ROUTES);
 
 	for (uint32_t i = 0; i < config->n_ports; i++)
 		n_rows += config->ports[i].n_addresses;

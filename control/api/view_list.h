@@ -1,7 +1,8 @@
 /*
  * What `shunt show` can show. A new view is a line here, and a function view_NAME in the daemon.
  *
- * X(name, what it holds, the fields in its table). A field after "members." is of each member.
+ * X(name, what it holds, the fields in its table). A field after "members." is of each member,
+ * or of the row itself if that has no such list.
  */
 #ifndef SHUNT_CONTROL_API_VIEW_LIST_H
 #define SHUNT_CONTROL_API_VIEW_LIST_H
@@ -11,8 +12,10 @@
 	  "name device link mac bandwidth_bps rx_bps offered_bps utilization rx_packets "    \
 	  "tx_packets rx_missed")                                                            \
 	X(labels, "what is done with each incoming label",                                   \
-	  "label action lsp group port via out origin packets bytes")                        \
-	X(routes, "IPv4 and IPv6 routes", "prefix action lsp group port via out origin")     \
+	  "label action lsp group hops.port hops.via hops.out fec origin state lost_to "     \
+	  "packets bytes")                                                                   \
+	X(routes, "IPv4 and IPv6 routes",                                                    \
+	  "prefix action lsp group hops.port hops.via hops.out origin state lost_to")        \
 	X(lsps, "state, path, reservation and rate of each LSP",                             \
 	  "name state path port via out bandwidth_bps rate_bps packets reroutes reason")     \
 	X(groups, "how each group is split",                                                 \
@@ -21,6 +24,9 @@
 	X(neighbors, "next hops and their MACs", "port address mac state origin reason")     \
 	X(links, "the network's links, and what this router has reserved on them",           \
 	  "from to port label bandwidth_bps reserved_bps")                                   \
+	X(frr, "what FRR is asked for, and how it answers",                                  \
+	  "name daemon state holding records unusable polls malformed oversized losses "     \
+	  "reason")                                                                          \
 	X(punts, "packets passed to the router's software, by kind", "kind packets refused") \
 	X(xdp, "what the XDP program of each af-xdp port has done",                          \
 	  "port mode verdict to packets")                                                    \

@@ -157,12 +157,12 @@ int table_add(struct table *table, const json_t *row)
 	for (size_t line = 0, n_lines = 1; line < n_lines; line++) {
 		for (unsigned i = 0; i < table->n_columns; i++) {
 			struct column *column = &table->columns[i];
-			const json_t *holder = row;
+			const json_t *list =
+				column->list ? json_object_get(row, column->list) : NULL;
+			const json_t *holder = list ? json_array_get(list, line) : row;
 
-			if (column->list) {
-				n_lines = json_array_size(json_object_get(row, column->list));
-				holder = json_array_get(json_object_get(row, column->list), line);
-			}
+			if (list)
+				n_lines = json_array_size(list);
 			if (column->list || line == 0)
 				write_value(table->stream, column,
 				            json_object_get(holder, column->field));

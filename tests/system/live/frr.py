@@ -1,6 +1,7 @@
 """Debian's FRR in a namespace. A test that uses it must be marked `real_root`."""
 
 import json
+import signal
 import socket
 from pathlib import Path
 
@@ -43,10 +44,13 @@ class Frr:
                 wait_for(f"{self.name}'s {daemon}", lambda: self._answers(daemon), PATIENCE_S)
         self._vtysh("--inputfile", f"/run/frr/{self.name}/frr.conf")
 
-    def stop(self):
-        """Sends SIGTERM to all of them at once, as FRR's own service does."""
+    def send_signal(self, number):
         for process in self._processes.values():
-            process.terminate()
+            process.send_signal(number)
+
+    def stop(self):
+        """Ends all of them at once, as FRR's own service does."""
+        self.send_signal(signal.SIGTERM)
         for process in self._processes.values():
             process.wait(PATIENCE_S)
 

@@ -1,0 +1,86 @@
+#include "control/api/view_learned.h"
+
+#include "dataplane/totals.h"
+
+static const char *action_name(const struct rib_entry *entry)
+{
+	static const char *const names[] = {
+		[RIB_DELIVER] = "deliver", [RIB_ON_LINK] = "send",  [RIB_DISCARD] = "discard",
+		[RIB_REJECT] = "reject",   [RIB_LOOKUP] = "lookup",
+	};
+	const struct rib_target *target = entry->target;
+
+	if (target->action != RIB_SEND)
+		return names[target->action];
+	if (target->n_hops > 1)
+		return "ecmp";
+	if (target->hops[0].n_labels > 0)
+		return entry->label ? "swap" : "push";
+	return entry->label ? "pop" : "send";
+}
+
+static json_t *with_hop(json_t *object, const struct router *router, const struct rib_hop *hop)
+{
+	char text[IP_TEXT_SIZE];
+
+	object = with_field(object, "port", json_string(router->config->ports[hop->port].name));
+	if (!hop->via.version)
+		return object;
+
+	json_t *out = json_array();
+
+	for (unsigned i = 0; i < hop->n_labels; i++)
+		out = with_item(out, json_integer(hop->labels[i]));
+	object = with_field(object, "via", json_string(ip_address_format(&hop->via, text)));
+	return with_field(object, "out", out);
+}
+
+static json_t *with_hops(json_t *row, const struct router *router, const struct rib_target *target)
+{
+	if (target->n_hops <= 1)
+		return target->n_hops ? with_hop(row, router, target->hops) : row;
+
+	json_t *hops = json_array();
+
+	for (uint32_t i = 0; i < target->n_hops; i++) {
+		json_t *hop = with_hop(json_object(), router, &target->hops[i]);
+
+		hops = with_item(hops, with_count(hop, "weight", target->hops[i].weight));
+	}
+	return with_field(row, "hops", hops);
+}
+
+json_t *with_loss(json_t *row, const char *winner)
+{
+	row = with_field(row, "state", json_string("lost"));
+	return with_field(row, "lost_to", json_string(winner));
+}
+
+json_t *learned_row(const struct router *router, enum rib_table table, uint32_t place)
+{
+	const struct rib_entry *entry = rib_entry_at(router, table, place);
+	char text[IP_TEXT_SIZE];
+
+	if (!entry)
+		return json_null();
+
+	json_t *row =
+		entry->label ? with_count(json_object(), "label", entry->label) : json_object();
+
+	if (entry->prefix.address.version)
+		row = with_field(row, entry->label ? "fec" : "prefix",
+		                 json_string(ip_prefix_format(&entry->prefix, text)));
+	row = with_field(row, "origin", json_string(rib_origin_name(entry->origin)));
+	row = with_field(row, "action", json_string(action_name(entry)));
+	row = with_hops(row, router, entry->target);
+	if (!entry->installed)
+		return with_loss(row, rib_winner_name(router, entry));
+	row = with_field(row, "state",
+	                 json_string(rib_is_stale(router, entry) ? "stale" : "installed"));
+	if (!entry->label)
+		return row;
+
+	struct traffic traffic = totals_label(router->dataplane, entry->label);
+
+	return with_count(with_count(row, "packets", traffic.packets), "bytes", traffic.bytes);
+}

@@ -1,0 +1,300 @@
+#include "control/frr/answers.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <jansson.h>
+
+#include "config/store/array.h"
+
+static const struct frr_record blank = {.in = FRR_NO_LABEL, .out = FRR_NO_LABEL};
+
+static int append(struct frr_records *records, const struct frr_record *record)
+{
+	struct frr_record *last = ARRAY_APPEND(records->items, records->count);
+
+	if (last)
+		*last = *record;
+	return last ? 0 : -ENOMEM;
+}
+
+/* "" if it is absent or no string, which every reader then refuses. */
+static const char *text_at(const json_t *object, const char *key)
+{
+	return json_string_value(json_object_get(object, key)) ?: "";
+}
+
+/* FRR leaves out a list that is empty. */
+static bool list_at(const json_t *object, const char *key, json_t **list)
+{
+	*list = json_object_get(object, key);
+	return json_is_object(object) && (!*list || json_is_array(*list));
+}
+
+static bool read_prefix(const char *text, struct ip_prefix *prefix)
+{
+	if (ip_prefix_parse(text, prefix) != 0)
+		return false;
+	*prefix = ip_prefix_network(prefix);
+	return true;
+}
+
+/* A link-local address may come with its interface: "fe80::1%east". */
+static bool read_address(const char *text, struct ip_address *address)
+{
+	char bare[IP_TEXT_SIZE];
+	size_t size = strcspn(text, "%");
+
+	if (size >= sizeof(bare))
+		return false;
+	*(char *)mempcpy(bare, text, size) = '\0';
+	return ip_address_parse(bare, address) == 0;
+}
+
+static bool read_interface(const char *text, struct frr_record *record)
+{
+	return *text && memccpy(record->interface, text, '\0', sizeof(record->interface));
+}
+
+static bool read_ldp_label(const char *text, const struct ip_prefix *fec, uint32_t *label)
+{
+	char *end;
+	unsigned long number = strtoul(text, &end, 10);
+
+	if (strcmp(text, "-") == 0)
+		*label = FRR_NO_LABEL;
+	else if (strcmp(text, "imp-null") == 0)
+		*label = CONFIG_LABEL_IMPLICIT_NULL;
+	else if (strcmp(text, "exp-null") == 0)
+		*label =
+			fec->address.version == 6 ? CONFIG_LABEL_IPV6_NULL : CONFIG_LABEL_IPV4_NULL;
+	else if (isdigit((unsigned char)*text) && !*end && number >= CONFIG_MIN_LABEL &&
+	         number <= CONFIG_MAX_LABEL)
+		*label = number;
+	else
+		return false;
+	return true;
+}
+
+static int read_binding(const json_t *binding, struct frr_records *records)
+{
+	struct frr_record record = blank;
+
+	if (!read_prefix(text_at(binding, "prefix"), &record.prefix) ||
+	    !read_address(text_at(binding, "neighborId"), &record.peer) ||
+	    !read_ldp_label(text_at(binding, "localLabel"), &record.prefix, &record.in) ||
+	    !read_ldp_label(text_at(binding, "remoteLabel"), &record.prefix, &record.out))
+		return -EBADMSG;
+	return append(records, &record);
+}
+
+static int read_bindings(json_t *root, struct frr_records *records)
+{
+	json_t *bindings;
+	int error = 0;
+
+	if (!list_at(root, "bindings", &bindings) || (!bindings && json_object_size(root) > 0))
+		return -EBADMSG;
+	for (size_t i = 0; !error && i < json_array_size(bindings); i++)
+		error = read_binding(json_array_get(bindings, i), records);
+	return error;
+}
+
+static int read_interface_peers(const char *name, const json_t *interface,
+                                struct frr_records *records)
+{
+	json_t *adjacencies;
+	int error = list_at(interface, "adjacencies", &adjacencies) ? 0 : -EBADMSG;
+
+	for (size_t i = 0; !error && i < json_array_size(adjacencies); i++) {
+		const json_t *adjacency = json_array_get(adjacencies, i);
+		struct frr_record record = blank;
+
+		if (!read_interface(name, &record) ||
+		    !read_address(text_at(adjacency, "lsrId"), &record.peer) ||
+		    !read_address(text_at(adjacency, "sourceAddress"), &record.via))
+			return -EBADMSG;
+		error = append(records, &record);
+	}
+	return error;
+}
+
+typedef int member_fn(const char *key, const json_t *value, struct frr_records *records);
+
+static int read_members(json_t *object, member_fn *read, struct frr_records *records)
+{
+	int error = json_is_object(object) ? 0 : -EBADMSG;
+	const char *key;
+	json_t *value;
+
+	json_object_foreach(object, key, value)
+		error = error ?: read(key, value, records);
+	return error;
+}
+
+static int read_adjacencies(json_t *root, struct frr_records *records)
+{
+	return read_members(json_object_get(root, "interfaces"), read_interface_peers, records);
+}
+
+/* ospfd gives a number past the last label for one that it has not worked out. */
+static bool read_sr_label(const json_t *object, const char *key, uint32_t *label)
+{
+	const json_t *value = json_object_get(object, key);
+	json_int_t number = json_integer_value(value);
+
+	*label = number >= 0 && number <= CONFIG_MAX_LABEL ? (uint32_t)number : FRR_NO_LABEL;
+	return json_is_integer(value);
+}
+
+static int read_sr_exit(const json_t *exit, struct frr_record record, struct frr_records *records)
+{
+	if (!read_sr_label(exit, "outputLabel", &record.out) ||
+	    !read_interface(text_at(exit, "interface"), &record) ||
+	    !read_address(text_at(exit, "nexthop"), &record.via))
+		return -EBADMSG;
+	return append(records, &record);
+}
+
+static int read_prefix_sid(const json_t *sid, bool ours, struct frr_records *records)
+{
+	struct frr_record record = blank;
+	json_t *exits;
+	int error = 0;
+
+	if (!read_prefix(text_at(sid, "prefix"), &record.prefix) ||
+	    !read_sr_label(sid, "inputLabel", &record.in) || !list_at(sid, "prefixRoute", &exits))
+		return -EBADMSG;
+	if (ours)
+		return append(records, &record);
+	for (size_t i = 0; !error && i < json_array_size(exits); i++)
+		error = read_sr_exit(json_array_get(exits, i), record, records);
+	return error;
+}
+
+static int read_adjacency_sid(const json_t *sid, struct frr_records *records)
+{
+	struct frr_record record = blank;
+
+	if (!read_sr_label(sid, "inputLabel", &record.in))
+		return -EBADMSG;
+	return read_sr_exit(sid, record, records);
+}
+
+/* Another router's adjacency labels mean nothing here. */
+static int read_sr_node(const json_t *node, const char *our_id, struct frr_records *records)
+{
+	bool ours = strcmp(text_at(node, "routerID"), our_id) == 0;
+	json_t *prefixes, *links;
+	int error = 0;
+
+	if (!list_at(node, "extendedPrefix", &prefixes) || !list_at(node, "extendedLink", &links))
+		return -EBADMSG;
+	for (size_t i = 0; !error && i < json_array_size(prefixes); i++)
+		error = read_prefix_sid(json_array_get(prefixes, i), ours, records);
+	for (size_t i = 0; !error && ours && i < json_array_size(links); i++)
+		error = read_adjacency_sid(json_array_get(links, i), records);
+	return error;
+}
+
+static int read_sr_database(json_t *root, struct frr_records *records)
+{
+	const char *our_id = text_at(root, "srdbID");
+	json_t *nodes;
+	int error = list_at(root, "srNodes", &nodes) && *our_id ? 0 : -EBADMSG;
+
+	for (size_t i = 0; !error && i < json_array_size(nodes); i++)
+		error = read_sr_node(json_array_get(nodes, i), our_id, records);
+	return error;
+}
+
+static bool flag_at(const json_t *object, const char *key)
+{
+	return json_is_true(json_object_get(object, key));
+}
+
+static int read_route(const json_t *route, struct frr_record record, struct frr_records *records)
+{
+	json_t *hops;
+	int error = list_at(route, "nexthops", &hops) ? 0 : -EBADMSG;
+
+	for (size_t i = 0; !error && flag_at(route, "selected") && i < json_array_size(hops); i++) {
+		const json_t *hop = json_array_get(hops, i);
+
+		if (flag_at(hop, "recursive") && flag_at(hop, "active"))
+			error = read_address(text_at(hop, "ip"), &record.via)
+			                ? append(records, &record)
+			                : -EBADMSG;
+	}
+	return error;
+}
+
+static int read_destination(const char *prefix, const json_t *routes, struct frr_records *records)
+{
+	struct frr_record record = blank;
+	int error = read_prefix(prefix, &record.prefix) && json_is_array(routes) ? 0 : -EBADMSG;
+
+	for (size_t i = 0; !error && i < json_array_size(routes); i++)
+		error = read_route(json_array_get(routes, i), record, records);
+	return error;
+}
+
+static int read_routes(json_t *root, struct frr_records *records)
+{
+	return read_members(root, read_destination, records);
+}
+
+static int compare_runs(const struct frr_record *a, const struct frr_record *b)
+{
+	return memcmp(&a->prefix, &b->prefix, sizeof(a->prefix))
+	               ?: (a->in > b->in) - (a->in < b->in);
+}
+
+static int compare_records(const void *left, const void *right)
+{
+	const struct frr_record *a = left, *b = right;
+
+	return compare_runs(a, b) ?: memcmp(&a->peer, &b->peer, sizeof(a->peer)) ?: (a->out > b->out) - (a->out < b->out);
+}
+
+int frr_parse(enum frr_answer answer, const char *text, size_t size, struct frr_records *result)
+{
+	static int (*const readers[])(json_t *, struct frr_records *) = {
+		[FRR_LDP_BINDINGS] = read_bindings,
+		[FRR_LDP_ADJACENCIES] = read_adjacencies,
+		[FRR_SR_DATABASE] = read_sr_database,
+		[FRR_ROUTES] = read_routes,
+	};
+	struct frr_records records = {0};
+	int error = 0;
+
+	if (size > 0) {
+		json_t *root = json_loadb(text, size, 0, NULL);
+
+		error = json_is_object(root) ? readers[answer](root, &records) : -EBADMSG;
+		json_decref(root);
+	}
+	if (error) {
+		free(records.items);
+		return error;
+	}
+	if (records.count > 0)
+		qsort(records.items, records.count, sizeof(*records.items), compare_records);
+	*result = records;
+	return 0;
+}
+
+uint32_t frr_run_length(const struct frr_records *records, uint32_t first)
+{
+	uint32_t end = first + 1;
+
+	while (end < records->count &&
+	       compare_runs(&records->items[first], &records->items[end]) == 0)
+		end++;
+	return end - first;
+}
+
+bool frr_has_binding(const struct frr_records *bindings, const struct frr_record *binding)
+{
+	return bindings->count > 0 && bsearch(binding, bindings->items, bindings->count,
+	                                      sizeof(*binding), compare_records);
+}

@@ -1,0 +1,50 @@
+/*
+ * A thread that asks FRR's daemons for their tables and parses them, a round at a time. The control
+ * thread calls these functions.
+ */
+#ifndef SHUNT_CONTROL_FRR_POLLER_H
+#define SHUNT_CONTROL_FRR_POLLER_H
+
+#include "control/frr/answers.h"
+
+enum frr_source {
+	SOURCE_LDP_BINDINGS,
+	SOURCE_LDP_ADJACENCIES,
+	SOURCE_SR,
+	SOURCE_STATIC,
+	SOURCE_BGP,
+	SOURCE_COUNT
+};
+
+const char *source_name(enum frr_source source);
+const char *source_daemon(enum frr_source source);
+
+enum poll_outcome {
+	POLL_ANSWERED,
+	POLL_SKIPPED,
+	POLL_ABSENT, /* there is no connection to the daemon */
+	POLL_LOST,   /* there was one until this round */
+	POLL_MALFORMED,
+	POLL_OVERSIZED,
+};
+
+struct poll_result {
+	enum poll_outcome outcome;
+	int error;                  /* why it is absent or lost */
+	struct frr_records records; /* the caller's to free */
+};
+
+struct poller;
+
+/* It borrows the name of the folder that has the daemons' sockets. */
+int poller_start(const char *folder, struct poller **poller);
+void poller_free(struct poller *poller);
+
+/* Starts a round. The one before it must have been collected. */
+void poller_begin(struct poller *poller, bool with_bgp);
+/* Readable once the round is over. */
+int poller_fd(const struct poller *poller);
+/* Returns whether it is. */
+bool poller_collect(struct poller *poller, struct poll_result results[SOURCE_COUNT]);
+
+#endif
