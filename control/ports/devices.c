@@ -101,14 +101,14 @@ static struct buffer_needs needed_buffers(const struct devices *devices,
 	return needs;
 }
 
-static bool has_configured_mac(const struct router_config *config, uint32_t device_port)
+/* A NIC's filters pass only its own MAC, and those of some pass no VLAN. */
+static bool needs_filters_off(const struct router_config *config, uint32_t device_port)
 {
 	for (uint32_t i = 0; i < config->n_ports; i++) {
-		if ((i == device_port || config->ports[i].parent == device_port) &&
-		    config->ports[i].has_mac)
+		if (config->ports[i].parent == device_port)
 			return true;
 	}
-	return false;
+	return config->ports[device_port].has_mac;
 }
 
 static void note_facts(struct port_facts *facts, const struct router_config *config,
@@ -129,6 +129,11 @@ static void note_facts(struct port_facts *facts, const struct router_config *con
 		       "warning: port %s (%s) can have an MTU of %u at most", port->name,
 		       port->device.text, most_mtu);
 	}
+	if (open->device.promiscuous_refused)
+		log_at(config->path, port->line,
+		       "warning: port %s (%s) refuses promiscuous mode, and so may miss frames for "
+		       "a configured `mac` or a VLAN",
+		       port->name, port->device.text);
 }
 
 static int open_next(struct devices *devices, const struct router_config *config,
@@ -147,7 +152,7 @@ static int open_next(struct devices *devices, const struct router_config *config
 		.fewer_queues_will_do = port->queues == 0,
 		.mtu = config_port_largest_mtu(port),
 		.promiscuous =
-			!kind->own_mac || (!af_xdp && has_configured_mac(config, next->interface)),
+			!kind->own_mac || (!af_xdp && needs_filters_off(config, next->interface)),
 		.buffers = buffers,
 	};
 	const char *failure;

@@ -117,11 +117,11 @@ static int start(const struct device_request *request, struct device *device, co
 		return error;
 	memcpy(device->mac, mac.addr_bytes, sizeof(device->mac));
 
-	/* A device that cannot switch its filters off has none. */
 	if (request->physical)
 		rte_eth_allmulticast_enable(device->id);
-	if (request->promiscuous)
-		rte_eth_promiscuous_enable(device->id);
+	/* A virtual device that cannot switch its filters off has none. */
+	if (request->promiscuous && rte_eth_promiscuous_enable(device->id) != 0)
+		device->promiscuous_refused = request->physical;
 	return 0;
 }
 

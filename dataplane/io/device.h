@@ -23,7 +23,7 @@ struct device_request {
 	uint16_t n_queues;
 	bool fewer_queues_will_do;
 	uint16_t mtu;
-	bool promiscuous; /* frames will come for other MACs than its own */
+	bool promiscuous; /* frames will come with VLAN tags, or for other MACs than its own */
 	struct buffer_needs buffers;
 };
 
@@ -31,6 +31,7 @@ struct device {
 	uint16_t id;
 	uint16_t n_queues; /* of each direction */
 	uint8_t mac[6];
+	bool promiscuous_refused;
 	struct rte_mempool *pool; /* of its receive buffers */
 };
 
