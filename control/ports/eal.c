@@ -65,28 +65,40 @@ static void add_cores(struct arguments *arguments, const cpu_set_t *control, cha
 	add(arguments, "--lcores=0@(%s)", list);
 }
 
+/* DPDK takes pages of either size, whichever is the kernel's default. */
 static bool huge_pages_free(uint32_t mib)
 {
-	const size_t gib = (size_t)1 << 30, size = (size_t)mib << 20;
-	void *trial = mmap(NULL, size, PROT_READ | PROT_WRITE,
-	                   MAP_PRIVATE | MAP_ANONYMOUS | MAP_HUGETLB, -1, 0);
+	static const int page_bits[] = {21, 30};
 
-	if (trial == MAP_FAILED)
-		return false;
-	/* The length must be a whole number of pages, which are of one of two sizes. */
-	if (munmap(trial, size) != 0)
-		munmap(trial, (size + gib - 1) / gib * gib);
-	return true;
+	for (size_t i = 0; i < sizeof(page_bits) / sizeof(*page_bits); i++) {
+		size_t page = (size_t)1 << page_bits[i];
+		size_t size = (((size_t)mib << 20) + page - 1) / page * page;
+		int flags =
+			MAP_PRIVATE | MAP_ANONYMOUS | MAP_HUGETLB | page_bits[i] << MAP_HUGE_SHIFT;
+		void *trial = mmap(NULL, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+
+		if (trial != MAP_FAILED) {
+			munmap(trial, size);
+			return true;
+		}
+	}
+	return false;
 }
 
 /* Either way, nothing is left in the file system, and several routers can run side by side. */
-static void add_memory(struct arguments *arguments, struct buffer_needs buffers, char *const *extra)
+static void add_memory(struct arguments *arguments, struct buffer_needs buffers, bool has_nics,
+                       char *const *extra)
 {
 	uint32_t mib = (runtime_memory_mib(buffers) + 1) & ~1U;
 	bool wants_huge = given(extra, "--huge-") || given(extra, "--socket-mem") ||
 	                  given(extra, "--in-memory");
 
 	if (given(extra, "--no-huge") || (!wants_huge && !huge_pages_free(mib))) {
+		if (has_nics && !given(extra, "--no-huge"))
+			log_warning(
+				"the NICs want %u MiB of huge pages, and fewer are free; going on "
+				"with ordinary pages, which is slower and needs an IOMMU",
+				mib);
 		add(arguments, "--no-huge");
 		add(arguments, "--no-shconf");
 		if (!given(extra, "-m"))
@@ -100,10 +112,11 @@ static void add_memory(struct arguments *arguments, struct buffer_needs buffers,
 		add(arguments, "--single-file-segments");
 }
 
-static void add_devices(struct arguments *arguments, const struct router_config *config,
-                        char *const *extra)
+/* Returns whether the configuration has any NIC. */
+static bool add_nics(struct arguments *arguments, const struct router_config *config,
+                     char *const *extra)
 {
-	bool any = given(extra, "-a") || given(extra, "--allow");
+	bool any = false;
 
 	for (uint32_t i = 0; i < config->n_ports; i++) {
 		const struct config_device *device = &config->ports[i].device;
@@ -114,8 +127,9 @@ static void add_devices(struct arguments *arguments, const struct router_config 
 			any = true;
 		}
 	}
-	if (!any)
+	if (!any && !given(extra, "-a") && !given(extra, "--allow"))
 		add(arguments, "--no-pci");
+	return any;
 }
 
 int eal_start(const struct router_config *config, const struct cores *cores,
@@ -128,8 +142,10 @@ int eal_start(const struct router_config *config, const struct cores *cores,
 	add(&arguments, "--no-telemetry");
 	add(&arguments, "--log-level=warning");
 	add_cores(&arguments, &cores->control, extra);
-	add_memory(&arguments, buffers, extra);
-	add_devices(&arguments, config, extra);
+
+	bool has_nics = add_nics(&arguments, config, extra);
+
+	add_memory(&arguments, buffers, has_nics, extra);
 	for (char *const *word = extra; *word; word++)
 		add(&arguments, "%s", *word);
 
