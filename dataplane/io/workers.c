@@ -156,6 +156,23 @@ static void offer_pool(struct worker *worker, struct rte_mempool *pool)
 		worker->pool = pool;
 }
 
+/*
+ * Deals the queues out in turn. But a NIC puts all labeled frames in its first queue, so no worker
+ * gets a second of those before each has one.
+ */
+static void deal_queues(struct workers *workers, const struct workers_plan *plan)
+{
+	unsigned first_queues[MAX_WORKERS] = {0};
+
+	for (unsigned i = 0, next = 0; i < plan->n_devices; i++) {
+		while (first_queues[next % workers->n_workers] > i / workers->n_workers)
+			next++;
+		first_queues[next % workers->n_workers]++;
+		workers->first_owner[i] = next;
+		next += plan->devices[i].device.n_queues;
+	}
+}
+
 static int wire(struct workers *workers, struct dataplane *dataplane,
                 const struct workers_plan *plan)
 {
@@ -175,12 +192,11 @@ static int wire(struct workers *workers, struct dataplane *dataplane,
 		workers->threads[i].worker = worker;
 		workers->threads[i].node = dataplane->workers[i].node;
 	}
-	for (unsigned i = 0, next_owner = 0; !error && i < plan->n_devices; i++) {
+	deal_queues(workers, plan);
+	for (unsigned i = 0; !error && i < plan->n_devices; i++) {
 		const struct worker_device *device = &plan->devices[i];
 		unsigned slot = dataplane->tables->interfaces[device->interface].device;
 
-		workers->first_owner[i] = next_owner;
-		next_owner += device->device.n_queues;
 		dataplane->exchange.senders[slot] = workers_queue_owner(workers, i, 0);
 		offer_pool(workers->threads[dataplane->exchange.senders[slot]].worker,
 		           device->device.pool);

@@ -9,8 +9,8 @@ import pytest
 from demo.traffic import Sender, Stream, flow_frames
 from demo.waiting import wait_for
 from tests.system.frames import flows, ipv4
-from tests.system.live.rig import (DESTINATION, arriving, chained_configs, port_mac, router_config,
-                                   wait_for_link)
+from tests.system.live.rig import (DESTINATION, PORT_NUMBERS, arriving, chained_configs, port_mac,
+                                   router_config, wait_for_link)
 from tests.system.live.wire import flow_and_number
 
 FLOWS = 64
@@ -85,6 +85,16 @@ def test_h1_one_queue_feeds_several_workers_in_order(rig, workers, handing_off, 
     check_order(arrived)
     check_totals(router, 2000)
     assert sum(worker["packets"] > 0 for worker in router.show("workers")) == forwarding
+
+
+@pytest.mark.parametrize("ports, queues, workers", [(2, 2, 2), (4, 2, 4), (4, 3, 2)])
+def test_first_queues_are_shared_evenly(rig, ports, queues, workers):
+    """They are where a NIC puts all labeled frames."""
+    devices = {port: f"vdev:net_null{number},no-rx=1"
+               for port, number in list(PORT_NUMBERS.items())[:ports]}
+    router = rig.start(spread(router_config(devices), queues, workers))
+    assert [sum(queue.endswith(":0") for queue in worker["queues"])
+            for worker in router.show("workers")] == [ports // workers] * workers
 
 
 def test_a_whole_burst_of_one_flow_is_handed_off(rig):
