@@ -117,10 +117,11 @@ class Replay:
         return Result(totals, frames, folder)
 
     def expect(self, config, cases, port="west"):
-        """Each case is a frame and its fate: a `Sent`, a drop reason, or DELIVERED."""
+        """Each case is a frame and its fate: a `Sent`, a drop reason, DELIVERED, or a list."""
         def attempt(some):
             result = self.run(config, **{port: [frame for frame, _ in some]})
-            return result, result.fates() == Counter(fate for _, fate in some)
+            wanted = Counter(one for _, fate in some for one in each(fate))
+            return result, result.fates() == wanted
 
         assert cases
         result, right = attempt(cases)
@@ -135,7 +136,8 @@ class Replay:
         alone, right = attempt(cases[first:end])
         assert not right, f"wrong only in company: {result.totals}"
         frame, fate = cases[first]
-        raise AssertionError(f"case {first}\n      in {port} {frame.hex()}\nexpected {show(fate)}\n"
+        raise AssertionError(f"case {first}\n      in {port} {frame.hex()}\n"
+                             f"expected {', '.join(map(show, each(fate)))}\n"
                              f"     got {', '.join(map(show, alone.fates()))}")
 
     def refusal(self, config, inputs=(("west", []),)):
@@ -144,6 +146,10 @@ class Replay:
         assert (process.returncode, process.stdout) == (1, ""), process.stderr
         assert not folder.exists()
         return process.stderr
+
+
+def each(fate):
+    return fate if isinstance(fate, list) else [fate]
 
 
 def show(fate):

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 from scapy.utils import mac2str
 
-from tests.system.frames import rx
+from tests.system.frames import Entry, ipv6, of_size, rx
 from tests.system.programs import shared_file
 from tests.system.replay import DEFAULT_ROUTES, LOOKUP, out, read_pcap, router
 
@@ -20,12 +20,12 @@ def capture(name):
     return shared_file(f"captures/{name}")
 
 
-def dissect(path):
-    """For each frame, tshark's values of FIELDS; those of a repeated field are joined by commas."""
+def dissect(path, fields=FIELDS):
+    """For each frame, tshark's values of the fields. A repeated field's are joined by commas."""
     command = ["tshark", "-n", "-r", path, "-o", "ip.check_checksum:TRUE", "-T", "fields",
-               *(f"-e{field}" for field in FIELDS)]
+               *(f"-e{field}" for field in fields)]
     text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    return [dict(zip(FIELDS, line.split("\t"))) for line in text.splitlines()]
+    return [dict(zip(fields, line.split("\t"))) for line in text.splitlines()]
 
 
 def replayed(replay, path, mac, ports=None, **sections):
@@ -140,6 +140,41 @@ def test_labeled_traceroute_probes_expire_by_their_label(replay):
     assert result.totals["dropped"] == {"ttl-expired": 3}
     assert columns(dissect(result.folder / "east.pcap"), "mpls.ttl", "ip.ttl") == {
         ("1", "2"): 3, ("2", "3"): 3}
+
+
+ERROR_FIELDS = ["ip.dst", "ip.len", "icmp.type", "icmp.code", "icmp.checksum.status",
+                "icmp.ext.version", "icmp.ext.checksum.status", "icmp.mpls.label", "icmp.mpls.exp",
+                "icmp.mpls.s", "icmp.mpls.ttl", "udp.dstport", "_ws.malformed"]
+
+
+def test_t9_expired_probes_get_the_answers_that_the_captured_router_gave(replay_once):
+    probes = labeled_frames_over_ethernet("mpls-traceroute.pcap")[:3]
+    result = replay_once.run(router(labels={100704: out(200)}, icmp={}), west=probes)
+    theirs = [frame for frame in dissect(capture("mpls-traceroute.pcap"), ERROR_FIELDS)
+              if frame["icmp.mpls.label"] == "100704"]
+    assert len(theirs) == 3
+    assert dissect(result.folder / "east.pcap", ERROR_FIELDS) == theirs
+
+
+def test_t9_the_second_hop_of_a_vpn_answers_as_the_captured_router_did(replay_once):
+    path = capture("traceroute_MPLS.cap")
+    edge = router(ports={"west": {"mac": "c2:0d:66:d7:00:00"}},
+                  routes={"172.16.0.0/16": out(19, 22)})
+    probes = [rx([], frame[14:], ethertype=0x8847)
+              for frame in replay_once.run(edge, west=path).frames["east"][:3]]
+    result = replay_once.run(router(labels={19: out(19)}, icmp={}), west=probes)
+    theirs = [frame for frame in dissect(path, ERROR_FIELDS) if frame["icmp.mpls.ttl"] == "1,1"]
+    assert len(theirs) == 3
+    assert dissect(result.folder / "east.pcap", ERROR_FIELDS) == theirs
+
+
+def test_t8_tshark_finds_the_labels_in_an_icmpv6_error(replay_once):
+    probe = rx([Entry(100, 1, 5), 300], of_size(ipv6, 400))
+    result = replay_once.run(router(labels={100: out(200)}, icmp={}), west=[probe])
+    expected = {"icmpv6.type": "3", "icmpv6.checksum.status": GOOD, "icmpv6.length": "16",
+                "icmp.ext.checksum.status": GOOD, "icmp.mpls.label": "100,300",
+                "icmp.mpls.exp": "5,0", "icmp.mpls.ttl": "1,64"}
+    assert dissect(result.folder / "east.pcap", list(expected)) == [expected]
 
 
 def test_lsp_pings_cross_a_transit_router(replay):

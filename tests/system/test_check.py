@@ -134,6 +134,8 @@ def test_every_complete_example_in_the_manual_is_valid(check):
     ("ports", "x: {parent: east, vlan: 4095}", "from 1 to 4094"),
     ("ports", "x: {parent: east, vlan: 5, mtu: 1501}", "the 1500 of parent"),
     ("ports", "x: {parent: east, vlan: 5, queues: 2}", "parent's queues"),
+    ("ports", "x: {parent: east, vlan: 5, mpls-mtu: 1501}", "mpls-mtu 1501 is more than the 1500"),
+    ("ports", "x: {device: tap:x, mpls-mtu: 67}", "from 68 to 9216"),
     ("ports", "x: {device: tap:x, mtu: 9217}", "from 68 to 9216"),
     ("ports", "x: {device: tap:x, queues: 0}", "from 1 to 16"),
     ("ports", "x: {device: tap:x, mpls: ture}", "true or false"),

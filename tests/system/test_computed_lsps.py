@@ -25,12 +25,12 @@ def mac(link, end):
     return f"02:00:00:00:{link:02}:{end:02}"
 
 
-def write_network(folder, capacities):
+def write_network(folder, capacities, node_keys=None):
     """`capacities` are those of routes A, B and C in Mb/s; only each route's last link has it."""
     narrow = {route[-1]: capacity for route, capacity in zip(ROUTES.values(), capacities)}
     write_yaml(folder / "network.yaml", {
         "version": 1,
-        "nodes": {node: {"id": f"10.255.0.{n}", "label": 16000 + n}
+        "nodes": {node: {"id": f"10.255.0.{n}", "label": 16000 + n, **(node_keys or {})}
                   for n, node in enumerate(NODES, 1)},
         "links": [{**{side: {"node": node, "port": f"l{link}", "address": f"10.{link}.0.{end}",
                              "label": 1000 + link}
@@ -123,3 +123,32 @@ def test_routers_that_share_a_network_file_carry_a_packet_end_to_end(replay, mod
         sent = on_link(link, stack, ipv4("198.51.0.1", ttl=ttl))
         replay.expect(config, [(frame, sent)], port)
         port, frame = sent
+
+
+def test_h9_a_computed_lsps_entropy_pair_lies_beneath_all_its_labels(replay_once):
+    write_network(replay_once.folder, (1, 1, 10))
+    config = head_config([(5, "dlb")])
+    config["lsps"]["lsp0"]["entropy"] = True
+    sent = replay_once.run(config, l9=[from_customer(ipv4("198.51.0.1"))]).frames["l4"]
+    entropy = Entry(int.from_bytes(sent[0][26:30], "big") >> 12, 0)
+    stack = [Entry(1005, 63), Entry(1006, 63), Entry(7, 63), entropy]
+    assert sent == [on_link(4, stack, ipv4("198.51.0.1", ttl=63)).frame]
+
+
+def test_h9_the_entropy_pair_counts_toward_max_depth(replay_once):
+    config = head_config([(5, "dlb")])
+    config["lsps"]["lsp0"]["entropy"] = True
+    arriving = [from_customer(ipv4("198.51.0.1"))]
+    for depth, drops in (4, {}), (3, {"lsp-down": 1}):
+        write_network(replay_once.folder, (1, 1, 10), {"max-depth": depth})
+        assert replay_once.run(config, l9=arriving).totals["dropped"] == drops
+    write_network(replay_once.folder, (1, 1, 10), {"max-depth": 2})
+    assert "'entropy' takes two labels" in replay_once.refusal(config, [("l9", [])])
+
+
+def test_m5_ipv6_must_fit_beneath_the_deepest_stack_of_a_computed_lsp(replay_once):
+    write_network(replay_once.folder, (1, 1, 10), {"max-depth": 5})
+    config = head_config([(5, "dlb")])
+    config["routes"]["::/0"] = {"lsp": "lsp0"}
+    config["ports"]["l2"]["mpls-mtu"] = 1299
+    assert "port 'l2' from 1299 to 1300" in replay_once.refusal(config, [("l9", [])])
