@@ -5,5 +5,6 @@ cli_sources += files(
   'prefixes.c',
   'recipe.c',
   'ways.c',
+  '../../packet.c',
   '../../ports/identity.c',
 )
