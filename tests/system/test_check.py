@@ -94,6 +94,12 @@ def complete_examples(page):
             if re.search(r"^version:", block, re.M) and not re.search(r"^demands:", block, re.M)]
 
 
+def test_the_manual_explains_every_drop_reason():
+    reasons = re.findall(r'X\(\w+, "(.*)"\)', (TOP / "dataplane" / "drop.h").read_text())
+    table = (TOP / "docs" / "forwarding.md").read_text().split("## Drops")[1]
+    assert reasons and re.findall(r"^\| `(.*?)` \|", table, re.M) == reasons
+
+
 def test_every_complete_example_in_the_manual_is_valid(check):
     assert complete_examples(TOP / "docs" / "configuration.md")
     for page in [*TOP.glob("*.md"), *TOP.glob("docs/*.md")]:
