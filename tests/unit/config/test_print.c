@@ -5,41 +5,42 @@
 #include "tests/unit/config/scratch.h"
 
 /* Every key, none at its default, in the printer's own layout. %s is the network's folder. */
-#define EVERYTHING                                                                                                 \
-	"version: 1\n"                                                                                             \
-	"router: {name: a, id: 10.255.0.1, ttl-model: short-pipe, pipe-ttl: 64, hash-seed: 7, "                    \
-	"hash-payload: false, hash-ports: false, "                                                                 \
-	"accept-entropy: false, idle-sleep: 50us}\n"                                                               \
-	"workers: [1, 2]\n"                                                                                        \
-	"control: 0\n"                                                                                             \
-	"network: %s/network.yaml\n"                                                                               \
-	"icmp: {rate: 5, extensions: false}\n"                                                                     \
-	"\nports:\n"                                                                                               \
-	"  east: {device: \"memif:/run/m,id=1\", mac: \"02:00:00:00:00:01\", "                                     \
-	"addresses: [10.0.2.1/30, \"2001:db8::1/64\"], mpls: true, bandwidth: 2500M, mtu: 9000, "                  \
-	"mpls-mtu: 9100, queues: 2}\n"                                                                             \
-	"  east.20: {parent: east, vlan: 20}\n"                                                                    \
-	"  east.22: {parent: east, vlan: 22, mpls-mtu: 9000}\n"                                                    \
-	"  east.21: {parent: east, vlan: 21, mac: \"02:00:00:00:00:02\", mtu: 1500}\n"                             \
-	"\nneighbors:\n"                                                                                           \
-	"  - {port: east, address: \"2001:db8::2\", mac: \"02:00:00:00:02:02\"}\n"                                 \
-	"\nlsps:\n"                                                                                                \
-	"  \"<b>\\\"x\\\\\\\"</b>\": {port: east, via: 10.0.2.2, out: [201, 0], ttl-model: "                       \
-	"pipe, entropy: true}\n"                                                                                   \
-	"  \"null\": {to: c, fec: \"ldp:2001:db8::/32\", bandwidth: 1234567, placement: tslb, setup-priority: 3, " \
-	"hold-priority: 1, avoid: [b, \"link:a-b\"], max-hops: 4}\n"                                               \
-	"  \"Z\u00fcrich: #1\": {to: b, bandwidth: 1M, placement: dlb, auto-bandwidth: true, "                     \
-	"interval: 1500ms, min-bandwidth: 0, max-bandwidth: 1G}\n"                                                 \
-	"\ngroups:\n"                                                                                              \
-	"  \"7\": {members: {\"null\": 0.1, \"Z\u00fcrich: #1\": 0.30000000000000004}, "                           \
-	"balance: evsr, parameters: {x: 6, t: 0.01}, interval: 200ms}\n"                                           \
-	"\nlabels:\n"                                                                                              \
-	"  16: {port: east.20, via: 10.0.9.2, out: [], payload: ipv4}\n"                                           \
-	"  17: {lookup: true, ttl-model: uniform, fec: 10.255.0.1/32}\n"                                           \
-	"  18: {lsp: \"null\"}\n"                                                                                  \
-	"  1048575: {group: \"7\"}\n"                                                                              \
-	"\nroutes:\n"                                                                                              \
-	"  \"::/0\": {port: east, via: \"2001:db8::2\", out: [2]}\n"                                               \
+#define EVERYTHING                                                                                \
+	"version: 1\n"                                                                            \
+	"router: {name: a, id: 10.255.0.1, ttl-model: short-pipe, pipe-ttl: 64, hash-seed: 7, "   \
+	"hash-payload: false, hash-ports: false, "                                                \
+	"accept-entropy: false, idle-sleep: 50us}\n"                                              \
+	"workers: [1, 2]\n"                                                                       \
+	"control: 0\n"                                                                            \
+	"network: %s/network.yaml\n"                                                              \
+	"icmp: {rate: 5, extensions: false}\n"                                                    \
+	"\nports:\n"                                                                              \
+	"  east: {device: \"memif:/run/m,id=1\", mac: \"02:00:00:00:00:01\", "                    \
+	"addresses: [10.0.2.1/30, \"2001:db8::1/64\"], mpls: true, bandwidth: 2500M, mtu: 9000, " \
+	"mpls-mtu: 9100, queues: 2}\n"                                                            \
+	"  east.20: {parent: east, vlan: 20}\n"                                                   \
+	"  east.22: {parent: east, vlan: 22, mpls-mtu: 9000}\n"                                   \
+	"  east.21: {parent: east, vlan: 21, mac: \"02:00:00:00:00:02\", mtu: 1500}\n"            \
+	"\nneighbors:\n"                                                                          \
+	"  - {port: east, address: \"2001:db8::2\", mac: \"02:00:00:00:02:02\"}\n"                \
+	"\nlsps:\n"                                                                               \
+	"  \"<b>\\\"x\\\\\\\"</b>\": {port: east, via: 10.0.2.2, out: [201, 0], ttl-model: "      \
+	"pipe, entropy: true}\n"                                                                  \
+	"  \"null\": {to: c, fec: \"ldp:2001:db8::/32\", bandwidth: 1234567, "                    \
+	"placement: tslb, setup-priority: 3, "                                                    \
+	"hold-priority: 1, avoid: [b, \"link:a-b\"], max-hops: 4}\n"                              \
+	"  \"Z\u00fcrich: #1\": {to: b, bandwidth: 1M, placement: dlb, auto-bandwidth: true, "    \
+	"interval: 1500ms, min-bandwidth: 0, max-bandwidth: 1G}\n"                                \
+	"\ngroups:\n"                                                                             \
+	"  \"7\": {members: {\"null\": 0.1, \"Z\u00fcrich: #1\": 0.30000000000000004}, "          \
+	"balance: evsr, parameters: {x: 6, t: 0.01}, interval: 200ms}\n"                          \
+	"\nlabels:\n"                                                                             \
+	"  16: {port: east.20, via: 10.0.9.2, out: [], payload: ipv4}\n"                          \
+	"  17: {lookup: true, ttl-model: uniform, fec: 10.255.0.1/32}\n"                          \
+	"  18: {lsp: \"null\"}\n"                                                                 \
+	"  1048575: {group: \"7\"}\n"                                                             \
+	"\nroutes:\n"                                                                             \
+	"  \"::/0\": {port: east, via: \"2001:db8::2\", out: [2]}\n"                              \
 	"  10.0.0.0/8: {port: east, via: 10.0.2.2}\n"
 
 static void assert_prints(const char *text, const char *expected)

@@ -1,4 +1,4 @@
-foreach name : ['echo']
+foreach name : ['echo', 'packet']
   test('control/' + name,
     executable('test_control_' + name, 'test_' + name + '.c',
       dependencies: [control_dep, cmocka]),
