@@ -40,6 +40,7 @@ static void on_tick(evutil_socket_t fd, short what, void *argument)
 	(void)fd;
 	(void)what;
 	devices_check_links(&loop->daemon.devices, router);
+	host_follow_links(loop->daemon.host);
 	measure_slice(router, loop->n_ticks++ % TICKS_PER_SECOND, TICKS_PER_SECOND, clock_now_us());
 	router_catch_up(router);
 }

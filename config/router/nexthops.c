@@ -163,10 +163,10 @@ static void check(struct loader *loader, const struct config_nexthop *nexthop,
 		/* With a MAC it can be reached, so this may be meant. */
 		source_warning(loader->source, origin->neighbor_line,
 		               "neighbor %s is outside the subnets of port '%s'", text, port->name);
-	} else if (!nexthop->has_mac) {
+	} else if (!nexthop->has_mac && (!loader->config->host_stack || port->no_twin)) {
 		source_warning(origin->source, origin->line,
-		               "packets for next hop %s on port '%s' will be dropped; add its MAC "
-		               "under 'neighbors'",
+		               "packets for next hop %s on port '%s' will be dropped, as the port "
+		               "has no twin to resolve it; add its MAC under 'neighbors'",
 		               text, port->name);
 	}
 }

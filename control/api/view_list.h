@@ -31,6 +31,10 @@
 	X(xdp, "what the XDP program of each af-xdp port has done",                          \
 	  "port mode verdict to packets")                                                    \
 	X(pings, "LSP ping messages that have arrived, by outcome", "kind packets")          \
+	X(twins, "each port's Linux interface, and the frames through it",                   \
+	  "port interface to_linux from_linux lost malformed")                               \
+	X(host, "what has been learned from Linux, and how",                                 \
+	  "routes neighbors held_packets messages malformed overflows resyncs refused")      \
 	X(drops, "dropped packets, by reason", "reason packets")                             \
 	X(workers, "the work of each forwarding thread",                                     \
 	  "id core fast_path queues packets bursts handed_off delivered generated sleeps")   \

@@ -1,48 +1,92 @@
-#include "control/host/host.h"
-
 #include <errno.h>
+#include <event2/event.h>
 #include <stdlib.h>
 #include <string.h>
 
-struct host {
-	struct router *router;
-	struct {
-		char name[CONFIG_INTERFACE_SIZE];
-		unsigned index;
-	} interfaces[CONFIG_MAX_PORTS];
+#include "control/clock.h"
+#include "control/host/state.h"
+
+enum {
+	TURN_US = 100000
 };
 
-int host_start(struct router *router, struct devices *devices, struct event_base *events,
-               struct host **host)
+static void on_timer(evutil_socket_t fd, short what, void *host)
 {
-	(void)devices;
-	(void)events;
-	*host = calloc(1, sizeof(**host));
-	if (!*host)
+	uint64_t now_us = clock_now_us();
+
+	(void)fd;
+	(void)what;
+	held_expire(host, now_us);
+	neighbors_tend(host, now_us);
+}
+
+static int start_neighbors(struct host *host)
+{
+	const struct timeval turn = timeval_of(TURN_US);
+
+	host->timer = event_new(host->events, -1, EV_PERSIST, on_timer, host);
+	if (!host->timer || event_add(host->timer, &turn) != 0)
 		return -ENOMEM;
-	(*host)->router = router;
+	punt_subscribe(host->router->dataplane, PUNT_RESOLVE, held_take, host);
+	neighbors_tend(host, clock_now_us());
 	return 0;
+}
+
+int host_start(struct router *router, struct devices *devices, struct event_base *events,
+               struct host **result)
+{
+	struct host *host = *result = calloc(1, sizeof(*host));
+
+	if (!host)
+		return -ENOMEM;
+	host->router = router;
+	host->devices = devices;
+	host->events = events;
+	TAILQ_INIT(&host->waits);
+	links_find_underlays(host);
+
+	int error = twins_create(host) ?: neighbors_create(host) ?: monitor_start(host);
+
+	if (!error && host->has_twins)
+		error = relay_start(host) ?: start_neighbors(host);
+	return error;
 }
 
 void host_free(struct host *host)
 {
+	if (!host)
+		return;
+	if (host->timer)
+		event_free(host->timer);
+	monitor_free(host);
+	held_free(host);
+	routes_free(host);
+	objects_free(host);
+	twins_free(host);
+	free(host->acquaintances);
 	free(host);
+}
+
+void host_follow_links(struct host *host)
+{
+	for (uint32_t i = 0; i < host->router->config->n_ports; i++)
+		twin_set_carrier(&host->twins[i], host->router->ports[i].facts.up);
 }
 
 const char *host_interface_name(const struct host *host, uint32_t port)
 {
-	return host->interfaces[port].index ? host->interfaces[port].name : NULL;
+	return host->twins[port].index ? host->twins[port].name : NULL;
 }
 
 unsigned host_interface_index(const struct host *host, uint32_t port)
 {
-	return host->interfaces[port].index;
+	return host->twins[port].index;
 }
 
 uint32_t host_port_by_name(const struct host *host, const char *name)
 {
 	for (uint32_t i = 0; i < host->router->config->n_ports; i++) {
-		if (host->interfaces[i].index && strcmp(host->interfaces[i].name, name) == 0)
+		if (host->twins[i].index && strcmp(host->twins[i].name, name) == 0)
 			return i;
 	}
 	return CONFIG_NONE;
@@ -51,7 +95,7 @@ uint32_t host_port_by_name(const struct host *host, const char *name)
 uint32_t host_port_by_index(const struct host *host, unsigned index)
 {
 	for (uint32_t i = 0; index && i < host->router->config->n_ports; i++) {
-		if (host->interfaces[i].index == index)
+		if (host->twins[i].index == index)
 			return i;
 	}
 	return CONFIG_NONE;
@@ -59,6 +103,18 @@ uint32_t host_port_by_index(const struct host *host, unsigned index)
 
 void host_resolve(struct host *host, uint32_t nexthop)
 {
-	(void)host;
-	(void)nexthop;
+	const struct neighbor *neighbor = &host->router->nexthops[nexthop];
+
+	if (!neighbor->has_mac)
+		neighbors_ask(host, neighbor->port, &neighbor->address);
+}
+
+struct twin_counters host_twin_counters(const struct host *host, uint32_t port)
+{
+	return host->twins[port].counters;
+}
+
+struct host_counters host_counters(const struct host *host)
+{
+	return host->counters;
 }

@@ -13,6 +13,18 @@
 struct event_base;
 struct host;
 
+struct twin_counters {
+	uint64_t to_linux, from_linux;
+	uint64_t lost;      /* on the way to Linux: there is no twin, or it is down */
+	uint64_t malformed; /* ARP that is not Ethernet's and IPv4's, and ND under labels */
+};
+
+struct host_counters {
+	uint64_t messages, malformed, overflows, resyncs;
+	uint64_t refused; /* changes that Linux or the router's tables would not take */
+	uint32_t routes, neighbors, held_packets; /* at present */
+};
+
 /*
  * Comes before the workers start. With `host-stack: false`, or without the right to make taps,
  * there is still a host, whose ports have no interface.
@@ -21,6 +33,9 @@ int host_start(struct router *router, struct devices *devices, struct event_base
                struct host **host);
 /* Comes after the workers stop, and before the router is freed. */
 void host_free(struct host *host);
+
+/* Gives the twins their ports' carrier. */
+void host_follow_links(struct host *host);
 
 /* The Linux interface that has a port's addresses; NULL or 0 if there is none. */
 const char *host_interface_name(const struct host *host, uint32_t port);
@@ -35,5 +50,8 @@ uint32_t host_port_by_index(const struct host *host, unsigned index);
  * nexthop_acquire(). Either way the MAC is kept fresh until the next hop's last release.
  */
 void host_resolve(struct host *host, uint32_t nexthop);
+
+struct twin_counters host_twin_counters(const struct host *host, uint32_t port);
+struct host_counters host_counters(const struct host *host);
 
 #endif

@@ -216,6 +216,8 @@ void devices_check_links(const struct devices *devices, struct router *router)
 		const struct port_facts *known = &router->ports[port].facts;
 		struct device_link link = device_link(&devices->open[i].device);
 
+		if (devices->carriers[i] != CARRIER_BY_DRIVER)
+			link.up = devices->carriers[i] == CARRIER_ON;
 		if (link.up != known->up)
 			log_info("port %s: link %s", router->config->ports[port].name,
 			         link.up ? "up" : "down");

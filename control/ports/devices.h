@@ -9,12 +9,20 @@
 #include "control/router.h"
 #include "dataplane/io/workers.h"
 
+/* Of a device on a Linux interface, netlink knows better than the driver. */
+enum carrier {
+	CARRIER_BY_DRIVER,
+	CARRIER_ON,
+	CARRIER_OFF
+};
+
 struct devices {
 	bool runtime_started;
 	unsigned count;
 	struct worker_device open[CONFIG_MAX_DEVICES];  /* `interface` is the port */
 	struct af_xdp_port *af_xdp[CONFIG_MAX_DEVICES]; /* NULL for the other kinds */
 	struct port_facts facts[CONFIG_MAX_PORTS];      /* as they were at the start */
+	enum carrier carriers[CONFIG_MAX_DEVICES];
 };
 
 /* `devices` must be zeroed, and closed even after a failure. Failures are logged. */

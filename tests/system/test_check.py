@@ -232,6 +232,8 @@ def test_a_wrong_entry_gets_one_error_on_its_line(check, section, entry, words):
     ("labels", f"200: {{{EAST}, out: {[1] + [300] * 23 + [3]}}}"),
     ("routes", f"10.0.0.0/8: {{{EAST}, ttl-model: pipe}}"),
     ("routes", "2001:db8::/33: {lsp: upper}"),
+    ("lsps", "x: {port: east, via: 10.0.2.3}"),
+    ("ports", "north: {device: tap:north0, host: north}"),
 ])
 def test_what_only_looks_wrong_is_accepted(check, section, entry):
     process = check(router_with(section, entry)[0])
@@ -239,7 +241,6 @@ def test_what_only_looks_wrong_is_accepted(check, section, entry):
 
 
 @pytest.mark.parametrize("section, entry, words", [
-    ("lsps", "x: {port: east, via: 10.0.2.3}", "add its MAC under 'neighbors'"),
     ("lsps", "x: {to: pe2, interval: 1s}", "no effect without 'auto-bandwidth"),
     ("neighbors", f"- {{port: east, address: 10.0.9.2, {MAC}}}", "outside the subnets"),
     ("labels", "200: {lsp: upper, ttl-model: pipe}", "set it on the LSP"),
@@ -249,6 +250,23 @@ def test_a_doubtful_entry_is_accepted_with_a_warning(check, section, entry, word
     process = check(text)
     assert process.returncode == 0
     assert process.stderr.startswith(f"router.yaml:{line}: warning: ") and words in process.stderr
+
+
+@pytest.mark.parametrize("router, port", [(", host-stack: false", ""), ("", ", host: false")])
+def test_a_next_hop_that_nothing_can_resolve_gets_a_warning(check, router, port):
+    process = check(f"version: 1\nrouter: {{name: pe1, id: 10.255.0.1{router}}}\n"
+                    f"ports: {{east: {{device: tap:east0{port}}}}}\nlsps: {{x: {{{EAST}}}}}\n")
+    assert process.returncode == 0
+    assert process.stderr.startswith("router.yaml:4: warning: ")
+    assert "add its MAC under 'neighbors'" in process.stderr
+
+
+@pytest.mark.parametrize("name, words", [("west0", "already belongs to port 'west'"),
+                                         ("sixteen-of-these", "at most 15 characters"),
+                                         ("[a]", "false, or an interface name")])
+def test_a_twin_needs_a_name_that_linux_can_give_it(check, name, words):
+    text, line = router_with("ports", f"north: {{device: tap:north0, host: {name}}}")
+    assert_one_error(check(text), f"router.yaml:{line}", words)
 
 
 @pytest.mark.parametrize("section, entry, words", [

@@ -1,0 +1,92 @@
+/*
+ * News of links: the carrier of devices that are Linux interfaces, and the fate of the twins.
+ */
+#include <net/if.h>
+#include <string.h>
+
+#include "control/host/requests.h"
+#include "control/host/state.h"
+#include "control/log.h"
+
+void links_find_underlays(struct host *host)
+{
+	for (unsigned i = 0; i < host->devices->count; i++) {
+		const struct config_port *port =
+			&host->router->config->ports[host->devices->open[i].interface];
+		enum config_device_kind kind = port->device.kind;
+
+		host->underlays[i].port = port;
+		if (kind == CONFIG_DEVICE_TAP || kind == CONFIG_DEVICE_AF_PACKET ||
+		    kind == CONFIG_DEVICE_AF_XDP)
+			host->underlays[i].index = if_nametoindex(port->device.target);
+	}
+}
+
+static void set_carrier(struct host *host, unsigned device, bool carrier)
+{
+	host->devices->carriers[device] = carrier ? CARRIER_ON : CARRIER_OFF;
+	devices_check_links(host->devices, host->router);
+	host_follow_links(host);
+}
+
+/* A tap goes on working in another namespace, where its state cannot be seen. */
+static void lose_underlay(struct host *host, unsigned device, bool moved)
+{
+	struct underlay *underlay = &host->underlays[device];
+
+	underlay->index = 0;
+	set_carrier(host, device, moved && underlay->port->device.kind == CONFIG_DEVICE_TAP);
+}
+
+/* udev may give a new tap a MAC of its own choosing. */
+static void keep_mac(struct twin *twin, const struct mac_address *mac)
+{
+	const struct port_facts *facts = &twin->host->router->ports[twin->port].facts;
+
+	if (twin->fd >= 0 && memcmp(mac, &facts->mac, sizeof(*mac)) != 0)
+		request_link(twin->host->requests, twin->index, &facts->mac, facts->mtu);
+}
+
+static void follow_twin(struct twin *twin, const struct message *message)
+{
+	struct host *host = twin->host;
+
+	/* With a link, Linux drops nexthop objects and IPv4 routes unannounced. */
+	if (twin->running && !message->link.running)
+		monitor_resync(host);
+	if (message->removed) {
+		log_warning("port %s has lost %s, and has only its configured neighbors until the "
+		            "router restarts",
+		            host->router->config->ports[twin->port].name, twin->name);
+		twin_lose(twin);
+		return;
+	}
+	memcpy(twin->name, message->link.name, sizeof(twin->name));
+	keep_mac(twin, &message->link.mac);
+	twin->running = message->link.running;
+}
+
+void links_take(struct host *host, const struct message *message)
+{
+	uint32_t port = host_port_by_index(host, message->interface);
+
+	for (unsigned i = 0; i < host->devices->count; i++) {
+		if (!host->underlays[i].index || host->underlays[i].index != message->interface)
+			continue;
+		host->underlays[i].mark = host->mark;
+		if (message->removed)
+			lose_underlay(host, i, message->link.moved);
+		else
+			set_carrier(host, i, message->link.carrier);
+	}
+	if (port != CONFIG_NONE)
+		follow_twin(&host->twins[port], message);
+}
+
+void links_sweep(struct host *host)
+{
+	for (unsigned i = 0; i < host->devices->count; i++) {
+		if (host->underlays[i].index && host->underlays[i].mark != host->mark)
+			lose_underlay(host, i, true);
+	}
+}

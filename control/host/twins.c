@@ -1,0 +1,263 @@
+/*
+ * Making the twins. A tap lasts only as long as its descriptor, and takes its addresses, routes and
+ * neighbors with it, so nothing is left however the process ends.
+ */
+#include <errno.h>
+#include <event2/event.h>
+#include <fcntl.h>
+#include <libmnl/libmnl.h>
+#include <net/if.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <linux/if_tun.h>
+
+#include "control/host/requests.h"
+#include "control/host/state.h"
+#include "control/log.h"
+
+#define ANY_NAME "shunt%d"
+/* After all other routes. FRR reads the first byte as the administrative distance. */
+#define EXPORT_METRIC (UINT32_C(254) << 24)
+
+enum {
+	/* What the router itself sends must fit under any labels, as nothing says that it did not.
+	 */
+	SELF_MTU = 1280,
+	MAX_EXPORTED_ROUTES = 10000,
+};
+
+static int open_device(struct twin *twin, const char *name, int kind)
+{
+	struct ifreq request = {.ifr_flags = (short)(kind | IFF_NO_PI | IFF_TUN_EXCL)};
+	int fd = open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC);
+
+	if (fd < 0)
+		return -errno;
+	snprintf(request.ifr_name, sizeof(request.ifr_name), "%s", name);
+	if (ioctl(fd, TUNSETIFF, &request) != 0) {
+		int error = -errno;
+
+		close(fd);
+		return error;
+	}
+	twin->fd = fd;
+	twin->carrier = true;
+	memcpy(twin->name, request.ifr_name, sizeof(twin->name));
+	twin->index = if_nametoindex(twin->name);
+	return 0;
+}
+
+void twin_lose(struct twin *twin)
+{
+	if (twin->readable)
+		event_free(twin->readable);
+	if (twin->fd >= 0)
+		close(twin->fd);
+	twin->readable = NULL;
+	twin->fd = -1;
+	twin->index = 0;
+	twin->running = false;
+}
+
+void twin_set_carrier(struct twin *twin, bool up)
+{
+	int carrier = up;
+
+	if (twin->fd >= 0 && twin->carrier != up && ioctl(twin->fd, TUNSETCARRIER, &carrier) == 0)
+		twin->carrier = up;
+}
+
+static void add_address(struct twin *twin, const struct ip_prefix *prefix, unsigned number)
+{
+	int error = request_address(twin->host->requests, twin->index, prefix, true);
+	char text[IP_TEXT_SIZE];
+
+	if (!error)
+		twin->added |= UINT64_C(1) << number;
+	else if (error != -EEXIST)
+		log_warning("Linux refuses address %s on %s: %s", ip_prefix_format(prefix, text),
+		            twin->name, strerror(-error));
+}
+
+static void bring_up(struct twin *twin, const struct mac_address *mac, unsigned mtu, bool ipv6)
+{
+	static bool warned;
+	int error = settings_for_twin(twin->name, ipv6);
+
+	if (error && !warned)
+		log_warning("cannot write the twins' settings in /proc/sys/net (%s), so Linux's "
+		            "defaults hold for them",
+		            strerror(-error));
+	warned |= error;
+	error = request_link(twin->host->requests, twin->index, mac, mtu);
+	if (error)
+		log_warning("cannot bring %s up: %s", twin->name, strerror(-error));
+}
+
+/* Without IPv6, a twin says nothing until it is asked. */
+static bool needs_ipv6(const struct router_config *config, uint32_t port)
+{
+	for (uint32_t i = 0; i < config->ports[port].n_addresses; i++) {
+		if (config->ports[port].addresses[i].address.version == 6)
+			return true;
+	}
+	for (uint32_t i = 0; i < config->n_nexthops; i++) {
+		const struct config_nexthop *nexthop = &config->nexthops[i];
+
+		if (nexthop->port == port && nexthop->address.version == 6 && !nexthop->has_mac)
+			return true;
+	}
+	return false;
+}
+
+static int make_tap(struct twin *twin)
+{
+	const struct router *router = twin->host->router;
+	const struct port_facts *facts = &router->ports[twin->port].facts;
+	char name[CONFIG_INTERFACE_SIZE];
+
+	router_config_twin_name(router->config, twin->port, name);
+
+	int error = open_device(twin, name, IFF_TAP);
+
+	if (error == -EBUSY && (error = open_device(twin, ANY_NAME, IFF_TAP)) == 0)
+		log_warning("port %s: there is already an interface %s, so its twin is %s",
+		            router->config->ports[twin->port].name, name, twin->name);
+	if (error)
+		return error;
+	twin_set_carrier(twin, facts->up);
+	bring_up(twin, &facts->mac, facts->mtu, needs_ipv6(router->config, twin->port));
+	return 0;
+}
+
+static void make_twin(struct twin *twin, const struct config_port *port)
+{
+	int error = 0;
+
+	if (port->device.kind == CONFIG_DEVICE_AF_XDP) {
+		snprintf(twin->name, sizeof(twin->name), "%s", port->device.target);
+		twin->index = if_nametoindex(twin->name);
+	} else {
+		error = make_tap(twin);
+	}
+	if (error)
+		log_warning(
+			"port %s has only its configured neighbors, as its twin cannot be made: "
+			"%s",
+			port->name, strerror(-error));
+	for (uint32_t i = 0; !error && i < port->n_addresses; i++)
+		add_address(twin, &port->addresses[i], i);
+}
+
+static void export_route(struct host *host, const struct ip_prefix *prefix)
+{
+	if (request_route(host->requests, host->self.index, prefix, EXPORT_METRIC) != 0)
+		host->counters.refused++;
+}
+
+/* Linux must be able to answer those who are beyond a configured route, or at the end of an LSP. */
+static void make_self(struct host *host)
+{
+	const struct router_config *config = host->router->config;
+	const struct ip_prefix id = {config->id, config->id.version == 6 ? 128 : 32};
+	bool routes_of[] = {[4] = false, [6] = false};
+
+	for (uint32_t i = 0; i < config->n_routes; i++)
+		routes_of[config->routes[i].prefix.address.version] = true;
+	bring_up(&host->self, NULL, SELF_MTU, routes_of[6] || config->id.version == 6);
+	add_address(&host->self, &id, 0);
+	if (config->n_routes <= MAX_EXPORTED_ROUTES) {
+		for (uint32_t i = 0; i < config->n_routes; i++)
+			export_route(host, &config->routes[i].prefix);
+		return;
+	}
+	for (uint8_t version = 4; version <= 6; version += 2) {
+		if (routes_of[version])
+			export_route(host, &(struct ip_prefix){.address.version = version});
+	}
+}
+
+static bool wants_twins(const struct router_config *config)
+{
+	for (uint32_t i = 0; config->host_stack && i < config->n_ports; i++) {
+		if (!config->ports[i].no_twin)
+			return true;
+	}
+	return false;
+}
+
+/* The usual soft limit is no more than the number of ports. */
+static void allow_many_descriptors(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit) == 0)
+		setrlimit(RLIMIT_NOFILE, &(struct rlimit){limit.rlim_max, limit.rlim_max});
+}
+
+int twins_create(struct host *host)
+{
+	const struct router_config *config = host->router->config;
+
+	host->self = (struct twin){.host = host, .port = CONFIG_NONE, .fd = -1};
+	host->twins = calloc(config->n_ports + 1, sizeof(*host->twins));
+	if (!host->twins)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < config->n_ports; i++)
+		host->twins[i] = (struct twin){.host = host, .port = i, .fd = -1};
+	if (!wants_twins(config))
+		return 0;
+
+	int error = open_device(&host->self, ANY_NAME, IFF_TUN);
+
+	if (error) {
+		log_warning("cannot make taps (%s), so the router knows only its configured "
+		            "neighbors and answers no ARP or ping; the host stack needs "
+		            "/dev/net/tun and CAP_NET_ADMIN",
+		            strerror(-error));
+		return 0;
+	}
+	host->requests = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
+	if (!host->requests)
+		return -errno;
+	host->has_twins = true;
+	allow_many_descriptors();
+	for (unsigned i = 0; i < host->devices->count; i++) {
+		if (host->underlays[i].port->device.kind == CONFIG_DEVICE_AF_PACKET)
+			settings_shield(&host->underlays[i]);
+	}
+	for (uint32_t i = 0; i < config->n_ports; i++) {
+		if (!config->ports[i].no_twin)
+			make_twin(&host->twins[i], &config->ports[i]);
+	}
+	make_self(host);
+	return 0;
+}
+
+/* An interface that was only shared outlives the router. */
+static void take_addresses_back(const struct twin *twin, const struct config_port *port)
+{
+	for (uint32_t i = 0; twin->index && twin->fd < 0 && i < port->n_addresses; i++) {
+		if (twin->added >> i & 1)
+			request_address(twin->host->requests, twin->index, &port->addresses[i],
+			                false);
+	}
+}
+
+void twins_free(struct host *host)
+{
+	for (uint32_t i = 0; host->twins && i < host->router->config->n_ports; i++) {
+		take_addresses_back(&host->twins[i], &host->router->config->ports[i]);
+		twin_lose(&host->twins[i]);
+	}
+	twin_lose(&host->self);
+	for (unsigned i = 0; i < host->devices->count; i++)
+		settings_unshield(&host->underlays[i]);
+	if (host->requests)
+		mnl_socket_close(host->requests);
+	free(host->twins);
+}
