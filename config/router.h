@@ -27,6 +27,7 @@ enum {
 	CONFIG_MAX_PORTS = 1024, /* VLAN sub-ports included */
 	CONFIG_MAX_QUEUES = 16,
 	CONFIG_MAX_NEXTHOPS = 65535,
+	CONFIG_MAX_BFD_PEERS = 1024,
 	CONFIG_MAX_LSPS = 1 << 20,
 	CONFIG_MAX_GROUPS = 1 << 18,
 	CONFIG_MAX_BALANCED_GROUPS = 1 << 14,
@@ -99,12 +100,20 @@ struct config_port {
 	bool no_twin;
 };
 
-/* One for each distinct port and address in `neighbors`, a `via` or the router's own links. */
+/* One for each distinct port and address in `neighbors`, `bfd`, a `via` or its own links. */
 struct config_nexthop {
 	uint32_t port;
 	struct ip_address address;
 	bool has_mac; /* it is listed in `neighbors` */
 	struct mac_address mac;
+};
+
+struct config_bfd_peer {
+	uint32_t nexthop;
+	uint32_t line;
+	struct ip_address source; /* one of the port's addresses */
+	uint64_t interval_us;     /* the shortest between packets, either way */
+	uint32_t multiplier;
 };
 
 enum config_target_kind {
@@ -145,6 +154,7 @@ struct config_lsp {
 	struct config_target target; /* CONFIG_TARGET_NEXTHOP or CONFIG_TARGET_COMPUTED */
 	double bandwidth_bps;        /* 0 if not given */
 	uint32_t fec;                /* for router_config_fec() */
+	uint32_t backup;             /* another LSP, or CONFIG_NONE */
 	/* The rest is for computed LSPs. */
 	const char *placement;        /* a name from the table of algorithms in lb/ */
 	struct config_limits *limits; /* or NULL */
@@ -208,6 +218,7 @@ struct router_config {
 	uint64_t idle_sleep_us; /* the longest that an idle worker sleeps; 0: it never does */
 	bool host_stack;
 	struct config_frr frr;
+	uint64_t hold_time_us, max_hold_time_us; /* before a next hop that failed is used again */
 
 	uint32_t *worker_cores;
 	uint32_t n_worker_cores; /* 0: one worker, unpinned */
@@ -223,6 +234,9 @@ struct router_config {
 	uint32_t *out_labels;
 	struct fec *fecs;
 	uint32_t n_ports, n_nexthops, n_lsps, n_groups, n_labels, n_routes, n_fecs;
+
+	struct config_bfd_peer *bfd_peers;
+	uint32_t n_bfd_peers;
 
 	struct network *network; /* or NULL */
 	uint32_t node;           /* this router in it */

@@ -8,17 +8,20 @@
 
 #include "control/af_xdp/sharing.h"
 #include "control/api/server.h"
+#include "control/bfd/bfd.h"
 #include "control/frr/frr.h"
 #include "control/host/host.h"
 #include "control/log.h"
 #include "control/lsp_ping/lsp_ping.h"
+#include "control/tables/nexthops.h"
 #include "control/te/balancing.h"
 #include "control/te/measure.h"
 #include "control/te/resizing.h"
 #include "dataplane/punt.h"
 
+/* A tick is also the longest that a device's loss of carrier goes unnoticed. */
 enum {
-	TICKS_PER_SECOND = 20
+	TICKS_PER_SECOND = 100
 };
 
 struct loop {
@@ -41,6 +44,7 @@ static void on_tick(evutil_socket_t fd, short what, void *argument)
 	(void)what;
 	devices_check_links(&loop->daemon.devices, router);
 	host_follow_links(loop->daemon.host);
+	nexthops_end_holds(router, clock_now_us());
 	measure_slice(router, loop->n_ticks++ % TICKS_PER_SECOND, TICKS_PER_SECOND, clock_now_us());
 	router_catch_up(router);
 }
@@ -88,7 +92,7 @@ static int start_workers(struct loop *loop)
 	struct workers_plan plan = {
 		.cores = daemon->cores.workers,
 		.fast_path = daemon->fast_path,
-		.idle_sleep_us = daemon->router->config->idle_sleep_us,
+		.idle_sleep_us = bfd_idle_sleep_us(daemon->router->config),
 		.devices = daemon->devices.open,
 		.n_devices = daemon->devices.count,
 	};
@@ -147,11 +151,17 @@ static int start(struct loop *loop, const struct router_config *config,
 		error = logged(lsp_ping_start(daemon->router, loop->events, &daemon->lsp_ping),
 		               "LSP ping");
 	if (!error)
+		error = logged(bfd_create(daemon->router, daemon->cores.n_workers, loop->events,
+		                          &daemon->bfd),
+		               "BFD");
+	if (!error)
 		error = logged(start_workers(loop), "the workers");
 	if (!error)
 		error = logged(sharing_start(daemon->router, &daemon->devices, loop->events,
 		                             &loop->sharing),
 		               "the XDP programs");
+	if (!error)
+		error = logged(bfd_start(daemon->bfd), "BFD");
 	if (!error)
 		error = logged(start_timers(loop), "traffic engineering");
 	if (!error)
@@ -170,8 +180,10 @@ static void stop(struct loop *loop)
 	frr_free(loop->daemon.frr);
 	resizing_free(loop->resizing);
 	balancing_free(loop->balancing);
+	bfd_stop(loop->daemon.bfd);
 	sharing_free(loop->sharing);
 	workers_stop(loop->daemon.workers);
+	bfd_free(loop->daemon.bfd);
 	for (size_t i = 0; i < sizeof(events) / sizeof(struct event *); i++) {
 		if (events[i])
 			event_free(events[i]);

@@ -22,6 +22,7 @@ struct daemon {
 	struct host *host;
 	struct lsp_ping *lsp_ping;
 	struct frr *frr; /* or NULL */
+	struct bfd *bfd;
 	const struct fast_path *fast_path;
 };
 

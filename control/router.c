@@ -69,8 +69,8 @@ static int load(struct router *router, const struct port_facts *facts)
 		error = placement_start(router);
 	if (!error)
 		error = lsps_publish_pending(router);
-	if (!error)
-		error = groups_refresh(router);
+	while (!error && (error = groups_refresh(router)) == -EAGAIN)
+		error = 0;
 	if (!error)
 		error = entries_load(router);
 	if (!error)

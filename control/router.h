@@ -8,6 +8,8 @@
 #define SHUNT_CONTROL_ROUTER_H
 
 #include "config/router.h"
+#include "control/tables/damper.h"
+#include "control/tables/survivors.h"
 #include "control/te/rate.h"
 #include "dataplane/dataplane.h"
 #include "lb/balancer.h"
@@ -33,9 +35,9 @@ struct neighbor {
 	struct mac_address mac;
 	bool has_mac;
 	bool is_static; /* its MAC is configured, and nothing that is learned replaces it */
-	const char
-		*holdup; /* why it is kept out of use although it has a link and a MAC; or NULL */
-	uint32_t users;  /* 0: this entry is free */
+	bool silent;    /* BFD has lost it */
+	struct damper damper;
+	uint32_t users; /* 0: this entry is free */
 };
 
 /* One use of an LSP, with a path and a counter of its own: direct, or as a member of a group. */
@@ -54,11 +56,13 @@ struct lsp {
 	char *trouble;             /* why it has no path, or cannot grow; or NULL */
 	const char *preempted_for; /* the LSP that took its path, until it has another */
 	uint64_t reroutes;
+	struct lsp *first_protected; /* of the LSPs that have this one as their backup */
+	struct lsp *next_protected;  /* by the same backup as this one */
 };
 
 struct group {
 	struct lsp_use *members;
-	uint64_t alive; /* a bit for each member that can carry traffic */
+	struct survivors in_use;
 	uint16_t meter; /* 0 unless it is balanced */
 	uint64_t rounds, changes, moved_buckets;
 	const struct lb_group *balanced; /* the balancer's last word on it; or NULL */
@@ -74,7 +78,8 @@ struct router {
 	void *nexthop_tree;
 	struct lsp *lsps;
 	struct group *groups;
-	struct rib *rib; /* learned routes and labels */
+	struct rib *rib;     /* learned routes and labels */
+	uint32_t next_group; /* to be refreshed */
 
 	struct lb_ledger *ledger; /* NULL without a network file */
 	bool *unusable_links;

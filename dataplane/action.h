@@ -36,11 +36,13 @@ enum {
 	NEXTHOP_NONE = 0
 };
 
-/* Each flag has one thread that writes it. Groups and backups avoid a next hop that lacks one. */
+/* Groups and backups avoid a next hop that lacks one of these. */
 enum nexthop_health {
 	NEXTHOP_USABLE = 1 << 0,  /* the control thread's: it has a link and a MAC */
 	NEXTHOP_ANSWERS = 1 << 1, /* BFD's; set at first */
-	NEXTHOP_ALIVE = NEXTHOP_USABLE | NEXTHOP_ANSWERS,
+	NEXTHOP_SETTLED = 1 << 2, /* set at first; a failure clears it for the hold time */
+	NEXTHOP_WORKS = NEXTHOP_USABLE | NEXTHOP_ANSWERS,
+	NEXTHOP_ALIVE = NEXTHOP_WORKS | NEXTHOP_SETTLED,
 };
 
 /* From the lowest bit: kind 8, flags 3, depth 5, next hop 16, operand 32. */

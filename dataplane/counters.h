@@ -21,11 +21,14 @@ struct interface_counters {
 	struct traffic received;
 	struct traffic offered; /* to the device, whether or not it had room */
 	struct traffic sent;    /* kept for devices only */
+	/* Of devices too: signs that the router itself may have lost a BFD packet that came in. */
+	uint64_t overruns;
 };
 
 struct worker_counters {
 	uint64_t packets, bursts; /* that it forwarded */
 	uint64_t handed_off;      /* packets that it received and gave to another worker */
+	uint64_t turns;           /* of its loop, in each of which it polls all its inputs */
 	uint64_t sleeps;
 	uint64_t delivered;                 /* to the router itself */
 	uint64_t generated, generated_lost; /* the router's own packets: offered, or not */

@@ -50,6 +50,8 @@ int dataplane_remove_nexthop(struct dataplane *dataplane, uint16_t nexthop);
 /* Without a `mac`, what is sent to it is punted to be resolved. */
 void dataplane_set_nexthop(struct dataplane *dataplane, uint16_t nexthop, const uint8_t *mac,
                            uint16_t ip_mtu, uint16_t mpls_mtu);
+/* Any thread may call. The last MAC that it was given; false if it has never had one. */
+bool dataplane_nexthop_mac(const struct dataplane *dataplane, uint16_t nexthop, uint8_t mac[6]);
 /* Any thread may call. A dead next hop is still tried by what has no other. */
 void dataplane_set_nexthop_health(struct dataplane *dataplane, uint16_t nexthop,
                                   enum nexthop_health flag, bool good);
@@ -74,7 +76,7 @@ int dataplane_set_route(struct dataplane *dataplane, bool ipv6, const uint8_t *a
                         unsigned length, struct action action);
 /* The action is a send or a drop. */
 int dataplane_set_path(struct dataplane *dataplane, uint32_t path, struct action action);
-/* What the path does instead while its own next hop is dead: a send, or ACTION_NONE. */
+/* What the path does instead while its own next hop is dead. Only a send counts. */
 int dataplane_set_backup(struct dataplane *dataplane, uint32_t path, struct action action);
 
 /* The action of the longest route that holds an address. It stays the table's own. */
@@ -104,7 +106,7 @@ struct group_settings {
 	uint32_t first_path;
 	const uint8_t *buckets; /* BUCKET_COUNT member numbers, which are copied */
 	uint16_t meter;         /* or 0 */
-	bool any_alive;
+	bool any_alive;         /* workers then look for one when a bucket's own is not */
 };
 
 /* A group must be set before an action names it. */

@@ -160,12 +160,19 @@ bool dataplane_can_send(const struct dataplane *dataplane, struct action action)
 {
 	const struct tables *tables = dataplane->tables;
 
-	if (action_kind(action) == ACTION_GROUP)
-		return group_can_detour(tables->groups[action_operand(action)]);
+	if (action_kind(action) == ACTION_GROUP) {
+		struct group group = tables->groups[action_operand(action)];
+		size_t some_path =
+			group_first_path(group) + *tables->buckets[group_bucket_table(group)];
+
+		return group_can_detour(group) ||
+		       dataplane_can_send(dataplane, action_make(ACTION_PATH, 0, some_path));
+	}
 	if (action_kind(action) == ACTION_PATH)
 		return dataplane_can_send(dataplane, tables->paths[action_operand(action)]) ||
 		       dataplane_can_send(dataplane, tables->backups[action_operand(action)]);
-	return READ_ONCE(tables->nexthops[action_nexthop(action)].health) == NEXTHOP_ALIVE;
+	return (READ_ONCE(tables->nexthops[action_nexthop(action)].health) & NEXTHOP_WORKS) ==
+	       NEXTHOP_WORKS;
 }
 
 int dataplane_set_path(struct dataplane *dataplane, uint32_t path, struct action action)

@@ -18,6 +18,7 @@ struct exchange {
 		void *context;
 		struct rate_limit limit;
 	} kinds[PUNT_KIND_COUNT];
+	punt_claim_fn *claims_bfd;    /* or NULL */
 	uint8_t senders[MAX_DEVICES]; /* the worker that takes a device's injections */
 
 	struct exchange_client {

@@ -51,8 +51,10 @@ int dataplane_add_nexthop(struct dataplane *dataplane, unsigned interface, uint1
 
 	if (error)
 		return error;
-	dataplane->tables->nexthops[index] = (struct nexthop){
-		.tag = __builtin_bswap32(tag), .interface = interface, .health = NEXTHOP_ANSWERS};
+	dataplane->tables->nexthops[index] =
+		(struct nexthop){.tag = __builtin_bswap32(tag),
+	                         .interface = interface,
+	                         .health = NEXTHOP_ANSWERS | NEXTHOP_SETTLED};
 	*nexthop = index;
 	return 0;
 }
@@ -87,6 +89,14 @@ void dataplane_set_nexthop(struct dataplane *dataplane, uint16_t index, const ui
 	}
 	publish_mtu(&nexthop->ip, from->vlan, mac ? ip_mtu : 0);
 	publish_mtu(&nexthop->mpls, from->vlan, mac ? mpls_mtu : 0);
+}
+
+bool dataplane_nexthop_mac(const struct dataplane *dataplane, uint16_t nexthop, uint8_t mac[6])
+{
+	uint64_t header = READ_ONCE(dataplane->tables->nexthops[nexthop].header_first);
+
+	memcpy(mac, &header, MAC_SIZE);
+	return header != 0;
 }
 
 void dataplane_set_nexthop_health(struct dataplane *dataplane, uint16_t nexthop,

@@ -71,6 +71,11 @@ void punt_set_rate(struct dataplane *dataplane, enum punt_kind kind, uint32_t pa
 	dataplane->exchange.kinds[kind].limit = rate_limit_of(packets_per_second);
 }
 
+void punt_claim_bfd(struct dataplane *dataplane, punt_claim_fn *claims)
+{
+	dataplane->exchange.claims_bfd = claims;
+}
+
 int punt_fd(const struct dataplane *dataplane, enum punt_client client)
 {
 	return dataplane->exchange.clients[client].fd;
@@ -101,15 +106,17 @@ bool exchange_dispatch(struct dataplane *dataplane, enum punt_client client, uin
 }
 
 /* A punt that this turn does not see was made after `rung` was cleared, and so rings again. */
-void punt_receive(struct dataplane *dataplane, enum punt_client client, uint64_t now_us)
+bool punt_receive(struct dataplane *dataplane, enum punt_client client, uint64_t now_us)
 {
 	struct exchange_client *own = &dataplane->exchange.clients[client];
 	eventfd_t count;
 
 	eventfd_read(own->fd, &count);
 	(void)__atomic_exchange_n(&own->rung, false, __ATOMIC_ACQ_REL);
-	if (exchange_dispatch(dataplane, client, now_us))
-		exchange_ring(&dataplane->exchange, client);
+	if (!exchange_dispatch(dataplane, client, now_us))
+		return false;
+	exchange_ring(&dataplane->exchange, client);
+	return true;
 }
 
 void punt_drop(struct dataplane *dataplane, enum inject_mode mode, enum drop_reason reason)

@@ -84,10 +84,17 @@ void punt_set_rate(struct dataplane *dataplane, enum punt_kind kind, uint32_t pa
 
 bool punt_is_taken(const struct dataplane *dataplane, enum punt_kind kind);
 
+/*
+ * For PUNT_BFD's subscriber, which must call it. Workers ask this, with its context, of each BFD
+ * packet; `punt->frame` is not there yet. Those that it does not claim are PUNT_ROUTING.
+ */
+typedef bool punt_claim_fn(const void *context, const struct punt *punt, const uint8_t *frame);
+void punt_claim_bfd(struct dataplane *dataplane, punt_claim_fn *claims);
+
 /* Readable whenever the client should call punt_receive(). */
 int punt_fd(const struct dataplane *dataplane, enum punt_client client);
-/* Gives a bounded number of punts of each kind to their subscribers. */
-void punt_receive(struct dataplane *dataplane, enum punt_client client, uint64_t now_us);
+/* Gives a bounded number of each kind to their subscribers. Returns whether punts are left. */
+bool punt_receive(struct dataplane *dataplane, enum punt_client client, uint64_t now_us);
 
 /* For CLIENT_CONTROL: gives up on a packet that would have been injected in this mode. */
 void punt_drop(struct dataplane *dataplane, enum inject_mode mode, enum drop_reason reason);

@@ -38,7 +38,15 @@ static bool has_port(struct transport transport, uint16_t port)
 	return transport.source == port || transport.destination == port;
 }
 
-static enum punt_kind sort_local(const struct exchange *exchange, struct transport transport)
+static bool is_our_bfd(const struct exchange *exchange, const struct punt *punt,
+                       const uint8_t *frame)
+{
+	return exchange->claims_bfd &&
+	       exchange->claims_bfd(exchange->kinds[PUNT_BFD].context, punt, frame);
+}
+
+static enum punt_kind sort_local(const struct exchange *exchange, const struct punt *punt,
+                                 const uint8_t *frame, struct transport transport)
 {
 	bool udp = transport.protocol == IPPROTO_UDP;
 	unsigned icmp_type = transport.source >> 8;
@@ -49,7 +57,7 @@ static enum punt_kind sort_local(const struct exchange *exchange, struct transpo
 	if (transport.protocol == IPPROTO_ICMP || transport.protocol == IPPROTO_ICMPV6)
 		return PUNT_ICMP;
 	if (udp && transport.destination == PORT_BFD)
-		return exchange->kinds[PUNT_BFD].take ? PUNT_BFD : PUNT_ROUTING;
+		return is_our_bfd(exchange, punt, frame) ? PUNT_BFD : PUNT_ROUTING;
 	if (udp && transport.destination == PORT_LSP_PING)
 		return PUNT_LSP_PING;
 	if (transport.protocol == PROTOCOL_OSPF ||
@@ -87,7 +95,7 @@ static unsigned kind_of(const struct burst *burst, const struct stop *stop, cons
 	struct transport transport = transport_of(ip, punt->ip_version);
 
 	if (stop->verdict == VERDICT_LOCAL)
-		return punt->ip_version ? sort_local(exchange, transport) : PUNT_ARP;
+		return punt->ip_version ? sort_local(exchange, punt, frame, transport) : PUNT_ARP;
 	if (stop->verdict == DROP_NO_NEIGHBOR)
 		return PUNT_RESOLVE;
 	if (ends_here(stop, punt, frame) && burst->tables->interfaces[stop->interface].mpls &&

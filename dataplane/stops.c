@@ -38,6 +38,11 @@ bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
 	bool refused = wanted && !passed;
 
 	counter_add(refused ? &counters->refused[punt.kind] : &counters->punts[punt.kind], 1);
+	if (refused && punt.kind == PUNT_BFD)
+		counter_add(&burst->counters
+		                     .interfaces[burst->tables->interfaces[punt.interface].parent]
+		                     .overruns,
+		            1);
 	if (punt.kind >= PUNT_DELIVERED_KINDS) {
 		if (punt.kind == PUNT_ERROR || !passed)
 			count_loss(counters, stop->mode, stop->verdict);

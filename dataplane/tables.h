@@ -73,7 +73,7 @@ static inline size_t group_bucket_table(struct group group)
 	return group.word >> 16 & 0x7fffff;
 }
 
-/* False once the writer knows that no member is alive, so that workers stop searching for one. */
+/* False while the writer knows that the table is the best there is, although not all is alive. */
 static inline bool group_can_detour(struct group group)
 {
 	return group.word >> 39 & 1;

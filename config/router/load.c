@@ -54,6 +54,7 @@ enum {
 	NETWORK,
 	PORTS,
 	NEIGHBORS,
+	BFD,
 	LSPS,
 	GROUPS,
 	LABELS,
@@ -74,6 +75,7 @@ static const struct section sections[N_SECTIONS] = {
 	[NETWORK] = {{.name = "network"}, SECTION_WHOLE, topology_read_path},
 	[PORTS] = {{.name = "ports"}, SECTION_MAP, ports_read},
 	[NEIGHBORS] = {{.name = "neighbors"}, SECTION_LIST, nexthops_read_neighbor},
+	[BFD] = {{.name = "bfd"}, SECTION_LIST, bfd_read_peer},
 	[LSPS] = {{.name = "lsps"}, SECTION_MAP, lsps_read},
 	[GROUPS] = {{.name = "groups"}, SECTION_MAP, groups_read},
 	[LABELS] = {{.name = "labels"}, SECTION_MAP, labels_read},
@@ -87,9 +89,9 @@ static const struct section sections[N_SECTIONS] = {
 
 /* Each may rely on those before it. */
 static void (*const finishers[])(struct loader *) = {
-	settings_finish, ports_finish, subnets_finish, topology_finish,
-	nexthops_finish, lsps_finish,  groups_finish,  labels_finish,
-	routes_finish,   room_finish,  twins_finish,   frr_finish,
+	settings_finish, ports_finish,  subnets_finish, topology_finish, nexthops_finish,
+	lsps_finish,     groups_finish, labels_finish,  routes_finish,   room_finish,
+	twins_finish,    frr_finish,    bfd_finish,
 };
 
 static void read_and_finish(struct loader *loader)
@@ -150,6 +152,8 @@ int router_config_read(const char *path, struct report *report, struct router_co
 		.icmp_extensions = true,
 		.host_stack = true,
 		.idle_sleep_us = DEFAULT_IDLE_SLEEP_US,
+		.hold_time_us = DEFAULT_HOLD_TIME_US,
+		.max_hold_time_us = DEFAULT_MAX_HOLD_TIME_US,
 		.control_core = CONFIG_NONE,
 		.node = CONFIG_NONE,
 	};
@@ -184,6 +188,7 @@ void router_config_free(struct router_config *config)
 	network_free(config->network);
 	free(config->ports);
 	free(config->nexthops);
+	free(config->bfd_peers);
 	free(config->lsps);
 	free(config->groups);
 	free(config->labels);

@@ -20,12 +20,16 @@
 #define DEFAULT_LSP_INTERVAL_US UINT64_C(10000000)
 #define DEFAULT_FRR_INTERVAL_US UINT64_C(1000000)
 #define DEFAULT_FRR_HOLD_US UINT64_C(90000000)
+#define DEFAULT_BFD_INTERVAL_US UINT64_C(300000)
+#define DEFAULT_HOLD_TIME_US UINT64_C(1000000)
+#define DEFAULT_MAX_HOLD_TIME_US UINT64_C(60000000)
 #define MIN_INTERVAL_US UINT64_C(1000)
 #define MAX_INTERVAL_US UINT64_C(86400000000)
 
 enum {
 	DEFAULT_MTU = 1500,
 	DEFAULT_ICMP_RATE = 1000,
+	DEFAULT_BFD_MULTIPLIER = 3,
 	DEFAULT_SETUP_PRIORITY = 7,
 	DEFAULT_PIPE_TTL = 255
 };
@@ -101,6 +105,10 @@ void nexthops_read_neighbor(void *context, const struct value *entry);
 uint32_t nexthops_use(struct loader *loader, uint32_t port, const struct ip_address *address,
                       const struct source *source, uint32_t line);
 void nexthops_finish(struct loader *loader);
+
+/* bfd.c */
+void bfd_read_peer(void *context, const struct value *entry);
+void bfd_finish(struct loader *loader);
 
 /* target.c: the keys that LSPs, labels and routes share. Each one's table has some of them. */
 enum {

@@ -17,6 +17,7 @@ enum {
 enum {
 	BANDWIDTH = N_TARGET_KEYS,
 	FEC,
+	BACKUP,
 	PLACEMENT,
 	SETUP_PRIORITY,
 	HOLD_PRIORITY,
@@ -39,6 +40,7 @@ static const struct key keys[N_KEYS] = {
 	[TARGET_ENTROPY] = {.name = "entropy"},
 	[BANDWIDTH] = {.name = "bandwidth"},
 	[FEC] = {.name = "fec"},
+	[BACKUP] = {.name = "backup"},
 	[PLACEMENT] = {.name = "placement"},
 	[SETUP_PRIORITY] = {.name = "setup-priority"},
 	[HOLD_PRIORITY] = {.name = "hold-priority"},
@@ -130,6 +132,7 @@ static void read_keys(struct loader *loader, const struct value *entry, struct c
 	target_read(loader, entry, &table, given, &lsp->target);
 	value_rate(source, given[BANDWIDTH], &lsp->bandwidth_bps);
 	lsp->fec = fecs_read(loader, given[FEC]);
+	lsp->backup = loader_refer(loader, &loader->lsp_names, given[BACKUP]);
 	lsp->placement = read_placement(source, given[PLACEMENT]);
 	read_priorities(source, given, lsp);
 	lsp->limits = limits_read(loader, given[AVOID], given[MAX_HOPS], given[MAX_DELAY]);
@@ -193,6 +196,21 @@ static void check_computed(struct loader *loader, const struct config_lsp *lsp)
 		             "network file to 3 or more");
 }
 
+static void check_backup(struct loader *loader, const struct config_lsp *lsp)
+{
+	const struct config_lsp *backup = &loader->config->lsps[lsp->backup];
+
+	if (backup == lsp)
+		source_error(loader->source, lsp->line,
+		             "LSP '%s' cannot be its own backup; name another LSP", lsp->name);
+	else if (lsp->target.kind == CONFIG_TARGET_NEXTHOP &&
+	         backup->target.kind == CONFIG_TARGET_NEXTHOP &&
+	         backup->target.index == lsp->target.index)
+		source_warning(loader->source, lsp->line,
+		               "backup '%s' has the same next hop as '%s', and so fails with it",
+		               backup->name, lsp->name);
+}
+
 void lsps_finish(struct loader *loader)
 {
 	for (uint32_t i = 0; i < loader->config->n_lsps; i++) {
@@ -202,5 +220,8 @@ void lsps_finish(struct loader *loader)
 		target_check_pipe(loader, &lsp->target, lsp->line);
 		if (lsp->target.kind == CONFIG_TARGET_COMPUTED)
 			check_computed(loader, lsp);
+		lsp->backup = symbols_index(&loader->lsp_names, lsp->backup);
+		if (lsp->backup != CONFIG_NONE)
+			check_backup(loader, lsp);
 	}
 }

@@ -177,6 +177,10 @@ static void print_settings(struct printer *printer)
 		key_duration(printer, "idle-sleep", config->idle_sleep_us);
 	if (!config->host_stack)
 		key_word(printer, "host-stack", "false");
+	if (config->hold_time_us != DEFAULT_HOLD_TIME_US)
+		key_duration(printer, "hold-time", config->hold_time_us);
+	if (config->max_hold_time_us != DEFAULT_MAX_HOLD_TIME_US)
+		key_duration(printer, "max-hold-time", config->max_hold_time_us);
 	end_entry(printer);
 
 	if (config->n_worker_cores) {
@@ -257,15 +261,32 @@ static void print_port(struct printer *printer, const struct config_port *port)
 	end_entry(printer);
 }
 
-static void print_neighbor(struct printer *printer, const struct config_nexthop *nexthop)
+static void begin_nexthop(struct printer *printer, const struct config_nexthop *nexthop)
 {
-	if (!nexthop->has_mac)
-		return;
 	begin_line(printer);
 	begin_keys(printer, "-");
 	key_text(printer, "port", printer->config->ports[nexthop->port].name);
 	key_ip(printer, "address", &nexthop->address);
+}
+
+static void print_neighbor(struct printer *printer, const struct config_nexthop *nexthop)
+{
+	if (!nexthop->has_mac)
+		return;
+	begin_nexthop(printer, nexthop);
 	key_mac(printer, &nexthop->mac);
+	end_entry(printer);
+}
+
+static void print_bfd_peer(struct printer *printer, const struct config_bfd_peer *peer)
+{
+	const struct config_nexthop *nexthop = &printer->config->nexthops[peer->nexthop];
+
+	begin_nexthop(printer, nexthop);
+	if (peer->interval_us != DEFAULT_BFD_INTERVAL_US)
+		key_duration(printer, "interval", peer->interval_us);
+	if (peer->multiplier != DEFAULT_BFD_MULTIPLIER)
+		key_number(printer, "multiplier", peer->multiplier);
 	end_entry(printer);
 }
 
@@ -325,6 +346,8 @@ static void print_lsp(struct printer *printer, const struct config_lsp *lsp)
 	key_fec(printer, lsp->fec);
 	if (lsp->bandwidth_bps > 0)
 		key_rate(printer, "bandwidth", lsp->bandwidth_bps);
+	if (lsp->backup != CONFIG_NONE)
+		key_text(printer, "backup", printer->config->lsps[lsp->backup].name);
 	if (lsp->target.kind == CONFIG_TARGET_COMPUTED)
 		key_word(printer, "placement", lsp->placement);
 	if (lsp->setup_priority != DEFAULT_SETUP_PRIORITY)
@@ -440,6 +463,9 @@ int router_config_print(const struct router_config *config, FILE *out)
 	printer.section = "neighbors";
 	for (uint32_t i = 0; i < config->n_nexthops; i++)
 		print_neighbor(&printer, &config->nexthops[i]);
+	printer.section = "bfd";
+	for (uint32_t i = 0; i < config->n_bfd_peers; i++)
+		print_bfd_peer(&printer, &config->bfd_peers[i]);
 	printer.section = "lsps";
 	for (uint32_t i = 0; i < config->n_lsps; i++)
 		print_lsp(&printer, &config->lsps[i]);

@@ -18,6 +18,8 @@ enum {
 	IDLE_SLEEP,
 	ACCEPT_ENTROPY,
 	HOST_STACK,
+	HOLD_TIME,
+	MAX_HOLD_TIME,
 	N_KEYS
 };
 
@@ -32,6 +34,8 @@ static const struct key keys[N_KEYS] = {
 	[IDLE_SLEEP] = {.name = "idle-sleep"},
 	[ACCEPT_ENTROPY] = {.name = "accept-entropy"},
 	[HOST_STACK] = {.name = "host-stack"},
+	[HOLD_TIME] = {.name = "hold-time"},
+	[MAX_HOLD_TIME] = {.name = "max-hold-time"},
 };
 
 static const char *const ttl_models[] = {
@@ -49,6 +53,16 @@ const char *config_ttl_model_name(enum config_ttl_model model)
 bool settings_read_ttl_model(struct loader *loader, const struct value *value, uint32_t *model)
 {
 	return value_choice(loader->source, value, ttl_models, model);
+}
+
+static void read_hold_times(const struct source *source, const struct value **given,
+                            struct router_config *config)
+{
+	value_duration(source, given[HOLD_TIME], 0, MAX_INTERVAL_US, &config->hold_time_us);
+	if (config->max_hold_time_us < config->hold_time_us)
+		config->max_hold_time_us = config->hold_time_us;
+	value_duration(source, given[MAX_HOLD_TIME], config->hold_time_us, MAX_INTERVAL_US,
+	               &config->max_hold_time_us);
 }
 
 void settings_read_router(void *context, const struct value *entry)
@@ -79,6 +93,7 @@ void settings_read_router(void *context, const struct value *entry)
 	value_bool(source, given[ACCEPT_ENTROPY], &config->accept_entropy);
 	value_duration(source, given[IDLE_SLEEP], 0, MAX_IDLE_SLEEP_US, &config->idle_sleep_us);
 	value_bool(source, given[HOST_STACK], &config->host_stack);
+	read_hold_times(source, given, config);
 }
 
 static void read_core(struct loader *loader, const struct value *value, const char *name,

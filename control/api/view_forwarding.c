@@ -93,7 +93,8 @@ json_t *view_routes(const struct daemon *daemon, struct page *page)
 static json_t *neighbor_row(const struct router *router, uint32_t index)
 {
 	const struct neighbor *neighbor = &router->nexthops[index];
-	const char *trouble = nexthop_trouble(router, index), *state = trouble ? "down" : "up";
+	const char *trouble = nexthop_trouble(router, index);
+	const char *state = standing_name(nexthop_standing(router, index));
 	char address[IP_TEXT_SIZE], mac[MAC_TEXT_SIZE];
 
 	return json_pack("{ss ss ss? ss ss ss?}", "port",

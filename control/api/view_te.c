@@ -4,6 +4,7 @@
 #include "control/api/views.h"
 #include "control/tables/groups.h"
 #include "control/tables/lsps.h"
+#include "control/tables/nexthops.h"
 #include "dataplane/totals.h"
 
 static json_t *with_traffic(json_t *row, double rate_bps, struct traffic traffic)
@@ -14,7 +15,8 @@ static json_t *with_traffic(json_t *row, double rate_bps, struct traffic traffic
 
 static const char *lsp_state(const struct router *router, uint32_t lsp)
 {
-	return lsp_down_reason(router, lsp) ? "down" : "up";
+	return lsp_carrier(router, lsp) == lsp ? standing_name(lsp_standing(router, lsp))
+	                                       : "backup";
 }
 
 static json_t *node_names(const struct network *network, const struct lb_path *path)
@@ -42,6 +44,10 @@ static json_t *lsp_row(const struct daemon *daemon, uint32_t index)
 	                  "path", node_names(router->config->network, path));
 	struct lsp_exit exit;
 
+	row = with_field(row, "backup",
+	                 config->backup == CONFIG_NONE
+	                         ? json_null()
+	                         : json_string(router->config->lsps[config->backup].name));
 	lsp_find_exit(router, index, &exit);
 	row = with_exit(row, router->config, exit.nexthop, exit.labels, exit.n_labels);
 	row = with_rate(row, "bandwidth_bps",
@@ -103,7 +109,7 @@ static json_t *group_row(const struct daemon *daemon, uint32_t index)
 	const char *state =
 		group->balanced ? lb_group_state_name(group->balanced->report.state) : "up";
 	json_t *row = json_pack("{ss ss ss}", "name", config->name, "balance", config->balance,
-	                        "state", group->alive ? state : "down");
+	                        "state", group->in_use.members ? state : "down");
 
 	row = with_count(row, "rounds", group->rounds);
 	row = with_count(row, "changes", group->changes);

@@ -135,6 +135,22 @@ static void write_plain(FILE *out, const struct column *column, const json_t *va
 		fputc(iscntrl((unsigned char)*at) ? '?' : *at, out);
 }
 
+/* Those that are not zero. */
+static void write_counts(FILE *out, const json_t *counts)
+{
+	const char *name, *separator = "";
+	json_t *count;
+
+	json_object_foreach((json_t *)counts, name, count) {
+		if (json_integer_value(count) == 0)
+			continue;
+		fprintf(out, "%s%s=%lld", separator, name, json_integer_value(count));
+		separator = ",";
+	}
+	if (!*separator)
+		fputc('-', out);
+}
+
 static void write_value(FILE *out, struct column *column, const json_t *value)
 {
 	if (!value || json_is_null(value) ||
@@ -144,6 +160,8 @@ static void write_value(FILE *out, struct column *column, const json_t *value)
 	}
 	column->has_values = true;
 	column->numeric = json_is_number(value);
+	if (json_is_object(value))
+		write_counts(out, value);
 	write_plain(out, column, value);
 	for (size_t i = 0; i < json_array_size(value); i++) {
 		if (i > 0)

@@ -15,7 +15,7 @@ struct shared {
 	uint32_t users;
 	uint32_t n_nexthops, nexthops[RIB_MAX_HOPS];
 	uint32_t group, first_path; /* 0 without a group */
-	uint64_t alive;             /* a bit for each hop */
+	struct survivors in_use;
 	struct rib_hop hops[];
 };
 
@@ -127,13 +127,16 @@ int target_make_action(struct router *router, const struct rib_target *target,
 	return -EINVAL;
 }
 
-static uint64_t living_hops(const struct router *router, const struct shared *shared)
+/* Returns whether the choice has changed. */
+static bool choose_hops(const struct router *router, const struct shared *shared,
+                        struct survivors *in_use)
 {
-	uint64_t alive = 0;
+	enum standing standings[RIB_MAX_HOPS] = {0};
 
 	for (uint32_t i = 0; i < shared->n_nexthops; i++)
-		alive |= (uint64_t)!nexthop_trouble(router, shared->nexthops[i]) << i;
-	return alive;
+		standings[i] = nexthop_standing(router, shared->nexthops[i]);
+	*in_use = shared->in_use;
+	return survivors_choose(in_use, standings, shared->n_nexthops);
 }
 
 /*
@@ -142,26 +145,28 @@ static uint64_t living_hops(const struct router *router, const struct shared *sh
  */
 static int publish_group(struct router *router, struct shared *shared, struct lb_buckets *buckets)
 {
-	uint64_t alive = living_hops(router, shared);
+	struct survivors in_use;
 	double weights[RIB_MAX_HOPS];
 	uint32_t n = shared->n_nexthops;
 
+	choose_hops(router, shared, &in_use);
 	for (uint32_t i = 0; i < n; i++)
-		weights[i] = !alive || alive >> i & 1 ? shared->hops[i].weight : 0;
-	if (alive && (alive & ~shared->alive) == 0)
-		lb_buckets_evacuate(buckets, weights, n);
+		weights[i] =
+			!in_use.members || in_use.members >> i & 1 ? shared->hops[i].weight : 0;
+	if (in_use.members && (in_use.members & ~shared->in_use.members) == 0)
+		survivors_inherit(buckets, weights, n);
 	else
 		lb_buckets_reweight(buckets, weights, n);
 
 	const struct group_settings settings = {
 		.first_path = shared->first_path,
 		.buckets = buckets->member,
-		.any_alive = alive != 0,
+		.any_alive = !in_use.makeshift,
 	};
 	int error = dataplane_set_group(router->dataplane, shared->group, &settings);
 
 	if (!error)
-		shared->alive = alive;
+		shared->in_use = in_use;
 	return error;
 }
 
@@ -287,10 +292,11 @@ static void refresh_group(const void *node, VISIT visit, void *context)
 {
 	struct shared *shared = *(struct shared *const *)node;
 	struct refresh *refresh = context;
+	struct survivors in_use;
 	struct lb_buckets buckets;
 
 	if ((visit != postorder && visit != leaf) || !shared->group ||
-	    shared->alive == living_hops(refresh->router, shared))
+	    !choose_hops(refresh->router, shared, &in_use))
 		return;
 	memcpy(buckets.member, dataplane_group_buckets(refresh->router->dataplane, shared->group),
 	       LB_BUCKETS);

@@ -6,6 +6,10 @@
 
 #include "control/tables/lsps.h"
 
+enum {
+	CHANGES_PER_TURN = 512
+};
+
 void group_read_buckets(const struct router *router, uint32_t group, struct lb_buckets *buckets)
 {
 	memcpy(buckets->member, dataplane_group_buckets(router->dataplane, group), LB_BUCKETS);
@@ -18,7 +22,7 @@ int group_publish(struct router *router, uint32_t index, const struct lb_buckets
 		.first_path = group->members[0].path,
 		.buckets = buckets->member,
 		.meter = group->meter,
-		.any_alive = group->alive != 0,
+		.any_alive = !group->in_use.makeshift,
 	};
 
 	return dataplane_set_group(router->dataplane, index, &settings);
@@ -75,10 +79,10 @@ static void plan_buckets(const struct config_group *config, uint64_t before, uin
 	double weights[CONFIG_MAX_MEMBERS];
 
 	configured_weights(config, alive, weights);
-	if (alive == 0)
+	if (alive == 0 || alive == before)
 		return;
 	if ((alive & ~before) == 0) {
-		lb_buckets_evacuate(buckets, weights, config->n_members);
+		survivors_inherit(buckets, weights, config->n_members);
 	} else if (alive == weighted_members(config) && (!balanced || before == 0)) {
 		fill_as_configured(config, buckets);
 	} else {
@@ -91,7 +95,7 @@ static void plan_buckets(const struct config_group *config, uint64_t before, uin
 static void note_weights(const struct config_group *config, struct group *group,
                          const struct lb_buckets *buckets)
 {
-	bool as_configured = !config->splitter && group->alive == weighted_members(config);
+	bool as_configured = !config->splitter && group->in_use.members == weighted_members(config);
 	uint32_t counts[LB_MAX_MEMBERS];
 
 	lb_buckets_count(buckets, counts);
@@ -100,42 +104,51 @@ static void note_weights(const struct config_group *config, struct group *group,
 			as_configured ? config->members[i].weight : (double)counts[i] / LB_BUCKETS;
 }
 
+/* Returns 1 if it has changed. */
 static int refresh(struct router *router, uint32_t index)
 {
 	const struct config_group *config = &router->config->groups[index];
 	struct group *group = &router->groups[index];
-	uint64_t before = group->alive, alive = weighted_members(config);
+	const struct survivors before = group->in_use;
+	enum standing standings[CONFIG_MAX_MEMBERS] = {0};
 	struct lb_buckets buckets;
 
-	for (uint32_t i = 0; i < config->n_members; i++) {
-		if (lsp_down_reason(router, config->members[i].lsp))
-			alive &= ~(UINT64_C(1) << i);
-	}
-	if (alive == before)
+	for (uint32_t i = 0; i < config->n_members; i++)
+		standings[i] = config->members[i].weight > 0
+		                       ? lsp_standing(router, config->members[i].lsp)
+		                       : STANDING_DOWN;
+	if (!survivors_choose(&group->in_use, standings, config->n_members))
 		return 0;
 
 	group_read_buckets(router, index, &buckets);
-	plan_buckets(config, before, alive, &buckets);
-	group->alive = alive;
+	plan_buckets(config, before.members, group->in_use.members, &buckets);
 
 	int error = group_publish(router, index, &buckets);
 
 	if (error) {
-		group->alive = before;
-		router->unpublished = true;
+		group->in_use = before;
 		return error;
 	}
 	note_weights(config, group, &buckets);
-	return 0;
+	return 1;
 }
 
 int groups_refresh(struct router *router)
 {
-	int error = 0;
+	const uint32_t n_groups = router->config->n_groups;
 
-	for (uint32_t i = 0; !error && i < router->config->n_groups; i++)
-		error = refresh(router, i);
-	return error;
+	for (uint32_t n = 0, changes = 0; n < n_groups; n++) {
+		int status =
+			changes < CHANGES_PER_TURN ? refresh(router, router->next_group) : -EAGAIN;
+
+		if (status < 0) {
+			router->unpublished = true;
+			return status;
+		}
+		changes += status;
+		router->next_group = (router->next_group + 1) % n_groups;
+	}
+	return 0;
 }
 
 static int create(struct router *router, uint32_t index)
@@ -163,7 +176,7 @@ static int create(struct router *router, uint32_t index)
 			.path = first_path + i, .group = index, .next = direct->next};
 		direct->next = &group->members[i];
 	}
-	group->alive = weighted_members(config);
+	group->in_use.members = weighted_members(config);
 	fill_as_configured(config, &buckets);
 	note_weights(config, group, &buckets);
 	return group_publish(router, index, &buckets);

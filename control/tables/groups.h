@@ -13,7 +13,8 @@ void groups_free(struct router *router);
 
 /*
  * Takes the buckets of members that have gone down, and gives some to those that have come up.
- * No other bucket moves. After a failure, the rest is left for router_catch_up().
+ * No other bucket moves. After a failure, or a turn's worth of work (-EAGAIN), the rest is left for
+ * router_catch_up().
  */
 int groups_refresh(struct router *router);
 
@@ -23,7 +24,7 @@ int group_publish(struct router *router, uint32_t group, const struct lb_buckets
 
 static inline bool group_member_alive(const struct group *group, uint32_t member)
 {
-	return group->alive >> member & 1;
+	return group->in_use.members >> member & 1;
 }
 
 #endif

@@ -64,10 +64,22 @@ int interfaces_load(struct router *router, const struct port_facts *facts)
 	return 0;
 }
 
+static bool is_on_device(const struct router *router, uint32_t port, uint32_t device_port)
+{
+	return port == device_port || router->config->ports[port].parent == device_port;
+}
+
 void interfaces_set_link(struct router *router, uint32_t port, bool up, double speed_bps)
 {
+	bool failed = router->ports[port].facts.up && !up;
+
+	for (uint32_t i = 0; failed && i < router->n_nexthops; i++) {
+		if (router->nexthops[i].users &&
+		    is_on_device(router, router->nexthops[i].port, port))
+			nexthop_hold_up(router, i);
+	}
 	for (uint32_t i = 0; i < router->config->n_ports; i++) {
-		if (i == port || router->config->ports[i].parent == port) {
+		if (is_on_device(router, i, port)) {
 			router->ports[i].facts.up = up;
 			router->ports[i].facts.speed_bps = speed_bps;
 		}

@@ -17,7 +17,12 @@ int lsps_create(struct router *router)
 		return -ENOMEM;
 	for (uint32_t i = 0; !error && i < router->config->n_lsps; i++) {
 		struct lsp *lsp = &router->lsps[i];
+		uint32_t backup = router->config->lsps[i].backup;
 
+		if (backup != CONFIG_NONE) {
+			lsp->next_protected = router->lsps[backup].first_protected;
+			router->lsps[backup].first_protected = lsp;
+		}
 		lsp->direct.group = CONFIG_NONE;
 		lsp->nexthop = CONFIG_NONE;
 		lsp->unpublished = true;
@@ -61,16 +66,21 @@ void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *e
 	}
 }
 
-static int publish_use(struct router *router, const struct lsp_use *use,
-                       const struct lsp_exit *exit, unsigned flags)
+/* Gives an exit to each use of `user`, with `set`. */
+static int publish_uses(struct router *router, const struct lsp *user, const struct lsp_exit *exit,
+                        unsigned flags, int (*set)(struct dataplane *, uint32_t, struct action))
 {
-	struct action action = action_make(ACTION_DROP, 0, DROP_LSP_DOWN);
 	int error = 0;
 
-	if (exit->nexthop != CONFIG_NONE)
-		error = dataplane_make_send(router->dataplane, nexthop_slot(exit->nexthop),
-		                            exit->labels, exit->n_labels, flags, &action);
-	return error ?: dataplane_set_path(router->dataplane, use->path, action);
+	for (const struct lsp_use *use = &user->direct; use && !error; use = use->next) {
+		struct action action = action_make(ACTION_DROP, 0, DROP_LSP_DOWN);
+
+		if (exit->nexthop != CONFIG_NONE)
+			error = dataplane_make_send(router->dataplane, nexthop_slot(exit->nexthop),
+			                            exit->labels, exit->n_labels, flags, &action);
+		error = error ?: set(router->dataplane, use->path, action);
+	}
+	return error;
 }
 
 int lsp_publish(struct router *router, uint32_t index)
@@ -78,12 +88,15 @@ int lsp_publish(struct router *router, uint32_t index)
 	struct lsp *lsp = &router->lsps[index];
 	unsigned flags = target_flags(&router->config->lsps[index].target);
 	struct lsp_exit exit;
-	int error = 0;
 
 	lsp_find_exit(router, index, &exit);
 	lsp->nexthop = exit.nexthop;
-	for (const struct lsp_use *use = &lsp->direct; use && !error; use = use->next)
-		error = publish_use(router, use, &exit, flags);
+
+	int error = publish_uses(router, lsp, &exit, flags, dataplane_set_path);
+
+	for (const struct lsp *user = lsp->first_protected; user && !error;
+	     user = user->next_protected)
+		error = publish_uses(router, user, &exit, flags, dataplane_set_backup);
 	lsp->unpublished = error != 0;
 	router->unpublished |= lsp->unpublished;
 	return error;
@@ -107,6 +120,21 @@ const char *lsp_down_reason(const struct router *router, uint32_t index)
 	if (lsp->nexthop == CONFIG_NONE)
 		return lsp->trouble ?: "it has no path";
 	return nexthop_trouble(router, lsp->nexthop);
+}
+
+uint32_t lsp_carrier(const struct router *router, uint32_t lsp)
+{
+	uint32_t backup = router->config->lsps[lsp].backup;
+
+	if (backup != CONFIG_NONE && nexthop_standing(router, router->lsps[backup].nexthop) >
+	                                     nexthop_standing(router, router->lsps[lsp].nexthop))
+		return backup;
+	return lsp;
+}
+
+enum standing lsp_standing(const struct router *router, uint32_t lsp)
+{
+	return nexthop_standing(router, router->lsps[lsp_carrier(router, lsp)].nexthop);
 }
 
 struct traffic lsp_traffic(const struct router *router, uint32_t lsp)

@@ -19,16 +19,21 @@ int lsps_create(struct router *router);
 void lsps_free(struct router *router);
 
 /*
- * Makes all of an LSP's uses follow its present path. No packet is lost: each takes the old path or
- * the new one. After a failure, the LSP is left for router_catch_up().
+ * Makes all of an LSP's uses, and those of the LSPs whose backup it is, follow its present path. No
+ * packet is lost: each takes the old path or the new one. After a failure, the LSP is left for
+ * router_catch_up().
  */
 int lsp_publish(struct router *router, uint32_t lsp);
 int lsps_publish_pending(struct router *router);
 
 void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *exit);
 
-/* Why it cannot carry traffic, or NULL if it is up. */
+/* Why its own path is down or held, or NULL if that is up. */
 const char *lsp_down_reason(const struct router *router, uint32_t lsp);
+/* The LSP whose path its packets take now: itself, or its backup. */
+uint32_t lsp_carrier(const struct router *router, uint32_t lsp);
+/* Of that path. */
+enum standing lsp_standing(const struct router *router, uint32_t lsp);
 
 /* Over all its uses. */
 struct traffic lsp_traffic(const struct router *router, uint32_t lsp);

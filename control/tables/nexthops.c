@@ -5,6 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "config/units.h"
+#include "control/log.h"
+
 static int compare(const void *left, const void *right)
 {
 	const struct neighbor *a = left, *b = right;
@@ -62,19 +65,46 @@ void nexthop_release(struct router *router, uint32_t index)
 	dataplane_remove_nexthop(router->dataplane, nexthop_slot(index));
 }
 
+static const char *why_down(const struct router *router, const struct neighbor *neighbor)
+{
+	if (!router->ports[neighbor->port].facts.up)
+		return "its port has no link";
+	if (neighbor->silent)
+		return "BFD has lost its next hop";
+	return neighbor->has_mac ? NULL : "its next hop's MAC is not known";
+}
+
+enum standing nexthop_standing(const struct router *router, uint32_t index)
+{
+	if (index == CONFIG_NONE || why_down(router, &router->nexthops[index]))
+		return STANDING_DOWN;
+	return damper_holds(&router->nexthops[index].damper) ? STANDING_HELD : STANDING_UP;
+}
+
+const char *standing_name(enum standing standing)
+{
+	static const char *const names[] = {
+		[STANDING_DOWN] = "down", [STANDING_HELD] = "held", [STANDING_UP] = "up"};
+
+	return names[standing];
+}
+
 const char *nexthop_trouble(const struct router *router, uint32_t index)
+{
+	if (nexthop_standing(router, index) == STANDING_HELD)
+		return "its next hop is held after a failure";
+	return why_down(router, &router->nexthops[index]);
+}
+
+/* In this order, so that one which returns is never taken to be alive before its time. */
+void nexthop_publish_health(struct router *router, uint32_t index)
 {
 	const struct neighbor *neighbor = &router->nexthops[index];
 
-	if (!router->ports[neighbor->port].facts.up)
-		return "its port has no link";
-	return neighbor->has_mac ? neighbor->holdup : "its next hop's MAC is not known";
-}
-
-void nexthop_publish_health(struct router *router, uint32_t index)
-{
+	dataplane_set_nexthop_health(router->dataplane, nexthop_slot(index), NEXTHOP_SETTLED,
+	                             !damper_holds(&neighbor->damper));
 	dataplane_set_nexthop_health(router->dataplane, nexthop_slot(index), NEXTHOP_USABLE,
-	                             !nexthop_trouble(router, index));
+	                             router->ports[neighbor->port].facts.up && neighbor->has_mac);
 }
 
 void nexthop_learn(struct router *router, uint32_t index, const struct mac_address *mac)
@@ -93,11 +123,47 @@ void nexthop_learn(struct router *router, uint32_t index, const struct mac_addre
 	nexthop_publish_health(router, index);
 }
 
-void nexthop_hold_up(struct router *router, uint32_t index, const char *why)
+/* BFD's thread has told the workers itself. */
+void nexthop_set_silent(struct router *router, uint32_t index, bool silent)
 {
-	router->unpublished |= !router->nexthops[index].holdup != !why;
-	router->nexthops[index].holdup = why;
+	router->unpublished |= router->nexthops[index].silent != silent;
+	router->nexthops[index].silent = silent;
+}
+
+void nexthop_hold_up(struct router *router, uint32_t index)
+{
+	damper_fail(&router->nexthops[index].damper);
+	router->unpublished = true;
 	nexthop_publish_health(router, index);
+}
+
+static void log_hold(const struct router *router, const struct neighbor *neighbor)
+{
+	char address[IP_TEXT_SIZE], wait[DURATION_TEXT_SIZE];
+
+	log_info("next hop %s on %s: works again, and is held for %s",
+	         ip_address_format(&neighbor->address, address),
+	         router->config->ports[neighbor->port].name,
+	         duration_format(neighbor->damper.wait_us, wait));
+}
+
+void nexthops_end_holds(struct router *router, uint64_t now_us)
+{
+	for (uint32_t i = 0; i < router->n_nexthops; i++) {
+		struct neighbor *neighbor = &router->nexthops[i];
+		const struct damper before = neighbor->damper;
+
+		if (!neighbor->users || why_down(router, neighbor))
+			continue;
+		damper_advance(&neighbor->damper, router->config->hold_time_us,
+		               router->config->max_hold_time_us, now_us);
+		if (neighbor->damper.phase == before.phase)
+			continue;
+		if (damper_holds(&neighbor->damper))
+			log_hold(router, neighbor);
+		router->unpublished = true;
+		nexthop_publish_health(router, i);
+	}
 }
 
 int nexthops_create(struct router *router)

@@ -20,11 +20,18 @@ int nexthop_acquire(struct router *router, uint32_t port, const struct ip_addres
 /* The user's entries in the data plane must no longer name it. */
 void nexthop_release(struct router *router, uint32_t nexthop);
 
-/* Workers follow these two at once, and groups get new tables at the next router_catch_up(). */
+/* Workers follow these at once, and groups get new tables at the next router_catch_up(). */
 void nexthop_learn(struct router *router, uint32_t nexthop, const struct mac_address *mac_or_null);
-void nexthop_hold_up(struct router *router, uint32_t nexthop, const char *why_or_null);
+void nexthop_set_silent(struct router *router, uint32_t nexthop, bool silent);
+/* For one that has failed: it is held until it has worked again for its hold time. */
+void nexthop_hold_up(struct router *router, uint32_t nexthop);
+/* Counts those times, and so is called often. */
+void nexthops_end_holds(struct router *router, uint64_t now_us);
 
-/* Why nothing should be sent to it, or NULL if it is alive. */
+/* Of CONFIG_NONE, it is down. */
+enum standing nexthop_standing(const struct router *router, uint32_t nexthop);
+const char *standing_name(enum standing standing);
+/* Why it is down or held, or NULL if it is up. */
 const char *nexthop_trouble(const struct router *router, uint32_t nexthop);
 /* Tells the workers of that. */
 void nexthop_publish_health(struct router *router, uint32_t nexthop);

@@ -26,6 +26,16 @@ static void join_nexthop(struct lb_partition *partition, const struct router_con
 		lb_partition_join(partition, item, config->ports[port].parent);
 }
 
+/* Returns false for a computed LSP. */
+static bool join_fixed(struct lb_partition *partition, const struct router_config *config,
+                       uint32_t item, const struct config_lsp *lsp)
+{
+	if (lsp->target.kind == CONFIG_TARGET_COMPUTED)
+		return false;
+	join_nexthop(partition, config, item, lsp->target.index);
+	return true;
+}
+
 /* A computed LSP may be rerouted to any of the router's links. */
 static void join_ports(struct lb_partition *partition, const struct router_config *config,
                        uint32_t item, const struct config_group *group)
@@ -35,10 +45,10 @@ static void join_ports(struct lb_partition *partition, const struct router_confi
 	for (uint32_t i = 0; i < group->n_members; i++) {
 		const struct config_lsp *lsp = &config->lsps[group->members[i].lsp];
 
-		if (lsp->target.kind == CONFIG_TARGET_COMPUTED)
-			any_computed = true;
-		else
-			join_nexthop(partition, config, item, lsp->target.index);
+		any_computed |= !join_fixed(partition, config, item, lsp);
+		if (lsp->backup != CONFIG_NONE)
+			any_computed |=
+				!join_fixed(partition, config, item, &config->lsps[lsp->backup]);
 	}
 	if (!any_computed)
 		return;

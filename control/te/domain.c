@@ -7,6 +7,7 @@
 #include "control/log.h"
 #include "control/tables/groups.h"
 #include "control/tables/interfaces.h"
+#include "control/tables/lsps.h"
 #include "control/te/decisions.h"
 #include "dataplane/totals.h"
 
@@ -105,11 +106,12 @@ static void describe_group(struct domain *domain, uint32_t position)
 	group_read_buckets(domain->router, group->index, &group->buckets);
 	for (uint32_t i = 0; i < config->n_members; i++) {
 		struct lb_member *member = &domain->balanced[position].members[i];
+		uint32_t carrier = lsp_carrier(domain->router, config->members[i].lsp);
 
 		member->weight = config->members[i].weight;
 		member->dead = !group_member_alive(&domain->router->groups[group->index], i);
-		member->hops = count_hops(domain->router, config->members[i].lsp);
-		find_links(domain, config->members[i].lsp, member);
+		member->hops = count_hops(domain->router, carrier);
+		find_links(domain, carrier, member);
 	}
 }
 

@@ -90,7 +90,7 @@ static __rte_noinline void spread(struct worker *worker, const struct input *inp
 		forward(worker, input->interface, shares[own], counts[own]);
 }
 
-static unsigned poll_input(struct worker *worker, const struct input *input)
+static unsigned poll_input(struct worker *worker, struct input *input)
 {
 	struct rte_mbuf *mbufs[BURST_SIZE];
 	unsigned n =
@@ -98,6 +98,8 @@ static unsigned poll_input(struct worker *worker, const struct input *input)
 			? rte_ring_sc_dequeue_burst(input->ring, (void **)mbufs, BURST_SIZE, NULL)
 			: rte_eth_rx_burst(input->device_id, input->queue, mbufs, BURST_SIZE);
 
+	if (backlog_note(&input->backlog, n))
+		counter_add(&worker->burst->counters.interfaces[input->interface].overruns, 1);
 	if (n > 0 && input->spread)
 		spread(worker, input, mbufs, n);
 	else if (n > 0)
@@ -177,6 +179,7 @@ void worker_run(struct worker *worker)
 	while (!READ_ONCE(*worker->stop)) {
 		unsigned n = worker_poll(worker);
 
+		counter_add(&worker->burst->counters.worker.turns, 1);
 		rte_rcu_qsbr_quiescent(worker->qsbr, worker->id);
 		if (n > 0) {
 			idle_note_work(&idle, n);
@@ -188,5 +191,7 @@ void worker_run(struct worker *worker)
 		if (sleep_us > 0)
 			sleep_for(worker, sleep_us);
 	}
+	while (poll_injections(worker, CLIENT_BFD) > 0) /* its farewells */
+		continue;
 	rte_rcu_qsbr_thread_offline(worker->qsbr, worker->id);
 }

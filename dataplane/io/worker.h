@@ -8,6 +8,7 @@
 #include <rte_ring.h>
 
 #include "dataplane/burst.h"
+#include "dataplane/io/backlog.h"
 
 enum {
 	MAX_URGENT = 64
@@ -24,6 +25,7 @@ struct input {
 	struct spread *spread; /* or NULL */
 	uint16_t device_id, queue;
 	uint16_t interface;
+	struct backlog backlog;
 };
 
 struct output {

@@ -116,7 +116,9 @@ static int wire_inputs(struct workers *workers, unsigned index, const struct wor
 		struct worker *worker = workers->threads[owner].worker;
 		struct input *input = &worker->inputs[worker->n_inputs++];
 
-		*input = (struct input){NULL, NULL, device->device.id, queue, device->interface};
+		*input = (struct input){.device_id = device->device.id,
+		                        .queue = queue,
+		                        .interface = device->interface};
 		if (device->spread && workers->n_workers > 1 && wire_spread(workers, owner, input))
 			return -ENOMEM;
 	}

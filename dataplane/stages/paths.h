@@ -4,6 +4,7 @@
 #ifndef SHUNT_DATAPLANE_STAGES_PATHS_H
 #define SHUNT_DATAPLANE_STAGES_PATHS_H
 
+#include "dataplane/detour.h"
 #include "dataplane/stages/send.h"
 
 HOT size_t group_path(const struct tables *tables, struct group group, size_t bucket)
@@ -16,7 +17,12 @@ HOT bool path_is_alive(const struct tables *tables, struct action path)
 	return READ_ONCE(nexthop_of(tables, path)->health) == NEXTHOP_ALIVE;
 }
 
-/* Finds what a path does now: its backup if only that is alive. Returns whether either is. */
+HOT bool path_works(const struct tables *tables, struct action path)
+{
+	return (READ_ONCE(nexthop_of(tables, path)->health) & NEXTHOP_WORKS) == NEXTHOP_WORKS;
+}
+
+/* Finds what a path does now: its backup if that is healthier. Returns whether it is alive. */
 HOT bool load_path(const struct tables *tables, size_t path, struct action *action)
 {
 	*action = action_load(tables->paths + path);
@@ -25,29 +31,29 @@ HOT bool load_path(const struct tables *tables, size_t path, struct action *acti
 
 	struct action backup = action_load(tables->backups + path);
 
-	if (!path_is_alive(tables, backup))
-		return false;
-	*action = backup;
-	return true;
+	if (path_is_alive(tables, backup)) {
+		*action = backup;
+		return true;
+	}
+	if (path_works(tables, backup) && !path_works(tables, *action))
+		*action = backup;
+	return false;
 }
 
 /*
  * For a flow whose member's next hop is dead, until the group's next table: that member if it has a
- * backup, or else another. An odd stride visits every bucket, and differs by flow, so the survivors
- * share the load by their weights. If there is none, the flow stays, as its link may be back by
- * now.
+ * backup, or else another. If there is none, the flow stays, as its link may be back by now.
  */
-APART size_t find_detour(const struct tables *tables, struct group group, uint64_t hash)
+APART size_t find_detour(const struct tables *tables, struct group group, size_t bucket)
 {
 	for (size_t i = 0; group_can_detour(group) && i < BUCKET_COUNT; i++) {
-		size_t bucket = (hash_bucket(hash) + i * (hash >> 40 | 1)) % BUCKET_COUNT;
-		size_t path = group_path(tables, group, bucket);
+		size_t path = group_path(tables, group, detour_bucket(bucket, i));
 		struct action action;
 
 		if (load_path(tables, path, &action))
 			return path;
 	}
-	return group_path(tables, group, hash_bucket(hash));
+	return group_path(tables, group, bucket);
 }
 
 HOT struct fate send_on_path(struct context c, struct packet p, size_t path, struct action action,
@@ -71,7 +77,7 @@ HOT struct fate send_in_group(struct context c, struct packet p, struct action b
 	if (unlikely(!path_is_alive(c.tables, action))) {
 		if (c.express)
 			return stopped(VERDICT_UNUSUAL);
-		path = find_detour(c.tables, group, hash);
+		path = find_detour(c.tables, group, bucket);
 		load_path(c.tables, path, &action);
 	}
 

@@ -61,6 +61,7 @@ def test_h11_losing_a_member_moves_only_its_flows(rig, balance):
         True, False, True]
 
     set_carrier(rig, router, "north", "up")
+    wait_for("the hold to end", lambda: router.named("groups")["all"]["members"][1]["buckets"])
     after = ports_taken(wires)
     returned = {flow for flow in during if after[flow] != during[flow]}
     assert {after[flow] for flow in returned} == {"north"}

@@ -1,0 +1,148 @@
+#include "control/bfd/peer.h"
+
+#include <sys/param.h>
+
+#include "control/tables/nexthops.h"
+#include "dataplane/totals.h"
+
+enum {
+	ONE_HOP_TTL = 255,
+	SOURCE_PORTS = 0xc000 /* 49152 to 65535 */
+};
+
+static struct bfd_status status_of(const struct bfd_session *session)
+{
+	return (struct bfd_status){session->state, session->remote.state, session->diagnostic,
+	                           session->failed, session->failures};
+}
+
+void bfd_peer_init(struct bfd_peer *peer, const struct router *router,
+                   const struct config_bfd_peer *config, uint32_t number)
+{
+	const struct config_nexthop *nexthop = &router->config->nexthops[config->nexthop];
+	uint32_t parent = router->config->ports[nexthop->port].parent;
+
+	*peer = (struct bfd_peer){
+		.config = config,
+		.dataplane = router->dataplane,
+		.port = nexthop->port,
+		.device_port = parent == CONFIG_NONE ? nexthop->port : parent,
+		.own_mac = router->ports[nexthop->port].facts.mac,
+		.udp = {.ip = {config->source, nexthop->address, ONE_HOP_TTL, TOS_NETWORK_CONTROL},
+	                .source_port = (uint16_t)number | SOURCE_PORTS,
+	                .destination_port = PORT_BFD},
+	};
+	bfd_session_init(&peer->session, number, config->interval_us, config->multiplier);
+	peer->status = status_of(&peer->session);
+}
+
+/* Under a label, a packet from afar could arrive with any TTL. */
+static enum bfd_verdict admit(struct bfd_peer *peer, const struct punt *punt, uint64_t now_us)
+{
+	struct udp_datagram datagram;
+	struct bfd_message message;
+
+	if (!packet_read_udp(punt, &datagram))
+		return BFD_BAD_UDP;
+	if (datagram.fields.ip.ttl != ONE_HOP_TTL || punt->payload != punt->stack)
+		return BFD_NOT_ONE_HOP;
+
+	enum bfd_verdict verdict = bfd_message_read(datagram.data, datagram.size, &message);
+
+	return verdict == BFD_ACCEPTED ? bfd_session_receive(&peer->session, &message, now_us)
+	                               : verdict;
+}
+
+void bfd_peer_receive(struct bfd_peer *peer, const struct punt *punt, uint64_t now_us)
+{
+	enum bfd_verdict verdict = admit(peer, punt, now_us);
+
+	if (verdict == BFD_ACCEPTED) {
+		counter_add(&peer->counters.received, 1);
+		peer->due_us = 0;
+	} else {
+		counter_add(&peer->counters.discarded[verdict], 1);
+	}
+}
+
+/* To the MAC that traffic goes to, since that is what the session vouches for. */
+static void send_message(struct bfd_peer *peer, struct bfd_message message)
+{
+	struct packet_buffer packet;
+	struct mac_address mac;
+
+	if (!dataplane_nexthop_mac(peer->dataplane, nexthop_slot(peer->config->nexthop), mac.bytes))
+		return;
+	packet_init(&packet);
+	bfd_message_write(&message, packet_append(&packet, NULL, BFD_MESSAGE_SIZE));
+	packet_push_udp(&packet, &peer->udp);
+	packet_push_ethernet(&packet, &mac, &peer->own_mac);
+	if (!inject(peer->dataplane, CLIENT_BFD, INJECT_FRAME, peer->port, packet.head,
+	            packet.size))
+		counter_add(&peer->counters.sent, 1);
+}
+
+/* The hold begins here, so that traffic cannot return before the event loop hears of a failure. */
+static bool publish(struct bfd_peer *peer)
+{
+	const uint16_t nexthop = nexthop_slot(peer->config->nexthop);
+	struct bfd_status status = status_of(&peer->session);
+
+	__atomic_store_n(&peer->counters.send_interval_us,
+	                 bfd_session_send_interval_us(&peer->session), __ATOMIC_RELAXED);
+	__atomic_store_n(&peer->counters.detection_us, bfd_session_detection_us(&peer->session),
+	                 __ATOMIC_RELAXED);
+	if (memcmp(&status, &peer->status, sizeof(status)) == 0)
+		return false;
+	if (status.failures != peer->status.failures)
+		dataplane_set_nexthop_health(peer->dataplane, nexthop, NEXTHOP_SETTLED, false);
+	dataplane_set_nexthop_health(peer->dataplane, nexthop, NEXTHOP_ANSWERS, !status.failed);
+	__atomic_store(&peer->status, &status, __ATOMIC_RELEASE);
+	return true;
+}
+
+bool bfd_peer_serve(struct bfd_peer *peer, uint64_t now_us, uint64_t read_until_us,
+                    struct lb_random *random)
+{
+	struct bfd_session *session = &peer->session;
+	uint64_t overruns = totals_interface(peer->dataplane, peer->device_port).overruns;
+
+	if (overruns != peer->overruns)
+		bfd_session_excuse(session, now_us);
+	peer->overruns = overruns;
+	bfd_session_judge(session, read_until_us);
+
+	bool changed = publish(peer);
+
+	while (bfd_session_next_send_us(session) <= now_us)
+		send_message(peer, bfd_session_send(session, now_us, lb_random_next(random)));
+	peer->due_us = MIN(bfd_session_next_send_us(session), bfd_session_deadline_us(session));
+	return changed;
+}
+
+void bfd_peer_stop(struct bfd_peer *peer)
+{
+	bfd_session_stop(&peer->session);
+	send_message(peer, bfd_session_send(&peer->session, 0, 0));
+}
+
+struct bfd_status bfd_peer_status(const struct bfd_peer *peer)
+{
+	struct bfd_status status;
+
+	__atomic_load(&peer->status, &status, __ATOMIC_ACQUIRE);
+	return status;
+}
+
+struct bfd_counters bfd_peer_counters(const struct bfd_peer *peer)
+{
+	const struct bfd_counters *own = &peer->counters;
+	struct bfd_counters copy = {.sent = counter_read(&own->sent),
+	                            .received = counter_read(&own->received),
+	                            .send_interval_us = counter_read(&own->send_interval_us),
+	                            .detection_us = counter_read(&own->detection_us)};
+
+	for (int cause = 0; cause < BFD_DISCARD_COUNT; cause++)
+		copy.discarded[cause] = counter_read(&own->discarded[cause]);
+	return copy;
+}
