@@ -14,6 +14,7 @@
 	"control: 0\n"                                                                            \
 	"network: %s/network.yaml\n"                                                              \
 	"icmp: {rate: 5, extensions: false}\n"                                                    \
+	"frr: {pathspace: a, interval: 200ms, hold: 30s}\n"                                       \
 	"\nports:\n"                                                                              \
 	"  east: {device: \"memif:/run/m,id=1\", mac: \"02:00:00:00:00:01\", "                    \
 	"addresses: [10.0.2.1/30, \"2001:db8::1/64\"], mpls: true, bandwidth: 2500M, mtu: 9000, " \
