@@ -11,7 +11,7 @@ from tests.system.replay import router, write_yaml
 
 def write_router(path, section, entries):
     """Each entry is a key and the label that it sends. PyYAML would take minutes over a million."""
-    with write_yaml(path, router()).open("a") as file:
+    with write_yaml(path, router(icmp={"rate": 0})).open("a") as file:
         file.write(f"{section}:\n")
         file.writelines(f"  {key}: {{port: east, via: 10.0.2.2, out: {label}}}\n"
                         for key, label in entries)
