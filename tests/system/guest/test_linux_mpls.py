@@ -4,7 +4,8 @@
 
 Each LSP is set up alike in both directions. So each of its steps is taken by Linux on the way east
 and by Shunt on the way west, or the reverse, and the next step is the other's. Link N joins nodes
-N and N + 1, which are 10.0.N.1 and 10.0.N.2 on it. Both Linux routers are in one guest.
+N and N + 1, which are 10.0.N.1 and 10.0.N.2 on it. Both Linux routers are in one guest. No node is
+told a MAC address.
 """
 
 import random
@@ -22,7 +23,7 @@ from tests.system.guest.machine import VIRTIO, Guest, Nic
 
 pytestmark = pytest.mark.full
 
-LINKS, LABELED_LINKS, LINUX_NODES, SHUNT_NODES = range(5), (1, 2, 3), (1, 3), (2, 4)
+LABELED_LINKS = (1, 2, 3)
 MTU = 1508  # a host's full packet under two labels
 
 
@@ -98,10 +99,6 @@ def address(link, node):
     return f"10.0.{link}.{node - link + 1}"
 
 
-def mac(link, node):
-    return f"02:00:00:00:0{link}:0{node}"
-
-
 def entries(node):
     """What the node holds: (label or address, labels that go on, link, next hop)."""
     for way in EAST, WEST:
@@ -117,8 +114,6 @@ def set_up_linux(guest, node):
     for link in node - 1, node:
         commands += [f"link set eth{link} mtu {MTU} up",
                      f"address add {address(link, node)}/24 dev eth{link}"]
-        peer = 2 * link + 1 - node
-        commands += [f"neigh add {address(link, peer)} lladdr {mac(link, peer)} dev eth{link}"]
     for key, labels, _, via in entries(node):
         stack = "/".join(map(str, labels))
         if isinstance(key, int):
@@ -136,15 +131,12 @@ def set_up_linux(guest, node):
 
 def start_shunt(namespace, node):
     config = {"router": {"name": f"shunt{node}", "id": f"10.255.0.{node}"},
-              "ports": {}, "labels": {}, "routes": {}, "neighbors": []}
+              "ports": {}, "labels": {}, "routes": {}}
     for link in node - 1, node:
-        namespace.set_link(f"link{link}", "address", mac(link, node), "mtu", str(MTU), "up")
+        namespace.set_link(f"link{link}", "mtu", str(MTU), "up")
         config["ports"][f"port{link}"] = {
             "device": f"af-packet:link{link}", "addresses": f"{address(link, node)}/24",
             "mtu": MTU, "mpls": link in LABELED_LINKS}
-        peer = 2 * link + 1 - node
-        config["neighbors"].append(
-            {"port": f"port{link}", "address": address(link, peer), "mac": mac(link, peer)})
     for key, labels, link, via in entries(node):
         section, key = ("labels", key) if isinstance(key, int) else ("routes", f"{key}/32")
         config[section][key] = {"port": f"port{link}", "via": via, "out": labels}
@@ -157,11 +149,10 @@ def set_up_host(host, node, link, way):
     """The host at the end of that way."""
     device, gateway = f"link{link}", address(link, node - way.step)
     host.run("ethtool", "-K", device, "tx", "off")
-    host.set_link(device, "address", mac(link, node), "up")
+    host.set_link(device, "up")
     for own in [f"{address(link, node)}/24", *(way.address(n + 1) for n in range(len(LSPS)))]:
         host.run("ip", "address", "add", own, "dev", device)
     host.run("ip", "route", "add", "default", "via", gateway)
-    host.run("ip", "neigh", "add", gateway, "lladdr", mac(link, node - way.step), "dev", device)
 
 
 def build_path(sandbox):
@@ -170,12 +161,13 @@ def build_path(sandbox):
     west, shunt2, shunt4, east = (sandbox.namespace() for _ in range(4))
     captures = [word for link in LABELED_LINKS for word in (
         "-object", f"filter-dump,id=dump{link},netdev=link{link},maxlen=128,file=/run/{link}.pcap")]
-    guest = Guest(outside, [Nic(f"link{link}", VIRTIO, mac(link, link | 1)) for link in range(4)],
-                  ["virtio_net", "mpls_router", "mpls_iptunnel", "mpls_gso"], captures)
+    nics = [Nic(f"link{link}", VIRTIO, f"02:00:00:00:00:0{link}") for link in range(4)]
+    guest = Guest(outside, nics, ["virtio_net", "mpls_router", "mpls_iptunnel", "mpls_gso"],
+                  captures)
     for link, namespace in enumerate([west, shunt2, shunt2, shunt4]):
         outside.set_link(f"link{link}", "netns", str(namespace.pid))
     shunt4.connect("link4", east, "link4")
-    for node in LINUX_NODES:
+    for node in 1, 3:
         set_up_linux(guest, node)
     set_up_host(west, 0, 0, WEST)
     set_up_host(east, 5, 4, EAST)

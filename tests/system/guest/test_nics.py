@@ -3,9 +3,10 @@
 import re
 
 import pytest
+from scapy.layers.l2 import ARP
 
 from demo.waiting import wait_for
-from tests.system.frames import Entry, flows, ipv4, of_size, rx, tx
+from tests.system.frames import BROADCAST, Entry, flows, ipv4, of_size, rx, tx
 from tests.system.guest.machine import PATIENCE_S, VIRTIO, Guest, Nic, pci_address
 from tests.system.guest.router import GuestRouter
 from tests.system.live.rig import peer_mac, port_mac, router_config, toward
@@ -85,6 +86,15 @@ class Bench:
                 into, out, [rx([label + 10], packet, into, vlans=[VLAN]) for packet in packets],
                 [tx([Entry(label + 110, 63)], packet, out, vlans=[VLAN]) for packet in packets])
 
+    def check_arp(self):
+        for port in self._wires:
+            peer = toward(port)["via"]
+            own = peer.removesuffix("2") + "1"
+            request = ARP(op="who-has", hwsrc=peer_mac(port), psrc=peer, pdst=own)
+            reply = ARP(op="is-at", hwsrc=port_mac(port), psrc=own, hwdst=peer_mac(port), pdst=peer)
+            self.expect(port, port, [rx([], bytes(request), port, BROADCAST, ethertype=0x0806)],
+                        [tx([], bytes(reply), port, ethertype=0x0806)])
+
     def check_rings_wrap(self):
         """Each batch fits the smallest ring, and in all they fill the largest twice."""
         packets = flows(200)
@@ -133,6 +143,7 @@ def check_plain_configuration_on_small_pages(bench):
     assert "warning" not in router.log()
     assert bench.pages_in_use(SMALL_PAGES) * 2**21 >= 4 * 1024 * 2048  # four rings of buffers
     assert router.named("ports")["east"]["bandwidth_bps"] == 10**9
+    bench.check_arp()
     bench.check_labels_and_ip()
     for nic in NICS[:2]:
         for state in ("down", "up"):
