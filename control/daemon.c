@@ -157,8 +157,7 @@ static int start(struct loop *loop, const struct router_config *config,
 	if (!error)
 		error = logged(start_workers(loop), "the workers");
 	if (!error)
-		error = logged(sharing_start(daemon->router, &daemon->devices, loop->events,
-		                             &loop->sharing),
+		error = logged(sharing_start(daemon, loop->events, &loop->sharing),
 		               "the XDP programs");
 	if (!error)
 		error = logged(bfd_start(daemon->bfd), "BFD");

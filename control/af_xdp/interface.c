@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include <linux/ethtool.h>
+#include <linux/if_vlan.h>
 #include <linux/sockios.h>
 
 static int read_link(int fd, struct ifreq request, struct shared_interface *interface)
@@ -56,4 +57,45 @@ int shared_interface_read(const char *name, struct shared_interface *interface)
 	read_driver(fd, request, interface);
 	close(fd);
 	return error;
+}
+
+static bool is_vlan_of(int fd, const char *name, const char *parent, unsigned vlan)
+{
+	struct vlan_ioctl_args request = {.cmd = GET_VLAN_VID_CMD};
+
+	snprintf(request.device1, sizeof(request.device1), "%s", name);
+	if (ioctl(fd, SIOCGIFVLAN, &request) != 0 || request.u.VID != (int)vlan)
+		return false;
+	request.cmd = GET_VLAN_REALDEV_NAME_CMD;
+	return ioctl(fd, SIOCGIFVLAN, &request) == 0 && strcmp(request.u.device2, parent) == 0;
+}
+
+static unsigned find_vlan(const char *parent, unsigned vlan)
+{
+	/* Without the 8021q module there are none, and each question would try to load it. */
+	if (access("/proc/net/vlan", F_OK) != 0)
+		return 0;
+
+	struct if_nameindex *all = if_nameindex();
+	int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	unsigned index = 0;
+
+	for (const struct if_nameindex *each = all; each && each->if_index && !index; each++)
+		index = is_vlan_of(fd, each->if_name, parent, vlan) ? each->if_index : 0;
+	if (fd >= 0)
+		close(fd);
+	if (all)
+		if_freenameindex(all);
+	return index;
+}
+
+unsigned shared_interface_of(const struct router_config *config, uint32_t index)
+{
+	const struct config_port *port = &config->ports[index];
+	const struct config_device *device =
+		&config->ports[port->vlan ? port->parent : index].device;
+
+	if (device->kind != CONFIG_DEVICE_AF_XDP)
+		return 0;
+	return port->vlan ? find_vlan(device->target, port->vlan) : if_nametoindex(device->target);
 }

@@ -4,7 +4,7 @@
 #ifndef SHUNT_CONTROL_AF_XDP_INTERFACE_H
 #define SHUNT_CONTROL_AF_XDP_INTERFACE_H
 
-#include "config/address.h"
+#include "config/router.h"
 
 struct shared_interface {
 	unsigned index, mtu;
@@ -16,5 +16,8 @@ struct shared_interface {
 };
 
 int shared_interface_read(const char *name, struct shared_interface *interface);
+
+/* The index of Linux's own interface for an `af-xdp:` port, or for a VLAN on one; or 0. */
+unsigned shared_interface_of(const struct router_config *config, uint32_t port);
 
 #endif

@@ -1,6 +1,7 @@
 #include "control/af_xdp/port.h"
 
 #include <errno.h>
+#include <netpacket/packet.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -53,17 +54,15 @@ static int check_interface(struct af_xdp_port *port)
 }
 
 /* Linux answers ARP with the interface's MAC, so neighbors would send to no other. */
-static int check_macs_and_vlans(const struct af_xdp_port *port)
+static int check_macs(const struct af_xdp_port *port)
 {
 	const struct mac_address *mac = &port->interface.mac;
 	const char *name = config_of(port)->device.target;
 	char text[MAC_TEXT_SIZE];
-	bool has_vlans = false;
 
 	for (uint32_t i = 0; i < port->config->n_ports; i++) {
 		const struct config_port *other = &port->config->ports[i];
 
-		has_vlans |= other->parent == port->index;
 		if ((i == port->index || other->parent == port->index) && other->has_mac &&
 		    memcmp(&other->mac, mac, sizeof(*mac)) != 0)
 			return say(
@@ -71,10 +70,31 @@ static int check_macs_and_vlans(const struct af_xdp_port *port)
 				"it shares the MAC of %s, which is %s; remove `mac` from port %s",
 				name, mac_address_format(mac, text), other->name);
 	}
-	if (has_vlans && port->interface.strips_tags)
+	return 0;
+}
+
+/* Linux does not know of a sub-port's VLAN and groups, and so the NIC's filters would stop them. */
+static int let_vlans_in(struct af_xdp_port *port)
+{
+	const struct packet_mreq request = {.mr_ifindex = (int)port->interface.index,
+	                                    .mr_type = PACKET_MR_PROMISC};
+	const char *name = config_of(port)->device.target;
+	bool has_vlans = false;
+
+	for (uint32_t i = 0; i < port->config->n_ports; i++)
+		has_vlans |= port->config->ports[i].parent == port->index;
+	if (!has_vlans)
+		return 0;
+	if (port->interface.strips_tags)
 		say(port, 0,
 		    "%s may strip VLAN tags before XDP sees them; run `ethtool -K %s rxvlan off`",
 		    name, name);
+	port->promiscuity = socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0);
+	if (port->promiscuity < 0 ||
+	    setsockopt(port->promiscuity, SOL_PACKET, PACKET_ADD_MEMBERSHIP, &request,
+	               sizeof(request)) != 0)
+		return say(port, -errno, "%s cannot be made promiscuous: %s", name,
+		           strerror(errno));
 	return 0;
 }
 
@@ -158,7 +178,8 @@ static int write_object(struct af_xdp_port *port)
 int af_xdp_port_create(const struct router_config *config, uint32_t index,
                        struct af_xdp_port **result)
 {
-	struct af_xdp_port draft = {.config = config, .index = index, .claim = -1, .object = -1};
+	struct af_xdp_port draft = {
+		.config = config, .index = index, .claim = -1, .promiscuity = -1, .object = -1};
 	struct af_xdp_port *port = malloc(sizeof(*port));
 
 	if (!port)
@@ -168,13 +189,15 @@ int af_xdp_port_create(const struct router_config *config, uint32_t index,
 	int error = check_interface(port);
 
 	if (!error)
-		error = check_macs_and_vlans(port);
+		error = check_macs(port);
 	if (!error)
 		error = choose_queues(port);
 	if (!error)
 		error = claim_interface(port);
 	if (!error)
 		error = clear_interface(port);
+	if (!error)
+		error = let_vlans_in(port);
 	if (!error)
 		error = write_object(port);
 	if (error)
@@ -201,6 +224,8 @@ void af_xdp_port_free(struct af_xdp_port *port)
 	steering_free(port->steering);
 	if (port->object >= 0)
 		close(port->object);
+	if (port->promiscuity >= 0)
+		close(port->promiscuity);
 	if (port->claim >= 0)
 		close(port->claim);
 	free(port);

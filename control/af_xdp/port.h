@@ -15,6 +15,7 @@ struct af_xdp_port {
 	struct shared_interface interface;
 	unsigned n_queues; /* that the router reads */
 	int claim;         /* keeps other routers off the interface */
+	int promiscuity;   /* lasts while this is open; or -1 */
 	int object;        /* the file that the driver loads */
 	struct xdp_occupant program;
 	struct steering *steering;

@@ -9,6 +9,7 @@
 #include <linux/rtnetlink.h>
 
 #include "config/store/array.h"
+#include "control/host/host.h"
 #include "control/log.h"
 #include "dataplane/punt.h"
 #include "dataplane/wire.h"
@@ -111,8 +112,9 @@ static int listen_for_changes(struct sharing *sharing, struct event_base *events
 	return sharing->changed ? follow_addresses(sharing) : -ENOMEM;
 }
 
-static int configure(const struct af_xdp_port *port, const struct router *router)
+static int configure(const struct af_xdp_port *port, const struct daemon *daemon)
 {
+	const struct router *router = daemon->router;
 	struct steer_settings settings = {.lsp_ping_port = htons(PORT_LSP_PING)};
 
 	memcpy(settings.mac, port->interface.mac.bytes, sizeof(settings.mac));
@@ -122,14 +124,16 @@ static int configure(const struct af_xdp_port *port, const struct router *router
 		const struct config_port *other = &router->config->ports[i];
 
 		if (other->parent == port->index)
-			settings.vlans[other->vlan / 8] |= 1 << other->vlan % 8;
+			settings.vlans[other->vlan] = host_has_tap(daemon->host, i)
+			                                      ? STEER_VLAN_ROUTER
+			                                      : STEER_VLAN_SHARED;
 	}
 	return steering_configure(port->steering, &settings);
 }
 
-int sharing_start(const struct router *router, const struct devices *devices,
-                  struct event_base *events, struct sharing **result)
+int sharing_start(const struct daemon *daemon, struct event_base *events, struct sharing **result)
 {
+	const struct devices *devices = &daemon->devices;
 	struct sharing *sharing = calloc(1, sizeof(*sharing));
 
 	if (!sharing)
@@ -143,7 +147,7 @@ int sharing_start(const struct router *router, const struct devices *devices,
 	int error = sharing->n_ports > 0 ? listen_for_changes(sharing, events) : 0;
 
 	for (unsigned i = 0; !error && i < sharing->n_ports; i++)
-		error = configure(sharing->ports[i], router);
+		error = configure(sharing->ports[i], daemon);
 	if (error)
 		sharing_free(sharing);
 	else

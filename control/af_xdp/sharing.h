@@ -5,14 +5,13 @@
 #ifndef SHUNT_CONTROL_AF_XDP_SHARING_H
 #define SHUNT_CONTROL_AF_XDP_SHARING_H
 
-#include "control/ports/devices.h"
+#include "control/daemon.h"
 
 struct event_base;
 struct sharing;
 
 /* Comes after the workers start. Until then, Linux gets every frame. */
-int sharing_start(const struct router *router, const struct devices *devices,
-                  struct event_base *events, struct sharing **sharing);
+int sharing_start(const struct daemon *daemon, struct event_base *events, struct sharing **sharing);
 void sharing_free(struct sharing *sharing);
 
 #endif

@@ -83,6 +83,11 @@ unsigned host_interface_index(const struct host *host, uint32_t port)
 	return host->twins[port].index;
 }
 
+bool host_has_tap(const struct host *host, uint32_t port)
+{
+	return host->twins[port].fd >= 0;
+}
+
 uint32_t host_port_by_name(const struct host *host, const char *name)
 {
 	for (uint32_t i = 0; i < host->router->config->n_ports; i++) {

@@ -40,6 +40,8 @@ void host_follow_links(struct host *host);
 /* The Linux interface that has a port's addresses; NULL or 0 if there is none. */
 const char *host_interface_name(const struct host *host, uint32_t port);
 unsigned host_interface_index(const struct host *host, uint32_t port);
+/* Whether that is a tap, which gets only what the router gives it. */
+bool host_has_tap(const struct host *host, uint32_t port);
 
 /* The port of a Linux interface, or CONFIG_NONE. */
 uint32_t host_port_by_name(const struct host *host, const char *name);

@@ -15,6 +15,7 @@
 
 #include <linux/if_tun.h>
 
+#include "control/af_xdp/interface.h"
 #include "control/host/requests.h"
 #include "control/host/state.h"
 #include "control/log.h"
@@ -136,14 +137,10 @@ static int make_tap(struct twin *twin)
 
 static void make_twin(struct twin *twin, const struct config_port *port)
 {
-	int error = 0;
+	twin->index = shared_interface_of(twin->host->router->config, twin->port);
 
-	if (port->device.kind == CONFIG_DEVICE_AF_XDP) {
-		snprintf(twin->name, sizeof(twin->name), "%s", port->device.target);
-		twin->index = if_nametoindex(twin->name);
-	} else {
-		error = make_tap(twin);
-	}
+	int error = twin->index && if_indextoname(twin->index, twin->name) ? 0 : make_tap(twin);
+
 	if (error)
 		log_warning(
 			"port %s has only its configured neighbors, as its twin cannot be made: "

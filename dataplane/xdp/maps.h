@@ -8,21 +8,22 @@
 #include <linux/types.h>
 
 /* X(constant, name that people and scripts see) */
-#define STEER_VERDICTS(X)           \
-	/* For the router. */       \
-	X(MPLS, "mpls")             \
-	X(TRANSIT, "transit")       \
-	X(BFD, "bfd")               \
-	X(LSP_PING, "lsp-ping")     \
-	/* For Linux. */            \
-	X(HOST, "host")             \
-	X(GROUP, "group")           \
-	X(ND, "nd")                 \
-	X(DHCP, "dhcp")             \
-	X(NOT_IP, "not-ip")         \
-	X(OTHER_MAC, "other-mac")   \
-	X(OTHER_VLAN, "other-vlan") \
-	X(TRUNCATED, "truncated")   \
+#define STEER_VERDICTS(X)                                                 \
+	/* For the router. */                                             \
+	X(MPLS, "mpls")                                                   \
+	X(TRANSIT, "transit")                                             \
+	X(BFD, "bfd")                                                     \
+	X(LSP_PING, "lsp-ping")                                           \
+	X(TWIN, "twin") /* the host's, on a VLAN that has a tap for it */ \
+	/* For Linux. */                                                  \
+	X(HOST, "host")                                                   \
+	X(GROUP, "group")                                                 \
+	X(ND, "nd")                                                       \
+	X(DHCP, "dhcp")                                                   \
+	X(NOT_IP, "not-ip")                                               \
+	X(OTHER_MAC, "other-mac")                                         \
+	X(OTHER_VLAN, "other-vlan")                                       \
+	X(TRUNCATED, "truncated")                                         \
 	X(NO_SOCKET, "no-socket") /* the router's, but it does not read that queue */
 
 enum steer_verdict {
@@ -39,12 +40,18 @@ enum {
 	STEER_VLANS = 4096,
 };
 
+enum steer_vlan {
+	STEER_VLAN_LINUX,
+	STEER_VLAN_SHARED, /* in the same way as untagged frames */
+	STEER_VLAN_ROUTER, /* Linux knows it only by the sub-port's twin */
+};
+
 /* All zeros at first, which leaves everything with Linux. */
 struct steer_settings {
 	__u8 mac[ETH_ALEN];
 	__be16 lsp_ping_port;
-	__be16 bfd_port;             /* 0: BFD is left with Linux */
-	__u8 vlans[STEER_VLANS / 8]; /* a bit for each VLAN that is a sub-port */
+	__be16 bfd_port;         /* 0: BFD is left with Linux */
+	__u8 vlans[STEER_VLANS]; /* enum steer_vlan */
 };
 
 /* One of the host's addresses. */

@@ -171,19 +171,28 @@ static __always_inline enum steer_verdict judge_ipv6(struct frame *frame)
 	                   protocol == IPPROTO_UDP ? take(frame, sizeof(struct udphdr)) : NULL);
 }
 
+static __always_inline enum steer_verdict judge_payload(struct frame *frame, __be16 type)
+{
+	if (type == bpf_htons(ETH_P_MPLS_UC))
+		return STEER_MPLS;
+	if (type == bpf_htons(ETH_P_IP))
+		return judge_ipv4(frame);
+	return type == bpf_htons(ETH_P_IPV6) ? judge_ipv6(frame) : STEER_NOT_IP;
+}
+
 static __always_inline enum steer_verdict judge(struct frame *frame)
 {
 	const struct ethhdr *ether = take(frame, sizeof(*ether));
 
 	if (!ether)
 		return STEER_TRUNCATED;
-	if (ether->h_dest[0] & 1)
-		return STEER_GROUP;
-	if (!is_our_mac(frame, ether->h_dest))
-		return STEER_OTHER_MAC;
 
+	bool group = ether->h_dest[0] & 1;
+	enum steer_vlan owner = STEER_VLAN_SHARED;
 	__be16 type = ether->h_proto;
 
+	if (!group && !is_our_mac(frame, ether->h_dest))
+		return STEER_OTHER_MAC;
 	for (int i = 0; i < MAX_TAGS && type == bpf_htons(ETH_P_8021Q); i++) {
 		const struct vlan_tag *tag = take(frame, sizeof(*tag));
 
@@ -192,15 +201,19 @@ static __always_inline enum steer_verdict judge(struct frame *frame)
 
 		unsigned vlan = bpf_ntohs(tag->id) % STEER_VLANS;
 
-		if (vlan && !(frame->settings->vlans[vlan / 8] >> vlan % 8 & 1))
-			return STEER_OTHER_VLAN;
 		type = tag->type;
+		if (vlan) {
+			owner = frame->settings->vlans[vlan];
+			break;
+		}
 	}
-	if (type == bpf_htons(ETH_P_MPLS_UC))
-		return STEER_MPLS;
-	if (type == bpf_htons(ETH_P_IP))
-		return judge_ipv4(frame);
-	return type == bpf_htons(ETH_P_IPV6) ? judge_ipv6(frame) : STEER_NOT_IP;
+	if (owner == STEER_VLAN_LINUX)
+		return STEER_OTHER_VLAN;
+
+	enum steer_verdict verdict = group ? STEER_GROUP : judge_payload(frame, type);
+
+	return owner == STEER_VLAN_ROUTER && verdict >= STEER_FIRST_FOR_LINUX ? STEER_TWIN
+	                                                                      : verdict;
 }
 
 /* A program of this name is taken to be ours, whichever release left it. */

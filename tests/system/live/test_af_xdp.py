@@ -1,15 +1,19 @@
 """af-xdp ports forward, while Linux goes on using the same interfaces."""
 
-import json
+import random
 import re
 import socket
 import subprocess
 
 import pytest
+from scapy.layers.inet import ICMP, UDP
+from scapy.layers.l2 import ARP, Ether
 
 from demo.waiting import wait_for
-from tests.system.frames import ethernet, ipv4, ipv6, of_size
-from tests.system.live.rig import arriving, leaving, peer_mac, port_mac, router_config, toward
+from tests.system.frames import BROADCAST, ethernet, ipv4, ipv6, of_size
+from tests.system.live.hosts import Host, ask_ip, sysctl, transfer
+from tests.system.live.rig import (arriving, leaving, peer_mac, port_mac, router_config, toward,
+                                   wait_for_link)
 from tests.system.live.wire import Wire
 
 real_root = pytest.mark.real_root
@@ -43,7 +47,7 @@ class Site:
 
     def program(self, device="west"):
         """The id of the interface's XDP program, as iproute2 has it; or None."""
-        link, = json.loads(self.host.run("ip", "-json", "link", "show", device))
+        link, = ask_ip(self.host, f"link show {device}")
         return link["xdp"]["prog"]["id"] if "xdp" in link else None
 
     def connect(self, address=HOST):
@@ -122,6 +126,70 @@ def test_forwards_while_a_connection_to_the_host_carries_on(rig, site):
 
 
 @real_root
+def test_hosts_reach_the_router_and_each_other_with_no_mac_given(rig):
+    def addresses(device):
+        link, = ask_ip(rig.namespace, f"address show {device}")
+        return {each["local"] for each in link["addr_info"] if each["scope"] == "global"}
+
+    config = xdp_config(neighbors=[], labels={}, routes={})
+    west, east = Host.on_veth(rig.namespace, "west", 1), Host.on_veth(rig.namespace, "east", 2)
+    for number, port in enumerate(("west", "east"), 1):
+        sysctl(rig.namespace, f"ipv6/conf/{port}/accept_dad", 0)
+        sysctl(rig.namespace, f"ipv6/conf/{port}/disable_ipv6", 0)
+        config["ports"][port]["addresses"] = [f"10.0.{number}.1/24", f"2001:db8:{number}::1/64"]
+    rig.namespace.run("ip", "address", "add", "10.0.1.1/24", "dev", "west")
+    router = rig.start(config)
+
+    data = random.Random(1).randbytes(200_000)
+    for address in "10.0.2.1", "2001:db8:2::1", "10.255.0.1":
+        west.wait_to_reach(address)
+    for address in east.addresses.values():
+        assert transfer(west.namespace, east.namespace, address, data) == data
+
+    east.namespace.set_link("eth0", "down")
+    wait_for_link(router, "east", "down")
+    rig.namespace.set_link("east", "down")
+    east.namespace.set_link("eth0", "up")
+    rig.namespace.set_link("east", "up")
+    east.namespace.run("ip", "route", "add", "default", "via", "10.0.2.1")
+    west.wait_to_reach(east.addresses[4])
+
+    router.stop()
+    assert (addresses("west"), addresses("east")) == ({"10.0.1.1"}, set())
+
+
+@real_root
+def test_e6_what_is_for_the_router_reaches_linux_or_shunt(rig, site):
+    config = xdp_config()
+    config["ports"]["west.20"] = {"parent": "west", "vlan": 20, "addresses": "10.0.20.1/24"}
+    router = rig.start(config)
+
+    def answer_to(frame, wanted):
+        site.west.send(frame)
+        return wait_for("an answer", lambda: [answer for answer in map(Ether, site.west.take())
+                                              if wanted(answer)])[0]
+
+    echo = ipv4(dst="10.0.1.1", src=PEER, inner=ICMP(type="echo-request", id=7))
+    reply = answer_to(arriving("west", [0], echo), lambda frame: ICMP in frame)
+    assert (reply[ICMP].type, reply[ICMP].id) == (0, 7)
+
+    question = bytes(ARP(hwsrc=peer_mac("west"), psrc="10.0.20.2", pdst="10.0.20.1"))
+    reply = answer_to(ethernet(peer_mac("west"), BROADCAST, [], question, [20], 0x0806),
+                      lambda frame: ARP in frame and frame[ARP].psrc == "10.0.20.1")
+    assert (reply.vlan, reply[ARP].hwsrc) == (20, port_mac("west"))
+
+    site.west.send(*(arriving("west", [], ipv4(dst=to, ttl=1, inner=UDP(dport=port)))
+                     for to, port in (("10.0.1.1", 3784), ("127.0.0.9", 3503), ("10.0.1.1", 3503))))
+    wait_for("the LSP pings", lambda: [row for row in router.show("punts")
+                                       if (row["kind"], row["packets"]) == ("lsp-ping", 2)])
+    assert "bfd" not in verdicts(router)
+
+    assert ask_ip(site.host, "-details link show west")[0]["promiscuity"] == 1
+    router.stop()
+    assert ask_ip(site.host, "-details link show west")[0]["promiscuity"] == 0
+
+
+@real_root
 @pytest.mark.parametrize("east", ["af-xdp:east", "af-packet:east"])
 def test_no_buffer_is_lost_as_the_pool_goes_round(rig, site, east):
     """The kernel silently discards a buffer that lies outside the memory that it was shown."""
@@ -140,7 +208,7 @@ def test_no_buffer_is_lost_as_the_pool_goes_round(rig, site, east):
 @real_root
 def test_follows_the_addresses_of_every_interface(rig, site):
     router = rig.start(xdp_config())
-    site.host.run("sh", "-c", "echo 0 >/proc/sys/net/ipv6/conf/lo/disable_ipv6")
+    sysctl(site.host, "ipv6/conf/lo/disable_ipv6", 0)
 
     def verdict_on(frame):
         before = verdicts(router)
@@ -148,8 +216,8 @@ def test_follows_the_addresses_of_every_interface(rig, site):
         return wait_for("a verdict", lambda: [name for name in ("host", "transit")
                                               if verdicts(router).get(name) != before.get(name)])
 
-    for ip, address in (ipv4, "203.0.113.5"), (ipv6, "2001:db8:5::5"):
-        frame = arriving("west", [], ip(dst=address))
+    for packet, address in (ipv4, "203.0.113.5"), (ipv6, "2001:db8:5::5"):
+        frame = arriving("west", [], packet(dst=address))
         assert verdict_on(frame) == ["transit"]
         for change, verdict in ("add", "host"), ("delete", "transit"):
             site.host.run("ip", "address", change, address, "dev", "lo")
@@ -226,11 +294,9 @@ def test_the_interfaces_mtu_is_the_most_and_the_largest_passes(rig, site):
     router = rig.start(config)
     assert "port west (af-xdp:west) can have an MTU of 3400 at most" in router.log()
     packet = of_size(ipv4, 3396)
-    receiver = site.outside.packet_socket("east")
-    receiver.bind(("east", 0x8847))
-    receiver.settimeout(20)
+    site.east = Wire(site.outside, "east", slot_bytes=4096)
     site.west.send(ethernet(peer_mac("west"), port_mac("west"), [100], packet, [0]))
-    assert receiver.recv(4096) == leaving("east", 200, packet)
+    site.expect_east([leaving("east", 200, packet)])
 
 
 @real_root

@@ -85,6 +85,10 @@ static const struct example examples[] = {
 	{TO_US IPV4_ALERT("7f123456") UDP(ANY, LSP_PING), STEER_LSP_PING},
 	{TO_US IPV6_ALERT(OURS6) UDP(LSP_PING, ANY), STEER_LSP_PING},
 
+	{TO_US TAG("001e") MPLS, STEER_MPLS},
+	{TO_US TAG("001e") IPV4("06", OURS4), STEER_TWIN},
+	{"ffffffffffff" PEER_MAC TAG("001e") "0806", STEER_TWIN},
+
 	{TO_US IPV4("06", OURS4) UDP(ANY, BFD), STEER_HOST},
 	{TO_US IPV6("06", OURS6) UDP(ANY, BFD), STEER_HOST},
 	{TO_US IPV6("06", LINK6), STEER_HOST},
@@ -106,6 +110,8 @@ static const struct example examples[] = {
 	{TO_US "88a8 0014 8847", STEER_NOT_IP},
 	{PEER_MAC OUR_MAC MPLS, STEER_OTHER_MAC},
 	{"060000000101" PEER_MAC MPLS, STEER_OTHER_MAC},
+	{PEER_MAC OUR_MAC TAG("001e") MPLS, STEER_OTHER_MAC},
+	{TO_US TAG("0014") TAG("001e") MPLS, STEER_NOT_IP},
 	{TO_US TAG("0015") MPLS, STEER_OTHER_VLAN},
 	{TO_US TAG("0fff") IPV4("06", FAR4), STEER_OTHER_VLAN},
 	{TO_US "8100 0014 88", STEER_TRUNCATED},
@@ -172,7 +178,7 @@ static int unload(void **state)
 	return 0;
 }
 
-/* A port with VLANs 20 and 4094, on a router that runs BFD. */
+/* A port with three sub-ports, on a router that runs BFD. */
 static void begin(void)
 {
 	if (!bed.object) {
@@ -183,7 +189,9 @@ static void begin(void)
 		.mac = {2, 0, 0, 0, 1, 1},
 		.lsp_ping_port = __builtin_bswap16(3503),
 		.bfd_port = __builtin_bswap16(3784),
-		.vlans = {[2] = 0x10, [511] = 0x40},
+		.vlans = {[20] = STEER_VLAN_SHARED,
+	                  [30] = STEER_VLAN_ROUTER,
+	                  [4094] = STEER_VLAN_SHARED},
 	};
 	configure();
 	assert_int_equal(steering_set_addresses(bed.steering, addresses, 3), 0);
