@@ -85,6 +85,13 @@ static const struct rib_entry *match_learned(const struct router *router,
 	return entry && holds(&entry->prefix, prefix) ? entry : NULL;
 }
 
+/* Even if the label is an implicit null. */
+static bool is_labeled(const struct rib_entry *route)
+{
+	return route->origin == RIB_LDP || route->origin == RIB_SR ||
+	       route->origin == RIB_RECURSIVE;
+}
+
 /* Of several next hops, the first that is alive. */
 static int aim_at_prefix(const struct router *router, const struct ip_prefix *prefix,
                          struct probe_plan *plan, struct phrase *why)
@@ -104,7 +111,7 @@ static int aim_at_prefix(const struct router *router, const struct ip_prefix *pr
 		return refuse_group(config, &config->groups[route->target.index], why);
 	if (route && route->target.n_out > 0)
 		binding_of_target(router, &route->target, &binding);
-	else if (!route && entry && (entry->origin == RIB_LDP || entry->origin == RIB_SR))
+	else if (!route && entry && is_labeled(entry))
 		binding_of_entry(router, entry, &binding);
 	else
 		return refuse(why, -EINVAL,

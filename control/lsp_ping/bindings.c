@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "control/lsp_ping/addresses.h"
 #include "control/tables/nexthops.h"
 
 static int compare_prefixes(const void *a, const void *b)
@@ -92,18 +93,21 @@ void binding_of_target(const struct router *router, const struct config_target *
 	}
 }
 
+/* A label that is popped only because the next hop gave none is a hole in the LSP, not its end. */
 void binding_of_entry(const struct router *router, const struct rib_entry *entry,
                       struct binding *binding)
 {
 	const struct rib_target *target = entry->target;
-	bool ldp = entry->origin == RIB_LDP;
+	bool ends = target->action == RIB_LOOKUP &&
+	            (!entry->prefix.address.version || addresses_end_fec(router, &entry->prefix));
 
-	*binding = (struct binding){.operation = target->action == RIB_LOOKUP ? BINDING_POP
-	                                                                      : BINDING_SWITCH,
-	                            .fec = {entry->prefix, ldp ? FEC_LDP : FEC_GENERIC},
-	                            .protocol = ldp ? ECHO_PROTOCOL_LDP : ECHO_PROTOCOL_UNKNOWN};
-	if (entry->origin == RIB_SR)
-		binding->fec.kind = FEC_SR;
+	*binding = (struct binding){.operation = ends ? BINDING_POP : BINDING_SWITCH};
+	if (entry->origin == RIB_LDP) {
+		binding->fec = (struct fec){entry->prefix, FEC_LDP};
+		binding->protocol = ECHO_PROTOCOL_LDP;
+	} else if (entry->origin == RIB_SR) {
+		binding->fec = (struct fec){entry->prefix, FEC_SR};
+	}
 	for (uint32_t i = 0; target->action == RIB_SEND && i < target->n_hops; i++) {
 		const struct rib_hop *hop = &target->hops[i];
 
