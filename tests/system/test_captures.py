@@ -1,11 +1,11 @@
 """Traffic captured from other vendors' routers, with tshark reading what went in and came out."""
 
-import subprocess
 from collections import Counter
 
 import pytest
 from scapy.utils import mac2str
 
+from tests.system import tshark
 from tests.system.frames import Entry, ipv6, of_size, rx
 from tests.system.programs import shared_file
 from tests.system.replay import DEFAULT_ROUTES, LOOKUP, out, read_pcap, router
@@ -21,11 +21,7 @@ def capture(name):
 
 
 def dissect(path, fields=FIELDS):
-    """For each frame, tshark's values of the fields. A repeated field's are joined by commas."""
-    command = ["tshark", "-n", "-r", path, "-o", "ip.check_checksum:TRUE", "-T", "fields",
-               *(f"-e{field}" for field in fields)]
-    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    return [dict(zip(fields, line.split("\t"))) for line in text.splitlines()]
+    return tshark.dissect(path, fields)
 
 
 def replayed(replay, path, mac, ports=None, **sections):

@@ -3,12 +3,12 @@
 import json
 import resource
 import signal
-import subprocess
 from collections import Counter
 from ipaddress import ip_address, ip_network
 
 import pytest
 
+from tests.system import tshark
 from tests.system.frames import PORT_MACS
 from tests.system.programs import TOP, run_shunt
 from tests.system.replay import DEFAULT_ROUTES, EAST, LOOKUP, out, read_pcap, router, write_yaml
@@ -57,11 +57,7 @@ def forwarded(attempt, replay_once):
 
 def dissect(capture):
     """Each frame's fields, once tshark has found nothing wrong with it."""
-    text = subprocess.run(
-        ["tshark", "-n", "-r", capture, "-o", "ip.check_checksum:TRUE", "-o",
-         "udp.check_checksum:TRUE", "-T", "fields", *(f"-e{field}" for field in FIELDS)],
-        check=True, capture_output=True, text=True).stdout
-    frames = [dict(zip(FIELDS, line.split("\t"))) for line in text.splitlines()]
+    frames = tshark.dissect(capture, FIELDS)
     for frame in frames:
         assert frame["udp.checksum.status"] == GOOD and not frame["_ws.expert.message"], frame
         assert frame["ipv6.dst"] or frame["ip.checksum.status"] == GOOD, frame
