@@ -3,11 +3,15 @@
 #include "config/fec.h"
 #include "control/rib/rib.h"
 
+bool addresses_deliver(const struct router *router, const struct ip_address *address)
+{
+	return action_kind(dataplane_find_route(router->dataplane, address->version == 6,
+	                                        address->bytes)) == ACTION_LOCAL;
+}
+
 bool addresses_have(const struct router *router, const struct ip_address *address)
 {
-	return address->version && ip_address_is_unicast(address) &&
-	       action_kind(dataplane_find_route(router->dataplane, address->version == 6,
-	                                        address->bytes)) == ACTION_LOCAL;
+	return ip_address_is_unicast(address) && addresses_deliver(router, address);
 }
 
 bool addresses_end_fec(const struct router *router, const struct ip_prefix *prefix)

@@ -6,6 +6,8 @@
 
 #include "control/router.h"
 
+/* Whether packets to it are for the router: it is one of them, or a group's. */
+bool addresses_deliver(const struct router *router, const struct ip_address *address);
 bool addresses_have(const struct router *router, const struct ip_address *address);
 /* Whether it is one of them, or the subnet of one: a FEC whose egress is here. */
 bool addresses_end_fec(const struct router *router, const struct ip_prefix *prefix);

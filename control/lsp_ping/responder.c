@@ -231,13 +231,14 @@ static void inquire(const struct bindings *bindings, const struct received_reque
 }
 
 /* Only what came over an LSP is answered: anyone can send to the router's own address. */
-static bool deserves_reply(const struct received_request *request, struct span stack)
+static bool deserves_reply(const struct router *router, const struct received_request *request,
+                           struct span stack)
 {
 	const struct ip_fields *ip = &request->udp->ip;
 	const struct echo *echo = request->echo;
 	bool expired = stack.size == 0 || (load_be32(stack.bytes) & ENTRY_TTL) <= 1;
 
-	return request->punt->reason < DROP_REASON_COUNT && ip_address_is_unicast(&ip->source) &&
+	return !addresses_deliver(router, &ip->destination) && ip_address_is_unicast(&ip->source) &&
 	       request->udp->source_port != 0 && stack.size / ENTRY_SIZE <= MAX_DEPTH &&
 	       echo->reply_mode != ECHO_DO_NOT_REPLY && echo->reply_mode != ECHO_REPLY_BY_CHANNEL &&
 	       (expired || !(echo->flags & ECHO_ONLY_IF_EXPIRED));
@@ -275,7 +276,7 @@ bool responder_answer(const struct bindings *bindings, const struct received_req
 	const struct ip_address *own =
 		addresses_of_router(bindings->router->config, punt->ip_version);
 
-	if (!own || !deserves_reply(request, stack))
+	if (!own || !deserves_reply(bindings->router, request, stack))
 		return false;
 
 	struct echo reply = {.type = ECHO_REPLY,
