@@ -7,6 +7,7 @@
 #include "control/log.h"
 #include "control/lsp_ping/addresses.h"
 #include "control/lsp_ping/bindings.h"
+#include "control/tables/nexthops.h"
 
 enum {
 	/* Comparing a word with more names than this would hold up the event loop. */
@@ -29,17 +30,17 @@ static void offer_fec(struct probe_plan *plan, struct fec fec)
 		plan->fec = fec;
 }
 
+/* Its own path, even while that is held and its backup has the traffic. */
 static int aim_at_lsp(const struct router *router, uint32_t index, struct probe_plan *plan,
                       struct phrase *why)
 {
 	const struct router_config *config = router->config;
 	const struct config_lsp *lsp = &config->lsps[index];
-	const char *trouble = lsp_down_reason(router, index);
 
-	if (trouble)
-		return refuse(why, -ENETDOWN, "LSP %s is down: %s", text_quote(lsp->name).text,
-		              trouble);
 	lsp_find_exit(router, index, &plan->exit);
+	if (nexthop_standing(router, plan->exit.nexthop) == STANDING_DOWN)
+		return refuse(why, -ENETDOWN, "LSP %s is down: %s", text_quote(lsp->name).text,
+		              lsp_down_reason(router, index));
 	if (lsp->fec)
 		offer_fec(plan, *router_config_fec(config, lsp->fec));
 	else if (lsp->target.kind == CONFIG_TARGET_COMPUTED)
@@ -106,7 +107,7 @@ static int aim_at_prefix(const struct router *router, const struct ip_prefix *pr
 	if (route && entry && entry->prefix.length > route->prefix.length)
 		route = NULL;
 	if (route && route->target.kind == CONFIG_TARGET_LSP)
-		return aim_at_lsp(router, route->target.index, plan, why);
+		return aim_at_lsp(router, lsp_carrier(router, route->target.index), plan, why);
 	if (route && route->target.kind == CONFIG_TARGET_GROUP)
 		return refuse_group(config, &config->groups[route->target.index], why);
 	if (route && route->target.n_out > 0)

@@ -43,11 +43,18 @@ bool bindings_has_label(const struct bindings *bindings, const struct ip_prefix 
 	        rib_find_binding(bindings->router, RIB_INSTALLED, prefix));
 }
 
+/* Like traffic, this takes a next hop that is held only for want of a better. */
 static void add_exit(const struct router *router, const struct lsp_exit *exit,
                      struct binding *binding)
 {
-	if (binding->n_exits < ECHO_MAX_MAPPINGS && exit->nexthop != CONFIG_NONE &&
-	    !nexthop_trouble(router, exit->nexthop))
+	enum standing standing = nexthop_standing(router, exit->nexthop);
+
+	if (standing > binding->standing) {
+		binding->standing = standing;
+		binding->n_exits = 0;
+	}
+	if (standing == binding->standing && standing != STANDING_DOWN &&
+	    binding->n_exits < ECHO_MAX_MAPPINGS)
 		binding->exits[binding->n_exits++] = *exit;
 }
 
@@ -65,7 +72,7 @@ static void add_lsp(const struct router *router, uint32_t lsp, struct binding *b
 {
 	struct lsp_exit exit;
 
-	lsp_find_exit(router, lsp, &exit);
+	lsp_find_exit(router, lsp_carrier(router, lsp), &exit);
 	add_exit(router, &exit, binding);
 }
 

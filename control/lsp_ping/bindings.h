@@ -23,7 +23,8 @@ struct binding {
 	} operation;
 	struct fec fec;
 	enum echo_protocol protocol;
-	uint32_t n_exits; /* those that can carry traffic now */
+	enum standing standing; /* of the exits, which are those that carry traffic now */
+	uint32_t n_exits;
 	struct lsp_exit exits[ECHO_MAX_MAPPINGS];
 };
 

@@ -17,12 +17,13 @@ from tests.system.tshark import dissect
 OWN, FAR, OTHER, STRANGE = "10.255.0.1/32", "10.255.0.7/32", "10.255.0.8/32", "10.255.0.9/32"
 ROUTER = router(
     neighbors=[{"port": "east", "address": "2001:db8:2::2", "mac": "02:00:00:00:02:02"}],
-    lsps={"upper": out(201), "lower": {**WEST, "out": [202, 900]}},
+    lsps={"upper": out(201), "lower": {**WEST, "out": [202, 900]},
+          "cut": out(209, via="10.0.2.99", backup="upper")},
     groups={"both": {"members": ["upper", "lower"]}},
     labels={100: out(200), 101: out(), 102: LOOKUP, 103: {"group": "both"},
             104: out(204, fec=f"ldp:{FAR}"), 105: {**LOOKUP, "fec": OTHER},
             106: {**LOOKUP, "ttl-model": "pipe"}, 107: out(207, via="10.0.2.99"),
-            108: out(208, via="2001:db8:2::2")},
+            108: out(208, via="2001:db8:2::2"), 109: {"lsp": "cut"}},
     routes=DEFAULT_ROUTES)
 FOR_US, FOR_FAR = targets(prefix(OWN)), targets(prefix(FAR))
 CODES = ["mpls_echo.return_code", "mpls_echo.return_subcode"]
@@ -190,6 +191,7 @@ def test_o3_downstream_mappings_say_where_each_label_leads(replay_once):
         (expiring(101, 16), ask, 8, "10.0.2.2", "", 1500, "3,16", "0,1"),
         (expiring(102, 100, 16), ask, 8, "10.0.2.2", "", 1500, "200,16", "0,1"),
         (expiring(103), ask, 8, "10.0.2.2,10.0.1.2", "", "1500,1500", "201,202,900", "1,0,1"),
+        (expiring(109), ask, 8, "10.0.2.2", "", 1500, 201, 1),
         (expiring(108), ask, 8, "", "2001:db8:2::2", 1500, 208, 1),
         (expiring(100), FOR_FAR, 8, "", "", "", "", ""),
         ([102], FOR_US + mapping("224.0.0.2", numbered=False), 3, "", "", "", "", ""),

@@ -1,6 +1,7 @@
 """The example in config/examples/frr, with Debian's FRR:  h1 - pe1 - p - pe2 - h2."""
 
 import hashlib
+import json
 import random
 import signal
 import struct
@@ -16,6 +17,7 @@ from demo.waiting import wait_for
 from tests.system.frames import ETHERTYPE_IPV4, ETHERTYPE_MPLS, ethernet, ipv4
 from tests.system.live.frr import Frr
 from tests.system.live.wire import Wire
+from tests.system.programs import run_shunt
 
 EXAMPLE = Path(__file__).parents[3] / "config/examples/frr"
 CONVERGENCE_S = 120
@@ -161,6 +163,13 @@ def test_tcp_crosses_three_routers_over_ldp_and_sr_and_outlives_a_restart(sandbo
     over_sr = {16001}, {16003}  # pe1 asks for no penultimate-hop pop
     assert network.transfer(LDP) == over_ldp
     assert network.transfer(SR) == over_sr
+    for target, fec in [(LDP[1], f"ldp:{subnet(LDP[1])}"), ("10.255.0.3", "sr:10.255.0.3/32"),
+                        (SR[1], None)]:
+        report = json.loads(run_shunt("--socket", network.routers["pe1"].socket_path, "--json",
+                                      "traceroute", target, "--timeout=20").stdout)
+        assert report["fec"] == fec
+        assert [(hop["from"], hop["code"]) for hop in report["probes"]] == [("10.255.0.2", 8),
+                                                                            ("10.255.0.3", 3)]
 
     # All at once, or those that still run would rightly withdraw the routes through the others.
     with network.stream():

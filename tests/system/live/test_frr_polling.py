@@ -6,6 +6,7 @@ import pytest
 
 from demo.router import BUILD
 from demo.waiting import wait_for
+from tests.system import echoes
 from tests.system.frames import Entry, ipv4, tx
 from tests.system.live.rig import arriving
 from tests.system.live.vty import SUCCESS, UNKNOWN_COMMAND, WARNING, MockDaemon
@@ -131,6 +132,23 @@ def test_a_label_that_is_added_and_at_once_deleted_is_gone(bench):
         bench.wait_until_gone(17)
         bench.check_dropped([17], "unknown-label")
     bench.check([], [])
+
+
+def test_o3_lsp_ping_is_answered_by_the_learned_bindings(bench):
+    def code(label, fec):
+        data = echoes.message(echoes.targets(echoes.prefix(fec)),
+                              echoes.mapping("10.0.1.1", [label]), flags=echoes.VALIDATE)
+        packet = echoes.request(data, src="10.0.1.2")
+        bench.wires["west"].send(arriving("west", [Entry(label, 1)], packet))
+        return wait_for("a reply", lambda: [frame[48] for frame in bench.wires["west"].take()
+                                            if frame[34:36] == echoes.PORT.to_bytes(2, "big")])[0]
+
+    bench.route("add", OTHER_PREFIX, "east")
+    bench.advertise(binding(17, 801), binding(18, "-", OTHER_PREFIX))
+    bench.wait_until(17, out=[801])
+    bench.wait_until(18, action="lookup")
+    assert [code(17, FAR_PREFIX), code(17, OTHER_PREFIX), code(17, "10.9.9.9/32"),
+            code(18, OTHER_PREFIX), code(19, FAR_PREFIX)] == [8, 10, 4, 9, 11]
 
 
 def test_segment_routing_and_the_routes_that_recurse_over_it(bench):
