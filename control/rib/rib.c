@@ -12,6 +12,11 @@
 #include "control/rib/state.h"
 #include "control/rib/targets.h"
 
+/* A walk removes no more than this, so that the loss of a full table does not stall the router. */
+enum {
+	REMOVALS_PER_WALK = 8192
+};
+
 int rib_create(struct router *router)
 {
 	router->rib = calloc(1, sizeof(*router->rib));
@@ -156,7 +161,7 @@ int rib_set_label(struct router *router, enum rib_origin origin, uint32_t label,
 static void finish_off(struct router *router, struct rib_entry *entry)
 {
 	enter_stage(router->rib, entry, STAGE_GONE);
-	if (contest_settle(router, entry) == 0)
+	if (router->rib->removals++ < REMOVALS_PER_WALK && contest_settle(router, entry) == 0)
 		forget(router, entry);
 }
 
@@ -178,21 +183,21 @@ static void withdraw(struct router *router, struct rib_entry *entry)
 		finish_off(router, entry);
 }
 
+static void remove_key(struct router *router, enum rib_origin origin, const struct rib_entry key)
+{
+	withdraw(router, store_find(store_of(router, &key), &key, origin));
+	router->rib->removals = 0;
+}
+
 void rib_remove_route(struct router *router, enum rib_origin origin, const struct ip_prefix *prefix)
 {
-	if (!prefix_is_valid(prefix))
-		return;
-
-	const struct rib_entry key = route_key(prefix);
-
-	withdraw(router, store_find(store_of(router, &key), &key, origin));
+	if (prefix_is_valid(prefix))
+		remove_key(router, origin, route_key(prefix));
 }
 
 void rib_remove_label(struct router *router, enum rib_origin origin, uint32_t label)
 {
-	const struct rib_entry key = {.label = label};
-
-	withdraw(router, store_find(store_of(router, &key), &key, origin));
+	remove_key(router, origin, (struct rib_entry){.label = label});
 }
 
 void rib_mark(struct router *router, enum rib_origin origin)
@@ -213,6 +218,7 @@ static void walk(struct router *router, visit_fn *visit, unsigned argument)
 				visit(router, &store->entries[place], argument);
 		}
 	}
+	router->rib->removals = 0;
 }
 
 static void sweep_entry(struct router *router, struct rib_entry *entry, unsigned origin)

@@ -103,7 +103,7 @@ void rib_sweep(struct router *router, enum rib_origin origin);
 void rib_linger(struct router *router);
 void rib_expire(struct router *router);
 
-/* Finishes removals that the data plane had no memory for. */
+/* Goes on with the removals that were too many for one sweep, or that memory was short for. */
 void rib_catch_up(struct router *router);
 /* Moves the buckets of dead next hops to the survivors, and back. */
 int rib_refresh_groups(struct router *router);

@@ -20,6 +20,7 @@ struct rib {
 	struct rib_store stores[2]; /* by enum rib_table */
 	void *target_tree;
 	bool linger;
+	uint32_t removals; /* in the current call */
 
 	/* These spare a walk over a full table that would find nothing. */
 	uint32_t in_stage[STAGE_COUNT];

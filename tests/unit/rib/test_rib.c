@@ -312,6 +312,9 @@ static void a_resync_of_a_large_table_keeps_what_is_repeated(void **state)
 			                 0);
 		rib_sweep(router, RIB_KERNEL);
 	}
+	assert_true(rib_count(router, RIB_ROUTES, RIB_KERNEL) > count / 2); /* it yields */
+	for (int tick = 0; tick < 10; tick++)
+		router_catch_up(router);
 	assert_int_equal(rib_count(router, RIB_ROUTES, RIB_KERNEL), count / 3);
 	for (uint32_t n = 0; n < count; n++) {
 		const struct ip_prefix prefix = nth_prefix(n);
