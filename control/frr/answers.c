@@ -146,16 +146,46 @@ static bool read_sr_label(const json_t *object, const char *key, uint32_t *label
 	return json_is_integer(value);
 }
 
-static int read_sr_exit(const json_t *exit, struct frr_record record, struct frr_records *records)
+static bool read_sr_exit(const json_t *exit, struct frr_record *record)
 {
-	if (!read_sr_label(exit, "outputLabel", &record.out) ||
-	    !read_interface(text_at(exit, "interface"), &record) ||
-	    !read_address(text_at(exit, "nexthop"), &record.via))
-		return -EBADMSG;
-	return append(records, &record);
+	return read_sr_label(exit, "outputLabel", &record->out) &&
+	       read_interface(text_at(exit, "interface"), record) &&
+	       read_address(text_at(exit, "nexthop"), &record->via);
 }
 
-static int read_prefix_sid(const json_t *sid, bool ours, struct frr_records *records)
+/* One router of the database. */
+struct sr_node {
+	const json_t *json, *links;
+	const json_t
+		*by_address; /* all the routers, under the "ADDRESS/32" of each of their links */
+	bool ours;
+};
+
+/*
+ * ospfd leaves the label at 0 if a route is older than its next hop's label block, as after that
+ * neighbor's restart. Only a SID's own router can ask for explicit null; for any other, the label
+ * is the SID's place in that router's block (RFC 8665).
+ */
+static uint32_t check_null(const struct sr_node *owner, const json_t *sid, const json_t *exit)
+{
+	char key[IP_TEXT_SIZE];
+
+	snprintf(key, sizeof(key), "%s/32", text_at(exit, "nexthop"));
+
+	const json_t *neighbor = json_object_get(owner->by_address, key);
+	uint32_t first, size, index;
+
+	if (neighbor ? neighbor == owner->json : json_array_size(owner->links) == 0)
+		return CONFIG_LABEL_IPV4_NULL;
+	if (!read_sr_label(neighbor, "srgbLabel", &first) ||
+	    !read_sr_label(neighbor, "srgbSize", &size) || !read_sr_label(sid, "sid", &index) ||
+	    index >= size || first < CONFIG_MIN_LABEL || first > CONFIG_MAX_LABEL - index)
+		return FRR_NO_LABEL;
+	return first + index;
+}
+
+static int read_prefix_sid(const struct sr_node *node, const json_t *sid,
+                           struct frr_records *records)
 {
 	struct frr_record record = blank;
 	json_t *exits;
@@ -164,10 +194,15 @@ static int read_prefix_sid(const json_t *sid, bool ours, struct frr_records *rec
 	if (!read_prefix(text_at(sid, "prefix"), &record.prefix) ||
 	    !read_sr_label(sid, "inputLabel", &record.in) || !list_at(sid, "prefixRoute", &exits))
 		return -EBADMSG;
-	if (ours)
+	if (node->ours)
 		return append(records, &record);
-	for (size_t i = 0; !error && i < json_array_size(exits); i++)
-		error = read_sr_exit(json_array_get(exits, i), record, records);
+	for (size_t i = 0; !error && i < json_array_size(exits); i++) {
+		if (!read_sr_exit(json_array_get(exits, i), &record))
+			return -EBADMSG;
+		if (record.out == CONFIG_LABEL_IPV4_NULL)
+			record.out = check_null(node, sid, json_array_get(exits, i));
+		error = append(records, &record);
+	}
 	return error;
 }
 
@@ -175,35 +210,53 @@ static int read_adjacency_sid(const json_t *sid, struct frr_records *records)
 {
 	struct frr_record record = blank;
 
-	if (!read_sr_label(sid, "inputLabel", &record.in))
+	if (!read_sr_label(sid, "inputLabel", &record.in) || !read_sr_exit(sid, &record))
 		return -EBADMSG;
-	return read_sr_exit(sid, record, records);
+	return append(records, &record);
 }
 
 /* Another router's adjacency labels mean nothing here. */
-static int read_sr_node(const json_t *node, const char *our_id, struct frr_records *records)
+static int read_sr_node(const json_t *json, const char *our_id, const json_t *by_address,
+                        struct frr_records *records)
 {
-	bool ours = strcmp(text_at(node, "routerID"), our_id) == 0;
 	json_t *prefixes, *links;
 	int error = 0;
 
-	if (!list_at(node, "extendedPrefix", &prefixes) || !list_at(node, "extendedLink", &links))
+	if (!list_at(json, "extendedPrefix", &prefixes) || !list_at(json, "extendedLink", &links))
 		return -EBADMSG;
+
+	const struct sr_node node = {json, links, by_address,
+	                             strcmp(text_at(json, "routerID"), our_id) == 0};
+
 	for (size_t i = 0; !error && i < json_array_size(prefixes); i++)
-		error = read_prefix_sid(json_array_get(prefixes, i), ours, records);
-	for (size_t i = 0; !error && ours && i < json_array_size(links); i++)
+		error = read_prefix_sid(&node, json_array_get(prefixes, i), records);
+	for (size_t i = 0; !error && node.ours && i < json_array_size(links); i++)
 		error = read_adjacency_sid(json_array_get(links, i), records);
 	return error;
+}
+
+static int index_addresses(json_t *node, json_t *by_address)
+{
+	const json_t *links = json_object_get(node, "extendedLink");
+
+	for (size_t i = 0; i < json_array_size(links); i++) {
+		if (json_object_set(by_address, text_at(json_array_get(links, i), "prefix"), node))
+			return -ENOMEM;
+	}
+	return 0;
 }
 
 static int read_sr_database(json_t *root, struct frr_records *records)
 {
 	const char *our_id = text_at(root, "srdbID");
-	json_t *nodes;
+	json_t *nodes, *by_address = json_object();
 	int error = list_at(root, "srNodes", &nodes) && *our_id ? 0 : -EBADMSG;
 
 	for (size_t i = 0; !error && i < json_array_size(nodes); i++)
-		error = read_sr_node(json_array_get(nodes, i), our_id, records);
+		error = index_addresses(json_array_get(nodes, i), by_address);
+	for (size_t i = 0; !error && i < json_array_size(nodes); i++)
+		error = read_sr_node(json_array_get(nodes, i), our_id, by_address, records);
+	json_decref(by_address);
 	return error;
 }
 

@@ -190,6 +190,13 @@ def test_tcp_crosses_three_routers_over_ldp_and_sr_and_outlives_a_restart(sandbo
         network.wait("FRR to reconverge", network.has_converged)
     assert network.transfer(LDP) == ({None}, {network.ldp_label("p", subnet(LDP[1]))})
 
+    # After this, the edges' ospfd gives 0 for their SR labels toward p.
+    network.frrs["p"].stop()
+    network.wait("the hold", lambda: network.is_holding("p"))
+    network.frrs["p"].start()
+    network.wait("FRR to reconverge", network.has_converged)
+    assert network.transfer(SR) == over_sr
+
     network.frrs["pe2"].configure("interface east-host", "no ip ospf area 0 10.0.3.1")
     network.wait("the withdrawal", lambda: not any(
         subnet(LDP[1]) in (row.get("prefix"), row.get("fec")) for name in ("pe1", "p")

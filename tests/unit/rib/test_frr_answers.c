@@ -124,6 +124,14 @@ static void routes_give_only_recursive_next_hops(void **state)
 	"[{\"prefix\": \"10.0.0.2/32\", \"inputLabel\": 16002, \"prefixRoute\": [{\"outputLabel\": " label \
 	", \"interface\": \"east\", \"nexthop\": \"10.0.1.2\"}]}]}]}"
 
+/* Label 0 for the SID of the router at 10.0.1.3. The one at 10.0.1.2 has a block of its own. */
+#define NULL_TOWARD(nexthop)                                                                    \
+	"{\"srdbID\": \"10.0.0.1\", \"srNodes\": [{\"srgbLabel\": 17000, \"srgbSize\": 8000, "  \
+	"\"extendedLink\": [{\"prefix\": \"10.0.1.2/32\"}]}, {\"extendedLink\": [{\"prefix\": " \
+	"\"10.0.1.3/32\"}], \"extendedPrefix\": [{\"prefix\": \"10.0.0.3/32\", \"sid\": 3, "    \
+	"\"inputLabel\": 16003, \"prefixRoute\": [{\"outputLabel\": 0, \"interface\": \"e\", "  \
+	"\"nexthop\": \"" nexthop "\"}]}]}]}"
+
 static void odd_answers_are_read_or_refused(void **state)
 {
 	static const struct {
@@ -147,6 +155,9 @@ static void odd_answers_are_read_or_refused(void **state)
 	         "- -1 -1 10.0.0.1 east fe80::1;"},
 		{FRR_LDP_ADJACENCIES, ADJACENCY("sixteen-letters!", "10.0.1.2"), NULL},
 		{FRR_SR_DATABASE, SID("4294836223"), "10.0.0.2/32 16002 -1 - east 10.0.1.2;"},
+		{FRR_SR_DATABASE, NULL_TOWARD("10.0.1.3"), "10.0.0.3/32 16003 0 - e 10.0.1.3;"},
+		{FRR_SR_DATABASE, NULL_TOWARD("10.0.1.2"), "10.0.0.3/32 16003 17003 - e 10.0.1.2;"},
+		{FRR_SR_DATABASE, NULL_TOWARD("10.0.1.4"), "10.0.0.3/32 16003 -1 - e 10.0.1.4;"},
 		{FRR_SR_DATABASE, SID("\"3\""), NULL},
 		{FRR_SR_DATABASE, "{\"srNodes\": []}", NULL},
 		{FRR_ROUTES, "{}", ""},
