@@ -41,26 +41,41 @@ static bool first_visit(bool *seen, uint32_t index)
 	return first;
 }
 
-static void check_target(const struct survey *survey, const struct config_target *target)
+static void check_exit(const struct survey *survey, const struct config_target *target)
 {
 	const struct router_config *config = survey->config;
-	uint32_t index = target->index;
 
-	if (target->kind == CONFIG_TARGET_NEXTHOP) {
-		check_port(survey, &config->ports[config->nexthops[index].port],
+	/* A computed path may change, so the deepest stack has to fit. */
+	if (target->kind == CONFIG_TARGET_NEXTHOP)
+		check_port(survey, &config->ports[config->nexthops[target->index].port],
 		           (int)config_target_depth(target));
-	} else if (target->kind == CONFIG_TARGET_COMPUTED && survey->link) {
-		/* Its path may change, so the deepest stack has to fit. */
+	else if (target->kind == CONFIG_TARGET_COMPUTED && survey->link)
 		check_port(survey, survey->link,
 		           (int)config->network->nodes[config->node].max_depth);
-	} else if (target->kind == CONFIG_TARGET_LSP && first_visit(survey->seen_lsps, index)) {
-		check_target(survey, &config->lsps[index].target);
-	} else if (target->kind == CONFIG_TARGET_GROUP && first_visit(survey->seen_groups, index)) {
-		for (uint32_t i = 0; i < config->groups[index].n_members; i++)
-			check_target(survey,
-			             &(struct config_target){
-					     .kind = CONFIG_TARGET_LSP,
-					     .index = config->groups[index].members[i].lsp});
+}
+
+static void check_lsp(const struct survey *survey, uint32_t index)
+{
+	const struct config_lsp *lsps = survey->config->lsps;
+
+	if (!first_visit(survey->seen_lsps, index))
+		return;
+	check_exit(survey, &lsps[index].target);
+	if (lsps[index].backup != CONFIG_NONE)
+		check_exit(survey, &lsps[lsps[index].backup].target);
+}
+
+static void check_target(const struct survey *survey, const struct config_target *target)
+{
+	if (target->kind == CONFIG_TARGET_LSP) {
+		check_lsp(survey, target->index);
+	} else if (target->kind != CONFIG_TARGET_GROUP) {
+		check_exit(survey, target);
+	} else if (first_visit(survey->seen_groups, target->index)) {
+		const struct config_group *group = &survey->config->groups[target->index];
+
+		for (uint32_t i = 0; i < group->n_members; i++)
+			check_lsp(survey, group->members[i].lsp);
 	}
 }
 

@@ -61,8 +61,8 @@ HOT void count_label(struct context c, struct packet p)
 
 /*
  * Moves on to the entropy label that label 7 announces, alone or after label 15 (RFC 7274 section
- * 3.1), and returns what to do with it. The pair is part of a tunnel whose label has just been
- * popped, and so keeps to that label's binding.
+ * 3.1), and returns what to do with it. The pair keeps to the binding of the last ordinary label
+ * that was popped, if there was one, since it is part of that label's tunnel.
  */
 HOT struct action find_entropy(struct packet *p, struct action special, struct action tunnel)
 {
@@ -93,10 +93,8 @@ HOT struct fate pop_and_switch(struct context c, struct packet p)
 			count_label(c, p);
 		if (unlikely(action_kind(action) == ACTION_POP_ENTROPY))
 			action = find_entropy(&p, action, tunnel);
-		else
-			tunnel = p.entry >> ENTRY_LABEL_SHIFT >= LABEL_FIRST_ORDINARY
-			                 ? action
-			                 : (struct action){0};
+		else if (p.entry >> ENTRY_LABEL_SHIFT >= LABEL_FIRST_ORDINARY)
+			tunnel = action;
 
 		bool last = p.entry & ENTRY_BOTTOM;
 

@@ -183,8 +183,10 @@ def test_m5_an_error_is_cut_to_fit_the_path_that_it_is_about(replay_once):
     ("mpls-mtu", {"routes": {"::/0": out(900, 200)}}, "from 1287 to 1288"),
     ("mpls-mtu", {"routes": {"::/0": {"group": "g"}}, "groups": {"g": {"members": ["a", "b"]}},
                   "lsps": {"a": out(200), "b": out(200, entropy=True)}}, "from 1291 to 1292"),
+    ("mpls-mtu", {"routes": {"::/0": {"lsp": "a"}},
+                  "lsps": {"a": out(200, **WEST, backup="b"), "b": out(900, 200)}}, "from 1287"),
     ("mpls-mtu", {"labels": {100: out(200, payload="ipv6")}}, "from 1283 to 1284")],
-    ids=["plain", "labels", "group", "transit"])
+    ids=["plain", "labels", "group", "backup", "transit"])
 def test_m5_a_path_that_leaves_ipv6_under_1280_bytes_is_refused(replay_once, keys, sections, words):
     short = int(words.split("from ")[1][:4])
     assert words in replay_once.refusal(router(ports={"east": {keys: short}}, **sections))
