@@ -51,8 +51,8 @@ static void follow_twin(struct twin *twin, const struct message *message)
 {
 	struct host *host = twin->host;
 
-	/* With a link, Linux drops nexthop objects and IPv4 routes unannounced. */
-	if (twin->running && !message->link.running)
+	/* Nexthop objects and the hops of IPv4 routes go and come with their link, unannounced. */
+	if (twin->running != message->link.running && !message->dumped)
 		monitor_resync(host);
 	if (message->removed) {
 		log_warning("port %s has lost %s, and has only its configured neighbors until the "

@@ -132,8 +132,8 @@ static void take_message(struct host *host, const struct nlmsghdr *header)
 		links_take(host, &message);
 		break;
 	case MESSAGE_ADDRESS:
-		/* The IPv4 routes that depended on it go unannounced. */
-		if (message.removed && host_port_by_index(host, message.interface) != CONFIG_NONE)
+		/* The hops of IPv4 routes go and come with it, unannounced. */
+		if (host_port_by_index(host, message.interface) != CONFIG_NONE)
 			monitor_resync(host);
 		break;
 	case MESSAGE_OBJECT:

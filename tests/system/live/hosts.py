@@ -1,9 +1,11 @@
-"""Linux hosts on the routers' wires. Nothing here is told any MAC."""
+"""Linux, as hosts on the routers' wires and as the routers' own host stack."""
 
 import json
 import re
 import socket
 import threading
+
+from scapy.layers.l2 import Ether
 
 from demo.waiting import Failure, wait_for
 
@@ -23,6 +25,18 @@ def sysctl(namespace, path, value=None):
     """Reads a setting under /proc/sys/net, after writing any value."""
     write = "" if value is None else f'echo {value} >"$0"; '
     return int(namespace.run("sh", "-ec", write + 'cat "$0"', f"/proc/sys/net/{path}"))
+
+
+def await_packets(wire, wanted, count=1):
+    """Waits for `count` frames that are `wanted`, and returns those so far, dissected."""
+    packets = []
+
+    def enough():
+        packets.extend(filter(wanted, map(Ether, wire.take())))
+        return len(packets) >= count
+
+    wait_for(f"{count} packets of the right kind", enough)
+    return packets
 
 
 class Host:

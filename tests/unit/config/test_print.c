@@ -18,9 +18,9 @@
 	"\nports:\n"                                                                              \
 	"  east: {device: \"memif:/run/m,id=1\", mac: \"02:00:00:00:00:01\", "                    \
 	"addresses: [10.0.2.1/30, \"2001:db8::1/64\"], mpls: true, bandwidth: 2500M, mtu: 9000, " \
-	"mpls-mtu: 9100, queues: 2}\n"                                                            \
+	"mpls-mtu: 9100, queues: 2, host: uplink}\n"                                              \
 	"  east.20: {parent: east, vlan: 20}\n"                                                   \
-	"  east.22: {parent: east, vlan: 22, mpls-mtu: 9000}\n"                                   \
+	"  east.22: {parent: east, vlan: 22, mpls-mtu: 9000, host: false}\n"                      \
 	"  east.21: {parent: east, vlan: 21, mac: \"02:00:00:00:00:02\", mtu: 1500}\n"            \
 	"\nneighbors:\n"                                                                          \
 	"  - {port: east, address: \"2001:db8::2\", mac: \"02:00:00:00:02:02\"}\n"                \
