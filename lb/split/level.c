@@ -92,15 +92,42 @@ static bool load_changed(struct level *level, const struct set *set,
 	return surprise >= CHANGE_IN_NOISES * sample->noise * maximum;
 }
 
-static void smooth(struct level *level, const struct set *set, const struct lb_split_sample *sample,
-                   double weight)
+/* Whether some link's load differs from what the set routes over it by more than noise. */
+static bool has_background(const struct level *level, const struct set *set,
+                           const struct lb_split_sample *sample)
 {
-	route(level, set, sample->demand_bps, sample->splits, level->routed_bps);
 	for (uint32_t i = 0; i < set->n_links; i++) {
 		uint32_t l = set->links[i];
-		double background_bps = sample->load_bps[l] - level->routed_bps[l];
 
-		level->background_bps[l] += weight * (background_bps - level->background_bps[l]);
+		if (fabs(sample->load_bps[l] - level->routed_bps[l]) >
+		    CHANGE_IN_NOISES * sample->noise * level->routed_bps[l])
+			return true;
+	}
+	return false;
+}
+
+/*
+ * An overloaded link's noise would pass for background, and is large beside the load that the link
+ * ends with. So where no link shows any, background starts at none and has to prove itself.
+ */
+static void smooth(struct level *level, const struct set *set, const struct lb_split_sample *sample,
+                   uint32_t n_samples)
+{
+	double weight = 1.0 / n_samples;
+
+	route(level, set, sample->demand_bps, sample->splits, level->routed_bps);
+
+	bool evident = has_background(level, set, sample);
+
+	for (uint32_t i = 0; i < set->n_links; i++) {
+		uint32_t l = set->links[i];
+		double error_bps =
+			sample->load_bps[l] - level->routed_bps[l] - level->background_bps[l];
+
+		if (evident || n_samples > 1)
+			level->background_bps[l] += (evident ? weight : LEAST_WEIGHT) * error_bps;
+		else
+			level->background_bps[l] = 0;
 	}
 	for (uint32_t i = 0; i < set->n_pairs; i++) {
 		uint32_t pair = set->pairs[i];
@@ -216,7 +243,7 @@ static bool level_step(void *state, const struct lb_split_sample *sample, double
 			level->n_samples[s] = 0;
 		if (level->n_samples[s] * LEAST_WEIGHT < 1)
 			level->n_samples[s]++;
-		smooth(level, &set, sample, 1.0 / level->n_samples[s]);
+		smooth(level, &set, sample, level->n_samples[s]);
 		load_model(level, &set, splits);
 		if (solve(level, &set)) {
 			adopt(level, &set, splits);

@@ -102,6 +102,23 @@ static void noise_is_smoothed_but_a_surge_is_followed_at_once(void **state)
 	close_fluid(&f);
 }
 
+/* The first link starts at 400%, so its noise is 4 points. */
+static void noise_is_not_taken_for_background_but_faint_background_is_found(void **state)
+{
+	struct fluid f = {.capacity = {10, 10, 10, 10}, .demand = {40}};
+	uint64_t seed = 1;
+
+	(void)state;
+	open_fluid(&f, "level", (const char *[]){"a b c d", NULL});
+	step_on(&f, f.splits, &seed);
+	assert_near(f.splits[0], 0.25, 0.001);
+	f.background[0] = 0.4;
+	for (int period = 0; period < 20; period++)
+		step(&f);
+	assert_near(utilization(&f, 'a'), 1.01, 0.006);
+	close_fluid(&f);
+}
+
 static void no_traffic_changes_nothing(void **state)
 {
 	struct fluid f = {.capacity = {10, 10}};
@@ -125,6 +142,7 @@ int main(void)
 		cmocka_unit_test(a_hot_link_that_nobody_can_relieve_freezes_nothing),
 		cmocka_unit_test(a_small_link_beside_a_large_one_levels),
 		cmocka_unit_test(noise_is_smoothed_but_a_surge_is_followed_at_once),
+		cmocka_unit_test(noise_is_not_taken_for_background_but_faint_background_is_found),
 		cmocka_unit_test(no_traffic_changes_nothing),
 	};
 
