@@ -3,7 +3,9 @@
  * links' loads, and how much traffic all the routers together can steer on each link.
  *
  * A router levels its own pairs as `level` does, but assumes that the others move with it, so that
- * their corrections add up to about one. It acts only on loads measured since the last change.
+ * their corrections add up to about one. That is safe but slow, since much of a link's load has
+ * nowhere better to go. So after the first correction it assumes less, and each pair learns how
+ * long a step to take. It acts only on loads measured since the last change.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -12,16 +14,27 @@
 #include "lb/split/pairs.h"
 #include "lb/split/prices.h"
 
-#define SHARPNESS 10
+#define SHARPNESS 14
 #define SWEEPS 10
-#define STEP 0.7 /* of the way to the model's result */
+#define ROUNDING 1e-12 /* a change of a split that is no change */
+
+/* A step is a multiple of the way to the model's result. */
+#define STEP_GROWTH 1.15
+#define STEP_SHRINKAGE 0.65
+#define LONGEST_STEP 3
+#define SHORTEST_STEP 0.15
+
+/* A relative rise of the largest utilization that voids what the steps have learned. */
+#define SURGE 0.02
+#define SURGE_IN_NOISES 3 /* on top of that */
 
 /* A link that stays cool is made to look cooler, which does what a sharper model would. */
-#define OFFSET_DECAY 0.9
-#define OFFSET_GAIN 0.5
-#define LEAST_OFFSET (-0.25)
+#define OFFSET_DECAY 0.85
+#define OFFSET_GAIN 0.35
+#define LEAST_OFFSET (-0.35)
 
 #define STEERED_WEIGHT 0.2 /* of traffic that could come to a link, beside what is on it */
+#define MOVING_SHARE 0.5   /* of a link's load, after the first correction */
 #define MOST_CROWDING 1e4
 
 struct link {
@@ -37,8 +50,11 @@ struct local {
 	struct lb_partition routers; /* of the pairs, by their ingress */
 	struct link *links;
 	double *rate_bps; /* of each path, in the model */
+	double *wishes;   /* for each path, the last change of its split that the model asked for */
+	double *steps;    /* of each pair */
 	struct lb_prices model;
 	bool has_acted;
+	bool afresh; /* this is the first correction, or the first since a surge */
 	uint32_t periods_held;
 };
 
@@ -118,6 +134,8 @@ static void load_model(struct local *local, const struct lb_split_sample *sample
 			continue;
 		crowding = (sample->load_bps[l] + STEERED_WEIGHT * link->steerable_bps) /
 		           (link->own_bps + STEERED_WEIGHT * link->own_steerable_bps);
+		if (!local->afresh)
+			crowding *= MOVING_SHARE;
 		local->model.links[l] = (struct lb_priced_link){
 			.utilization = sample->load_bps[l] / capacity_bps +
 		                       link->offset * local->model.top,
@@ -128,19 +146,39 @@ static void load_model(struct local *local, const struct lb_split_sample *sample
 	}
 }
 
-static bool approach(const struct local *local, uint32_t pair, double demand_bps, double *splits)
+/* Longer while the model keeps pointing the same way; shorter after an overshoot, or in noise. */
+static double adapt_step(double step, double agreement)
+{
+	if (agreement > 0)
+		return fmin(step * STEP_GROWTH, LONGEST_STEP);
+	return agreement < 0 ? fmax(step * STEP_SHRINKAGE, SHORTEST_STEP) : step;
+}
+
+/* Moves a pair's splits toward the model's, or past them. */
+static bool approach(struct local *local, uint32_t pair, double demand_bps, double *splits)
 {
 	uint32_t first = local->problem->first_path[pair],
 		 end = local->problem->first_path[pair + 1];
+	double *step = &local->steps[pair], agreement = 0, total = 0;
 	bool changed = false;
 
 	for (uint32_t p = first; demand_bps > 0 && end - first > 1 && p < end; p++) {
-		if (local->rate_bps[p] != demand_bps * splits[p]) {
-			splits[p] += STEP * (local->rate_bps[p] / demand_bps - splits[p]);
-			changed = true;
-		}
+		double wish = (local->rate_bps[p] - demand_bps * splits[p]) / demand_bps;
+
+		agreement += wish * local->wishes[p];
+		local->wishes[p] = wish;
+		changed |= fabs(wish) > ROUNDING;
 	}
-	return changed;
+	*step = local->afresh ? 1 : adapt_step(*step, agreement);
+	if (!changed)
+		return false;
+	for (uint32_t p = first; p < end; p++) {
+		splits[p] = fmax(splits[p] + *step * local->wishes[p], 0);
+		total += splits[p];
+	}
+	for (uint32_t p = first; p < end; p++)
+		splits[p] /= total;
+	return true;
 }
 
 static bool run_router(struct local *local, uint32_t router, const struct lb_split_sample *sample,
@@ -165,6 +203,7 @@ static bool run_router(struct local *local, uint32_t router, const struct lb_spl
 static bool local_step(void *state, const struct lb_split_sample *sample, double *splits)
 {
 	struct local *local = state;
+	double old_top = local->model.top;
 	bool changed = false;
 
 	if (local->has_acted && local->periods_held < sample->lateness) {
@@ -175,8 +214,9 @@ static bool local_step(void *state, const struct lb_split_sample *sample, double
 	local->model.top = find_top(local, sample);
 	if (local->model.top <= 0)
 		return false;
+	local->afresh = local->model.top > (1 + SURGE + SURGE_IN_NOISES * sample->noise) * old_top;
 	local->model.beta = SHARPNESS / local->model.top;
-	if (local->has_acted)
+	if (!local->afresh)
 		update_offsets(local, sample);
 	for (uint32_t router = 0; router < local->routers.n_sets; router++)
 		changed |= run_router(local, router, sample, splits);
@@ -193,6 +233,8 @@ static void local_destroy(void *state)
 	lb_prices_release(&local->model);
 	free(local->links);
 	free(local->rate_bps);
+	free(local->wishes);
+	free(local->steps);
 	free(local);
 }
 
@@ -216,15 +258,18 @@ static int find_routers(struct local *local)
 
 static void *local_create(const struct lb_split_problem *problem)
 {
+	size_t n_paths = problem->first_path[problem->n_pairs];
 	struct local *local = calloc(1, sizeof(*local));
 
 	if (!local)
 		return NULL;
 	local->problem = problem;
 	local->links = calloc((size_t)problem->n_links + 1, sizeof(*local->links));
-	local->rate_bps = calloc((size_t)problem->first_path[problem->n_pairs] + 1, sizeof(double));
-	if (!local->links || !local->rate_bps || find_routers(local) < 0 ||
-	    lb_prices_init(&local->model, problem->n_links) < 0) {
+	local->rate_bps = calloc(n_paths + 1, sizeof(*local->rate_bps));
+	local->wishes = calloc(n_paths + 1, sizeof(*local->wishes));
+	local->steps = calloc((size_t)problem->n_pairs + 1, sizeof(*local->steps));
+	if (!local->links || !local->rate_bps || !local->wishes || !local->steps ||
+	    find_routers(local) < 0 || lb_prices_init(&local->model, problem->n_links) < 0) {
 		local_destroy(local);
 		return NULL;
 	}

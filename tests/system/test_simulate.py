@@ -72,6 +72,15 @@ def test_level_reaches_the_optimum_once_its_measurements_arrive_and_again_after_
     assert results["static"]["rounds_to_5"] is None
 
 
+def test_nineteen_routers_on_level_local_come_close_to_the_optimum_and_stay():
+    files = (shared_file("te/repetita/Rediris.graph"),
+             shared_file("te/repetita/Rediris.0000.demands"))
+    result = simulate("rounds", files, "--algorithm", "level-local", "--runs", 3)["level-local"]
+    assert result["rounds_to_2"] <= 20
+    assert result["final_gap"] < 0.01
+    assert result["moved_steady"] < 0.005
+
+
 def test_load_sets_the_optimum_and_constants_reach_the_balancer(tmp_path):
     results = simulate("rounds", one_flow(tmp_path, TWO_ROUTES, 1), "--algorithm",
                        "fixed:g=10,fixed:g=20", "--load", "25%", "--noise", 0, "--lateness", 0)

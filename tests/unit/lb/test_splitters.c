@@ -136,7 +136,7 @@ static void static_keeps_to_the_weights_whatever_the_load(void **state)
 }
 
 /* Shifts stop near the even split, hence the tolerance. */
-static void level_local_goes_most_of_the_way_and_waits_for_late_measurements(void **state)
+static void level_local_levels_at_once_and_waits_for_late_measurements(void **state)
 {
 	struct fluid f = {.capacity = {10, 10}, .demand = {10}, .lateness = 1};
 	const double first[MOST] = {1};
@@ -144,8 +144,9 @@ static void level_local_goes_most_of_the_way_and_waits_for_late_measurements(voi
 	(void)state;
 	open_fluid(&f, "level-local", two_links);
 	assert_true(step_on(&f, first, NULL));
-	assert_near(f.splits[1], 0.7 * 0.5, 0.001);
+	assert_near(f.splits[1], 0.5, 0.001);
 	assert_false(step_on(&f, first, NULL));
+	f.background[0] = 1;
 	assert_true(step(&f));
 	close_fluid(&f);
 }
@@ -158,10 +159,35 @@ static void routers_on_level_local_make_one_correction_between_them(void **state
 	f.problem.ingress = (uint32_t[]){0, 1, 2, 3};
 	open_fluid(&f, "level-local", (const char *[]){"a b", "a b", "a b", "a b", NULL});
 	step(&f);
-	assert_near(utilization(&f, 'b'), 0.7 * 0.5, 0.001);
+	assert_near(utilization(&f, 'b'), 0.5, 0.001);
 	for (int period = 0; period < 20; period++)
 		step(&f);
 	assert_near(utilization(&f, 'b'), 0.5, 0.005);
+	close_fluid(&f);
+}
+
+/* In noise, the steps shrink: whole ones would pass all of it on to the links. */
+static void routers_on_level_local_settle_in_noise_but_follow_a_surge_at_once(void **state)
+{
+	struct fluid f = {.capacity = {10, 10}, .demand = {2.5, 2.5, 2.5, 2.5}};
+	uint64_t seed = 1;
+	double moved = 0;
+
+	(void)state;
+	f.problem.equalize = true;
+	f.problem.ingress = (uint32_t[]){0, 1, 2, 3};
+	open_fluid(&f, "level-local", (const char *[]){"a b", "a b", "a b", "a b", NULL});
+	for (int period = 0; period < 120; period++) {
+		double before = f.splits[0];
+
+		step_on(&f, f.splits, &seed);
+		moved += period < 20 ? 0 : fabs(f.splits[0] - before) / 100;
+	}
+	assert_at_most(moved, 0.003);
+	f.demand[0] = f.demand[1] = f.demand[2] = f.demand[3] = 4;
+	f.capacity[1] = 30;
+	step(&f);
+	assert_near(utilization(&f, 'a'), 0.4, 0.02);
 	close_fluid(&f);
 }
 
@@ -193,8 +219,9 @@ int main(void)
 		cmocka_unit_test(mate_descends_and_stays_on_the_simplex),
 		cmocka_unit_test(ldm_favors_short_and_idle_paths),
 		cmocka_unit_test(static_keeps_to_the_weights_whatever_the_load),
-		cmocka_unit_test(level_local_goes_most_of_the_way_and_waits_for_late_measurements),
+		cmocka_unit_test(level_local_levels_at_once_and_waits_for_late_measurements),
 		cmocka_unit_test(routers_on_level_local_make_one_correction_between_them),
+		cmocka_unit_test(routers_on_level_local_settle_in_noise_but_follow_a_surge_at_once),
 		cmocka_unit_test(a_parameter_is_checked_and_then_used),
 	};
 
