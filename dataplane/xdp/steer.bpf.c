@@ -199,8 +199,11 @@ static __always_inline enum steer_verdict judge(struct frame *frame)
 		if (!tag)
 			return STEER_TRUNCATED;
 
-		unsigned vlan = bpf_ntohs(tag->id) % STEER_VLANS;
+		unsigned vlan = bpf_ntohs(tag->id);
 
+		/* Linux 6.1's verifier would lose the bound if the mask came before the swap. */
+		barrier_var(vlan);
+		vlan %= STEER_VLANS;
 		type = tag->type;
 		if (vlan) {
 			owner = frame->settings->vlans[vlan];
