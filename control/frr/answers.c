@@ -305,8 +305,9 @@ static int compare_runs(const struct frr_record *a, const struct frr_record *b)
 static int compare_records(const void *left, const void *right)
 {
 	const struct frr_record *a = left, *b = right;
+	int order = compare_runs(a, b) ?: memcmp(&a->peer, &b->peer, sizeof(a->peer));
 
-	return compare_runs(a, b) ?: memcmp(&a->peer, &b->peer, sizeof(a->peer)) ?: (a->out > b->out) - (a->out < b->out);
+	return order ?: (a->out > b->out) - (a->out < b->out);
 }
 
 int frr_parse(enum frr_answer answer, const char *text, size_t size, struct frr_records *result)

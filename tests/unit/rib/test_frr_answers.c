@@ -119,10 +119,11 @@ static void routes_give_only_recursive_next_hops(void **state)
 #define ADJACENCY(interface, source)                                                         \
 	"{\"interfaces\": {\"" interface "\": {\"adjacencies\": [{\"lsrId\": \"10.0.0.1\", " \
 	"\"sourceAddress\": \"" source "\"}]}}}"
-#define SID(label)                                                                                         \
-	"{\"srdbID\": \"10.0.0.1\", \"srNodes\": [{\"routerID\": \"10.0.0.2\", \"extendedPrefix\": "       \
-	"[{\"prefix\": \"10.0.0.2/32\", \"inputLabel\": 16002, \"prefixRoute\": [{\"outputLabel\": " label \
-	", \"interface\": \"east\", \"nexthop\": \"10.0.1.2\"}]}]}]}"
+#define SID(label)                                                                   \
+	"{\"srdbID\": \"10.0.0.1\", \"srNodes\": [{\"routerID\": \"10.0.0.2\", "     \
+	"\"extendedPrefix\": [{\"prefix\": \"10.0.0.2/32\", \"inputLabel\": 16002, " \
+	"\"prefixRoute\": [{\"outputLabel\": " label ", \"interface\": \"east\", "   \
+	"\"nexthop\": \"10.0.1.2\"}]}]}]}"
 
 /* Label 0 for the SID of the router at 10.0.1.3. The one at 10.0.1.2 has a block of its own. */
 #define NULL_TOWARD(nexthop)                                                                    \
