@@ -25,8 +25,8 @@
 #define SHORTEST_STEP 0.15
 
 /* A relative rise of the largest utilization that voids what the steps have learned. */
-#define SURGE 0.02
-#define SURGE_IN_NOISES 3 /* on top of that */
+#define SURGE 0.05
+#define SURGE_IN_NOISES 5 /* if that is more */
 
 /* A link that stays cool is made to look cooler, which does what a sharper model would. */
 #define OFFSET_DECAY 0.85
@@ -214,7 +214,8 @@ static bool local_step(void *state, const struct lb_split_sample *sample, double
 	local->model.top = find_top(local, sample);
 	if (local->model.top <= 0)
 		return false;
-	local->afresh = local->model.top > (1 + SURGE + SURGE_IN_NOISES * sample->noise) * old_top;
+	local->afresh =
+		local->model.top > (1 + fmax(SURGE, SURGE_IN_NOISES * sample->noise)) * old_top;
 	local->model.beta = SHARPNESS / local->model.top;
 	if (!local->afresh)
 		update_offsets(local, sample);
