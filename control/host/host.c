@@ -78,11 +78,6 @@ const char *host_interface_name(const struct host *host, uint32_t port)
 	return host->twins[port].index ? host->twins[port].name : NULL;
 }
 
-unsigned host_interface_index(const struct host *host, uint32_t port)
-{
-	return host->twins[port].index;
-}
-
 bool host_has_tap(const struct host *host, uint32_t port)
 {
 	return host->twins[port].fd >= 0;
@@ -104,14 +99,6 @@ uint32_t host_port_by_index(const struct host *host, unsigned index)
 			return i;
 	}
 	return CONFIG_NONE;
-}
-
-void host_resolve(struct host *host, uint32_t nexthop)
-{
-	const struct neighbor *neighbor = &host->router->nexthops[nexthop];
-
-	if (!neighbor->has_mac)
-		neighbors_ask(host, neighbor->port, &neighbor->address);
 }
 
 struct twin_counters host_twin_counters(const struct host *host, uint32_t port)

@@ -1,6 +1,7 @@
 /*
  * The host stack: Linux does ARP, ND, ICMP, UDP and TCP for the router, on a tap *twin* of each
- * port, and the router learns neighbors, addresses, routes and carrier from it by netlink.
+ * port, and the router learns neighbors, addresses, routes and carrier from it by netlink. Every
+ * next hop is resolved and kept fresh, from its nexthop_acquire() to its last release.
  *
  * For the control thread alone.
  */
@@ -37,21 +38,14 @@ void host_free(struct host *host);
 /* Gives the twins their ports' carrier. */
 void host_follow_links(struct host *host);
 
-/* The Linux interface that has a port's addresses; NULL or 0 if there is none. */
+/* The Linux interface that has a port's addresses; NULL if there is none. */
 const char *host_interface_name(const struct host *host, uint32_t port);
-unsigned host_interface_index(const struct host *host, uint32_t port);
 /* Whether that is a tap, which gets only what the router gives it. */
 bool host_has_tap(const struct host *host, uint32_t port);
 
 /* The port of a Linux interface, or CONFIG_NONE. */
 uint32_t host_port_by_name(const struct host *host, const char *name);
 uint32_t host_port_by_index(const struct host *host, unsigned index);
-
-/*
- * Has a next hop's MAC looked for now. Without this call that starts within a second of
- * nexthop_acquire(). Either way the MAC is kept fresh until the next hop's last release.
- */
-void host_resolve(struct host *host, uint32_t nexthop);
 
 struct twin_counters host_twin_counters(const struct host *host, uint32_t port);
 struct host_counters host_counters(const struct host *host);

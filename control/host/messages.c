@@ -13,7 +13,6 @@
 
 enum {
 	MAX_TYPES = 64, /* above every type of attribute that is read here */
-	IMPLICIT_NULL = 3,
 	NUD_WITH_MAC =
 		NUD_PERMANENT | NUD_NOARP | NUD_REACHABLE | NUD_STALE | NUD_DELAY | NUD_PROBE,
 };
@@ -148,7 +147,7 @@ static bool read_labels(const struct attributes *attributes, unsigned kind_type,
 
 		if (hop->n_labels == RIB_MAX_PUSH)
 			return false;
-		if (label != IMPLICIT_NULL)
+		if (label != CONFIG_LABEL_IMPLICIT_NULL)
 			hop->labels[hop->n_labels++] = label;
 	}
 	return true;

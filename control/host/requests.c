@@ -57,6 +57,27 @@ int request_link(struct mnl_socket *socket, unsigned interface, const struct mac
 	return perform(socket, header);
 }
 
+static int perform_with_group(struct mnl_socket *socket, uint16_t type, unsigned interface,
+                              uint32_t group)
+{
+	const struct ifinfomsg fixed = {.ifi_index = (int)interface};
+	struct request request;
+	struct nlmsghdr *header = begin(&request, type, 0, &fixed, sizeof(fixed));
+
+	mnl_attr_put_u32(header, IFLA_GROUP, group);
+	return perform(socket, header);
+}
+
+int request_link_group(struct mnl_socket *socket, unsigned interface, uint32_t group)
+{
+	return perform_with_group(socket, RTM_SETLINK, interface, group);
+}
+
+int request_delete_group(struct mnl_socket *socket, uint32_t group)
+{
+	return perform_with_group(socket, RTM_DELLINK, 0, group);
+}
+
 int request_address(struct mnl_socket *socket, unsigned interface, const struct ip_prefix *prefix,
                     bool wanted)
 {

@@ -18,6 +18,8 @@ struct request {
 /* Brings an interface up. */
 int request_link(struct mnl_socket *socket, unsigned interface,
                  const struct mac_address *mac_or_null, unsigned mtu);
+int request_link_group(struct mnl_socket *socket, unsigned interface, uint32_t group);
+int request_delete_group(struct mnl_socket *socket, uint32_t group);
 int request_address(struct mnl_socket *socket, unsigned interface, const struct ip_prefix *prefix,
                     bool wanted);
 int request_route(struct mnl_socket *socket, unsigned interface, const struct ip_prefix *prefix,

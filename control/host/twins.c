@@ -29,6 +29,7 @@ enum {
 	 */
 	SELF_MTU = 1280,
 	MAX_EXPORTED_ROUTES = 10000,
+	FIRST_GROUP = 0x53480000, /* of interfaces; far from the numbers that people choose */
 };
 
 static int open_device(struct twin *twin, const char *name, int kind)
@@ -245,8 +246,23 @@ static void take_addresses_back(const struct twin *twin, const struct config_por
 	}
 }
 
+/* Closing a tap takes Linux tens of milliseconds, and deleting a group of them hardly longer. */
+static void delete_taps(const struct host *host)
+{
+	uint32_t group = FIRST_GROUP + host->self.index;
+
+	request_link_group(host->requests, host->self.index, group);
+	for (uint32_t i = 0; i < host->router->config->n_ports; i++) {
+		if (host->twins[i].fd >= 0 && host->twins[i].index)
+			request_link_group(host->requests, host->twins[i].index, group);
+	}
+	request_delete_group(host->requests, group);
+}
+
 void twins_free(struct host *host)
 {
+	if (host->has_twins && host->self.index)
+		delete_taps(host);
 	for (uint32_t i = 0; host->twins && i < host->router->config->n_ports; i++) {
 		take_addresses_back(&host->twins[i], &host->router->config->ports[i]);
 		twin_lose(&host->twins[i]);
