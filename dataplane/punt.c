@@ -61,11 +61,6 @@ void punt_subscribe(struct dataplane *dataplane, enum punt_kind kind, punt_fn *t
 		                sizeof(struct channel));
 }
 
-bool punt_is_taken(const struct dataplane *dataplane, enum punt_kind kind)
-{
-	return dataplane->exchange.kinds[kind].take;
-}
-
 void punt_set_rate(struct dataplane *dataplane, enum punt_kind kind, uint32_t packets_per_second)
 {
 	dataplane->exchange.kinds[kind].limit = rate_limit_of(packets_per_second);

@@ -82,8 +82,6 @@ typedef void punt_fn(void *context, const struct punt *punt, uint64_t now_us);
 void punt_subscribe(struct dataplane *dataplane, enum punt_kind kind, punt_fn *take, void *context);
 void punt_set_rate(struct dataplane *dataplane, enum punt_kind kind, uint32_t packets_per_second);
 
-bool punt_is_taken(const struct dataplane *dataplane, enum punt_kind kind);
-
 /*
  * For PUNT_BFD's subscriber, which must call it. Workers ask this, with its context, of each BFD
  * packet; `punt->frame` is not there yet. Those that it does not claim are PUNT_ROUTING.

@@ -1,5 +1,6 @@
 #include "control/af_xdp/sharing.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <event2/event.h>
 #include <ifaddrs.h>
@@ -11,7 +12,6 @@
 #include "config/store/array.h"
 #include "control/host/host.h"
 #include "control/log.h"
-#include "dataplane/punt.h"
 #include "dataplane/wire.h"
 
 enum {
@@ -112,23 +112,37 @@ static int listen_for_changes(struct sharing *sharing, struct event_base *events
 	return sharing->changed ? follow_addresses(sharing) : -ENOMEM;
 }
 
-static int configure(const struct af_xdp_port *port, const struct daemon *daemon)
+static int add_bfd_peers(const struct af_xdp_port *port)
 {
-	const struct router *router = daemon->router;
-	struct steer_settings settings = {.lsp_ping_port = htons(PORT_LSP_PING)};
+	const struct router_config *config = port->config;
+	int error = 0;
+
+	static_assert((int)CONFIG_MAX_BFD_PEERS <= STEER_MAX_BFD_PEERS, "all may be on one port");
+	for (uint32_t i = 0; !error && i < config->n_bfd_peers; i++) {
+		const struct config_nexthop *peer = &config->nexthops[config->bfd_peers[i].nexthop];
+		struct steer_address address = {.version = peer->address.version};
+
+		memcpy(address.bytes, peer->address.bytes, sizeof(address.bytes));
+		if (peer->port == port->index || config->ports[peer->port].parent == port->index)
+			error = steering_add_bfd_peer(port->steering, &address);
+	}
+	return error;
+}
+
+static int configure(const struct af_xdp_port *port, const struct host *host)
+{
+	struct steer_settings settings = {.bfd_port = htons(PORT_BFD),
+	                                  .lsp_ping_port = htons(PORT_LSP_PING)};
 
 	memcpy(settings.mac, port->interface.mac.bytes, sizeof(settings.mac));
-	if (punt_is_taken(router->dataplane, PUNT_BFD))
-		settings.bfd_port = htons(PORT_BFD);
-	for (uint32_t i = 0; i < router->config->n_ports; i++) {
-		const struct config_port *other = &router->config->ports[i];
+	for (uint32_t i = 0; i < port->config->n_ports; i++) {
+		const struct config_port *other = &port->config->ports[i];
 
 		if (other->parent == port->index)
-			settings.vlans[other->vlan] = host_has_tap(daemon->host, i)
-			                                      ? STEER_VLAN_ROUTER
-			                                      : STEER_VLAN_SHARED;
+			settings.vlans[other->vlan] =
+				host_has_tap(host, i) ? STEER_VLAN_ROUTER : STEER_VLAN_SHARED;
 	}
-	return steering_configure(port->steering, &settings);
+	return add_bfd_peers(port) ?: steering_configure(port->steering, &settings);
 }
 
 int sharing_start(const struct daemon *daemon, struct event_base *events, struct sharing **result)
@@ -147,7 +161,7 @@ int sharing_start(const struct daemon *daemon, struct event_base *events, struct
 	int error = sharing->n_ports > 0 ? listen_for_changes(sharing, events) : 0;
 
 	for (unsigned i = 0; !error && i < sharing->n_ports; i++)
-		error = configure(sharing->ports[i], daemon);
+		error = configure(sharing->ports[i], daemon->host);
 	if (error)
 		sharing_free(sharing);
 	else

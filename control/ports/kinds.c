@@ -143,11 +143,12 @@ static const char *diagnose_af_packet(const struct config_device *device, char *
 /* The usual causes have been ruled out before the driver gets the interface. */
 static const char *diagnose_af_xdp(const struct config_device *device, char *text)
 {
-	return WRITE(
-		text,
-		"%s%s, or the far end of a veth, has too large an MTU for XDP; another program's AF_XDP socket holds a queue; or librte-net-af-xdp is not installed",
-		*device->options ? "its driver does not take one of the options; " : "",
-		device->target);
+	return WRITE(text,
+	             "%sthe MTU of %s, or of a veth's far end, is too large for XDP; another "
+	             "program's socket holds a queue; the kernel lacks AF_XDP; or "
+	             "librte-net-af-xdp is not installed",
+	             *device->options ? "its driver does not take one of the options; " : "",
+	             device->target);
 }
 
 static const char *diagnose_socket(const struct config_device *device, bool serves, char *text)

@@ -36,6 +36,7 @@ enum steer_verdict {
 
 enum {
 	STEER_MAX_ADDRESSES = 16384,
+	STEER_MAX_BFD_PEERS = 1024,
 	STEER_MAX_QUEUES = 1024,
 	STEER_VLANS = 4096,
 };
@@ -49,12 +50,10 @@ enum steer_vlan {
 /* All zeros at first, which leaves everything with Linux. */
 struct steer_settings {
 	__u8 mac[ETH_ALEN];
-	__be16 lsp_ping_port;
-	__be16 bfd_port;         /* 0: BFD is left with Linux */
+	__be16 bfd_port, lsp_ping_port;
 	__u8 vlans[STEER_VLANS]; /* enum steer_vlan */
 };
 
-/* One of the host's addresses. */
 struct steer_address {
 	__u8 version;
 	__u8 bytes[16]; /* IPv4 has the first four, and then zeros */

@@ -49,6 +49,14 @@ struct {
 } addresses SEC(".maps");
 
 struct {
+	__uint(type, BPF_MAP_TYPE_HASH);
+	__uint(map_flags, BPF_F_NO_PREALLOC);
+	__uint(max_entries, STEER_MAX_BFD_PEERS);
+	__type(key, struct steer_address);
+	__type(value, bool);
+} bfd_peers SEC(".maps");
+
+struct {
 	__uint(type, BPF_MAP_TYPE_PERCPU_ARRAY);
 	__uint(max_entries, STEER_VERDICT_COUNT);
 	__type(key, __u32);
@@ -84,13 +92,13 @@ static __always_inline bool is_our_mac(const struct frame *frame, const __u8 *ma
 	return difference == 0;
 }
 
-/* `udp` is NULL for any other protocol. */
-static __always_inline enum steer_verdict judge_local(const struct frame *frame,
-                                                      const struct udphdr *udp)
+/* `udp` is NULL for any other protocol. BFD with other peers may be FRR's. */
+static __always_inline enum steer_verdict
+judge_local(const struct frame *frame, const struct steer_address *from, const struct udphdr *udp)
 {
 	const struct steer_settings *ours = frame->settings;
 
-	if (udp && ours->bfd_port && udp->dest == ours->bfd_port)
+	if (udp && udp->dest == ours->bfd_port && bpf_map_lookup_elem(&bfd_peers, from))
 		return STEER_BFD;
 	if (udp && (udp->dest == ours->lsp_ping_port || udp->source == ours->lsp_ping_port))
 		return STEER_LSP_PING;
@@ -112,10 +120,11 @@ static __always_inline enum steer_verdict judge_ipv4(struct frame *frame)
 {
 	const struct iphdr *ip = take(frame, sizeof(*ip));
 	const struct udphdr *udp = NULL;
-	struct steer_address to = {.version = 4};
+	struct steer_address from = {.version = 4}, to = from;
 
 	if (!ip)
 		return STEER_TRUNCATED;
+	__builtin_memcpy(from.bytes, &ip->saddr, sizeof(ip->saddr));
 	__builtin_memcpy(to.bytes, &ip->daddr, sizeof(ip->daddr));
 	if (to.bytes[0] >> 4 == 0xe || ip->daddr == INADDR_BROADCAST)
 		return STEER_GROUP;
@@ -126,7 +135,7 @@ static __always_inline enum steer_verdict judge_ipv4(struct frame *frame)
 	if (to.bytes[0] == IN_LOOPBACKNET && udp && udp->dest == frame->settings->lsp_ping_port)
 		return STEER_LSP_PING;
 	if (bpf_map_lookup_elem(&addresses, &to))
-		return judge_local(frame, udp);
+		return judge_local(frame, &from, udp);
 	return is_our_lease(frame, udp) ? STEER_DHCP : STEER_TRANSIT;
 }
 
@@ -147,10 +156,11 @@ static __always_inline __u8 find_transport(struct frame *frame, const struct ipv
 static __always_inline enum steer_verdict judge_ipv6(struct frame *frame)
 {
 	const struct ipv6hdr *ip = take(frame, sizeof(*ip));
-	struct steer_address to = {.version = 6};
+	struct steer_address from = {.version = 6}, to = from;
 
 	if (!ip)
 		return STEER_TRUNCATED;
+	__builtin_memcpy(from.bytes, &ip->saddr, sizeof(ip->saddr));
 	__builtin_memcpy(to.bytes, &ip->daddr, sizeof(ip->daddr));
 	if (to.bytes[0] == 0xff)
 		return STEER_GROUP;
@@ -167,7 +177,7 @@ static __always_inline enum steer_verdict judge_ipv6(struct frame *frame)
 	}
 	if (!link_local && !bpf_map_lookup_elem(&addresses, &to))
 		return STEER_TRANSIT;
-	return judge_local(frame,
+	return judge_local(frame, &from,
 	                   protocol == IPPROTO_UDP ? take(frame, sizeof(struct udphdr)) : NULL);
 }
 

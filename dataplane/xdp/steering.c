@@ -15,6 +15,7 @@
 enum {
 	SETTINGS,
 	ADDRESSES,
+	BFD_PEERS,
 	VERDICTS,
 	N_MAPS,
 	MAX_PROGRAM_MAPS = 8,
@@ -110,8 +111,10 @@ static int open_map(int program_fd, const char *name)
 
 int steering_open(int program_fd, struct steering **result)
 {
-	static const char *const names[N_MAPS] = {
-		[SETTINGS] = "settings", [ADDRESSES] = "addresses", [VERDICTS] = "verdicts"};
+	static const char *const names[N_MAPS] = {[SETTINGS] = "settings",
+	                                          [ADDRESSES] = "addresses",
+	                                          [BFD_PEERS] = "bfd_peers",
+	                                          [VERDICTS] = "verdicts"};
 	struct steering *steering = calloc(1, sizeof(*steering));
 	int error = 0;
 
@@ -154,6 +157,11 @@ void steering_free(struct steering *steering)
 int steering_configure(struct steering *steering, const struct steer_settings *settings)
 {
 	return bpf_map_update_elem(steering->maps[SETTINGS], &(uint32_t){0}, settings, BPF_ANY);
+}
+
+int steering_add_bfd_peer(struct steering *steering, const struct steer_address *peer)
+{
+	return bpf_map_update_elem(steering->maps[BFD_PEERS], peer, &(bool){true}, BPF_ANY);
 }
 
 /* The walk would start again at a key that is gone, so it moves on before it deletes one. */

@@ -160,7 +160,7 @@ def test_hosts_reach_the_router_and_each_other_with_no_mac_given(rig):
 
 @real_root
 def test_e6_what_is_for_the_router_reaches_linux_or_shunt(rig, site):
-    config = xdp_config()
+    config = xdp_config(bfd=[{"port": "west", "address": "10.0.1.2"}])
     config["ports"]["west.20"] = {"parent": "west", "vlan": 20, "addresses": "10.0.20.1/24"}
     router = rig.start(config)
 
@@ -178,11 +178,14 @@ def test_e6_what_is_for_the_router_reaches_linux_or_shunt(rig, site):
                       lambda frame: ARP in frame and frame[ARP].psrc == "10.0.20.1")
     assert (reply.vlan, reply[ARP].hwsrc) == (20, port_mac("west"))
 
-    site.west.send(*(arriving("west", [], ipv4(dst=to, ttl=1, inner=UDP(dport=port)))
-                     for to, port in (("10.0.1.1", 3784), ("127.0.0.9", 3503), ("10.0.1.1", 3503))))
-    wait_for("the LSP pings", lambda: [row for row in router.show("punts")
-                                       if (row["kind"], row["packets"]) == ("lsp-ping", 2)])
-    assert "bfd" not in verdicts(router)
+    site.west.send(*(arriving("west", [], ipv4(to, source, 255, UDP(sport=50000, dport=port)))
+                     for to, source, port in (("10.0.1.1", "10.0.1.3", 3784),
+                                              ("10.0.1.1", "10.0.1.2", 3784),
+                                              ("10.0.1.1", "10.0.1.2", 3503),
+                                              ("127.0.0.9", "10.0.1.2", 3503))))
+    wait_for("the punts", lambda: {("bfd", 1), ("lsp-ping", 2)} <= {
+        (row["kind"], row["packets"]) for row in router.show("punts")})
+    assert verdicts(router)["bfd"] == 1
 
     assert ask_ip(site.host, "-details link show west")[0]["promiscuity"] == 1
     router.stop()

@@ -91,6 +91,8 @@ static const struct example examples[] = {
 
 	{TO_US IPV4("06", OURS4) UDP(ANY, BFD), STEER_HOST},
 	{TO_US IPV6("06", OURS6) UDP(ANY, BFD), STEER_HOST},
+	{TO_US "0800 45000100 00004000 4011 0000 0a000103" OURS4 UDP(ANY, BFD), STEER_HOST},
+	{TO_US "86dd 60000000 0100 1140" LINK6 OURS6 UDP(ANY, BFD), STEER_HOST},
 	{TO_US IPV6("06", LINK6), STEER_HOST},
 	{TO_US TAG("0014") IPV4("01", OURS4), STEER_HOST},
 	{TO_US IPV4("11", OURS4) UDP(BFD, ANY), STEER_HOST},
@@ -124,6 +126,11 @@ static const struct steer_address addresses[] = {
 	{4, {10, 0, 1, 1}},
 	{6, {0x20, 0x01, 0x0d, 0xb8, 0, 1, [15] = 1}},
 	{4, {127, 0, 0, 1}},
+};
+
+static const struct steer_address peers[] = {
+	{4, {10, 0, 1, 2}},
+	{6, {0x20, 0x01, 0x0d, 0xb8, 1, [15] = 7}},
 };
 
 static struct {
@@ -178,7 +185,7 @@ static int unload(void **state)
 	return 0;
 }
 
-/* A port with three sub-ports, on a router that runs BFD. */
+/* A port with three sub-ports, and BFD with the usual sources. */
 static void begin(void)
 {
 	if (!bed.object) {
@@ -195,6 +202,8 @@ static void begin(void)
 	};
 	configure();
 	assert_int_equal(steering_set_addresses(bed.steering, addresses, 3), 0);
+	for (int i = 0; i < 2; i++)
+		assert_int_equal(steering_add_bfd_peer(bed.steering, &peers[i]), 0);
 }
 
 static size_t decode(const char *hex, uint8_t frame[LONGEST])
@@ -320,16 +329,6 @@ static void test_linux_gets_everything_once_the_socket_is_closed(void **state)
 	open_socket();
 }
 
-static void test_bfd_is_left_to_linux_unless_the_router_runs_it(void **state)
-{
-	(void)state;
-	begin();
-	bed.settings.bfd_port = 0;
-	configure();
-	expect(TO_US IPV4("11", OURS4) UDP(ANY, BFD), STEER_HOST);
-	expect(TO_US IPV4("11", OURS4) UDP(ANY, "0000"), STEER_HOST);
-}
-
 static void test_a_new_set_of_addresses_replaces_the_old_even_in_a_full_map(void **state)
 {
 	static struct steer_address many[STEER_MAX_ADDRESSES + 1];
@@ -358,7 +357,6 @@ int main(void)
 		cmocka_unit_test(test_r6_every_cut_length_is_judged_by_what_is_left),
 		cmocka_unit_test(test_linux_gets_everything_until_the_program_is_configured),
 		cmocka_unit_test(test_linux_gets_everything_once_the_socket_is_closed),
-		cmocka_unit_test(test_bfd_is_left_to_linux_unless_the_router_runs_it),
 		cmocka_unit_test(test_a_new_set_of_addresses_replaces_the_old_even_in_a_full_map),
 	};
 
