@@ -21,12 +21,14 @@ static uint64_t clock_ns(void)
 
 static __rte_noinline void settle_stops(struct burst *burst)
 {
+	struct rte_mbuf *mbufs[BURST_SIZE];
 	uint64_t now_ns = clock_ns();
 
 	for (unsigned i = 0; i < burst->n_stops; i++) {
 		stop_settle(burst, &burst->stops[i], now_ns);
-		rte_pktmbuf_free(burst->stops[i].mbuf);
+		mbufs[i] = burst->stops[i].mbuf;
 	}
+	rte_pktmbuf_free_bulk(mbufs, burst->n_stops);
 }
 
 static void finish_burst(struct worker *worker, unsigned most_urgent)

@@ -52,11 +52,18 @@ HOT unsigned judge_group_ip(const struct tables *tables, struct packet p, bool i
 	return DROP_IP_IN_GROUP_FRAME;
 }
 
-/* Of a frame whose type is MPLS, IPv4 or IPv6. With a `ttl`, that is in force and not IP's own. */
-APART struct fate forward_fully(struct burst *burst, struct packet p, uint16_t type, uint32_t ttl)
+/*
+ * Of a frame whose type, just before `start`, is MPLS, IPv4 or IPv6. With a `ttl`, that is in force
+ * and not IP's own. A `struct packet` would be passed through memory, and stall the loads of it.
+ */
+APART struct fate forward_fully(struct burst *burst, struct rte_mbuf *mbuf, size_t start,
+                                uint32_t ttl, bool injected)
 {
 	struct context c = {burst, burst->tables, false};
+	struct packet p = packet_of(mbuf, mbuf->data_len, start);
+	uint16_t type = load_be16(head_of(p) - 2);
 
+	p.injected = injected;
 	if (type == TYPE_MPLS)
 		return length_of(p) < ENTRY_SIZE ? stopped(DROP_TRUNCATED) : label_packet(c, p);
 	p.ttl = ttl;
@@ -75,7 +82,7 @@ HOT struct fate accept_frame(struct context c, const struct interface *interface
 	if ((type == TYPE_IPV4 || type == TYPE_IPV6) && !ours)
 		return stopped(judge_group_ip(c.tables, p, type == TYPE_IPV6));
 	if (type == TYPE_MPLS || type == TYPE_IPV4 || type == TYPE_IPV6)
-		return forward_fully(c.burst, p, type, 0);
+		return forward_fully(c.burst, p.mbuf, p.start, 0, false);
 	if (type == TYPE_ARP)
 		return stopped(VERDICT_LOCAL);
 	return stopped(type == TYPE_MPLS_UPSTREAM ? DROP_UPSTREAM_LABEL : DROP_UNKNOWN_ETHERTYPE);
@@ -123,8 +130,7 @@ HOT struct fate classify_injected(struct context c, struct stop *stop)
 	if (stop->mode == INJECT_OWN && type != TYPE_MPLS && length_of(p) >= IPV4_HEADER_SIZE)
 		ttl = ip_ttl(head_of(p), type == TYPE_IPV6) + 1;
 	stop->stack = p.start;
-	p.injected = true;
-	return forward_fully(c.burst, p, type, ttl);
+	return forward_fully(c.burst, p.mbuf, p.start, ttl, true);
 }
 
 #endif
