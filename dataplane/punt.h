@@ -14,6 +14,7 @@
 #include <stdint.h>
 
 #include "dataplane/drop.h"
+#include "dataplane/wire.h"
 
 struct dataplane;
 
@@ -71,6 +72,14 @@ struct punt {
 	uint16_t size;
 	uint8_t frame[];
 };
+
+/* Of a punt that carries IP (RFC 5082). Under a label, one from afar could have any TTL. */
+static inline bool punt_is_from_neighbor(const struct punt *punt, const uint8_t *frame)
+{
+	return punt->payload == punt->stack &&
+	       frame[punt->payload + (punt->ip_version == 6 ? IPV6_HOP_LIMIT : IPV4_TTL)] ==
+	               UINT8_MAX;
+}
 
 /* The punt lasts until the call returns. */
 typedef void punt_fn(void *context, const struct punt *punt, uint64_t now_us);

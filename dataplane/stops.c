@@ -4,11 +4,10 @@
 
 #include "dataplane/sort.h"
 
-static bool pass_up(struct mailbox *mailbox, const struct punt *punt, const uint8_t *frame,
-                    uint64_t now_ns)
+static bool pass_up(struct mailbox *mailbox, const struct rate_limit *limit,
+                    const struct punt *punt, const uint8_t *frame, uint64_t now_ns)
 {
 	struct channel *channel = &mailbox->punts[punt->kind];
-	const struct rate_limit *limit = &mailbox->exchange->kinds[punt->kind].limit;
 	struct punt *copy = rate_limit_take(limit, &mailbox->due_ns[punt->kind], now_ns)
 	                            ? channel_reserve(channel, sizeof(*copy) + punt->size)
 	                            : NULL;
@@ -22,6 +21,25 @@ static bool pass_up(struct mailbox *mailbox, const struct punt *punt, const uint
 	return true;
 }
 
+/*
+ * Packets that have a peer's address but come from afar get only half of the burst, so no flood of
+ * them can shut out the peer's own.
+ */
+static bool pass_up_bfd(struct burst *burst, const struct punt *punt, const uint8_t *frame,
+                        uint64_t now_ns)
+{
+	struct rate_limit limit = burst->mailbox.exchange->kinds[PUNT_BFD].limit;
+	unsigned device = burst->tables->interfaces[punt->interface].parent;
+	bool genuine = punt_is_from_neighbor(punt, frame);
+
+	limit.burst_ns /= genuine ? 1 : 2;
+
+	bool passed = pass_up(&burst->mailbox, &limit, punt, frame, now_ns);
+
+	counter_add(&burst->counters.interfaces[device].overruns, genuine && !passed);
+	return passed;
+}
+
 bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
 {
 	struct worker_counters *counters = &burst->counters.worker;
@@ -32,17 +50,16 @@ bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
 		return false;
 	}
 
-	bool wanted = burst->mailbox.exchange->kinds[punt.kind].take;
-	bool passed = wanted && pass_up(&burst->mailbox, &punt,
-	                                rte_pktmbuf_mtod(stop->mbuf, uint8_t *), now_ns);
+	const struct subscription *subscription = &burst->mailbox.exchange->kinds[punt.kind];
+	const uint8_t *frame = rte_pktmbuf_mtod(stop->mbuf, uint8_t *);
+	bool wanted = subscription->take;
+	bool passed =
+		wanted && (punt.kind == PUNT_BFD ? pass_up_bfd(burst, &punt, frame, now_ns)
+	                                         : pass_up(&burst->mailbox, &subscription->limit,
+	                                                   &punt, frame, now_ns));
 	bool refused = wanted && !passed;
 
 	counter_add(refused ? &counters->refused[punt.kind] : &counters->punts[punt.kind], 1);
-	if (refused && punt.kind == PUNT_BFD)
-		counter_add(&burst->counters
-		                     .interfaces[burst->tables->interfaces[punt.interface].parent]
-		                     .overruns,
-		            1);
 	if (punt.kind >= PUNT_DELIVERED_KINDS) {
 		if (punt.kind == PUNT_ERROR || !passed)
 			count_loss(counters, stop->mode, stop->verdict);

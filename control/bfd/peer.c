@@ -36,7 +36,6 @@ void bfd_peer_init(struct bfd_peer *peer, const struct router *router,
 	peer->status = status_of(&peer->session);
 }
 
-/* Under a label, a packet from afar could arrive with any TTL. */
 static enum bfd_verdict admit(struct bfd_peer *peer, const struct punt *punt, uint64_t now_us)
 {
 	struct udp_datagram datagram;
@@ -44,7 +43,7 @@ static enum bfd_verdict admit(struct bfd_peer *peer, const struct punt *punt, ui
 
 	if (!packet_read_udp(punt, &datagram))
 		return BFD_BAD_UDP;
-	if (datagram.fields.ip.ttl != ONE_HOP_TTL || punt->payload != punt->stack)
+	if (!punt_is_from_neighbor(punt, punt->frame))
 		return BFD_NOT_ONE_HOP;
 
 	enum bfd_verdict verdict = bfd_message_read(datagram.data, datagram.size, &message);
