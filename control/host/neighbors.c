@@ -22,7 +22,7 @@ enum {
 /* What Linux knows of a next hop. */
 struct acquaintance {
 	bool known; /* Linux has its MAC, and so this module is one of its users */
-	bool stale;
+	bool stale, permanent;
 	bool routed;
 	uint32_t mark;
 	uint64_t next_ask_us;
@@ -115,6 +115,7 @@ void neighbors_take(struct host *host, const struct message *message)
 	if (!known && (nexthop = meet(host, port, &news->address, nexthop)) == CONFIG_NONE)
 		return;
 	host->acquaintances[nexthop].stale = news->stale;
+	host->acquaintances[nexthop].permanent = news->permanent;
 	host->acquaintances[nexthop].mark = host->mark;
 	nexthop_learn(host->router, nexthop, &news->mac);
 	neighbors_route(host, nexthop);
@@ -149,8 +150,10 @@ static bool tend(struct host *host, uint32_t nexthop, uint64_t now_us)
 	const struct neighbor *neighbor = &host->router->nexthops[nexthop];
 	const struct twin *twin = &host->twins[neighbor->port];
 	struct acquaintance *acquaintance = &host->acquaintances[nexthop];
+	/* One that BFD has lost may come back with another MAC. */
+	bool suspect = neighbor->silent && acquaintance->known && !acquaintance->permanent;
 
-	if (!neighbor->users || (acquaintance->known && !acquaintance->stale) ||
+	if (!neighbor->users || (acquaintance->known && !acquaintance->stale && !suspect) ||
 	    (neighbor->is_static ? twin->fd < 0 : !twin->running)) {
 		acquaintance->next_ask_us = 0;
 		return false;
@@ -162,6 +165,9 @@ static bool tend(struct host *host, uint32_t nexthop, uint64_t now_us)
 		host->counters.refused +=
 			request_pin_neighbor(host->requests, twin->index, &neighbor->address,
 		                             &neighbor->mac) != 0;
+	else if (suspect)
+		host->counters.refused += request_probe_neighbor(host->requests, twin->index,
+		                                                 &neighbor->address) != 0;
 	else
 		neighbors_ask(host, neighbor->port, &neighbor->address);
 	return true;

@@ -140,6 +140,15 @@ int request_use_neighbor(struct mnl_socket *socket, unsigned interface,
 	return perform(socket, begin_neighbor(&request, RTM_NEWNEIGH, fixed, interface, address));
 }
 
+int request_probe_neighbor(struct mnl_socket *socket, unsigned interface,
+                           const struct ip_address *address)
+{
+	const struct ndmsg fixed = {.ndm_state = NUD_PROBE};
+	struct request request;
+
+	return perform(socket, begin_neighbor(&request, RTM_NEWNEIGH, fixed, interface, address));
+}
+
 int request_pin_neighbor(struct mnl_socket *socket, unsigned interface,
                          const struct ip_address *address, const struct mac_address *mac)
 {

@@ -28,6 +28,9 @@ int request_route(struct mnl_socket *socket, unsigned interface, const struct ip
 /* Linux then treats the neighbor as if it had a packet for it. The entry must not be permanent. */
 int request_use_neighbor(struct mnl_socket *socket, unsigned interface,
                          const struct ip_address *address);
+/* It then checks a MAC that it has no doubt of yet. The entry must not be permanent. */
+int request_probe_neighbor(struct mnl_socket *socket, unsigned interface,
+                           const struct ip_address *address);
 int request_pin_neighbor(struct mnl_socket *socket, unsigned interface,
                          const struct ip_address *address, const struct mac_address *mac);
 int request_forget_neighbor(struct mnl_socket *socket, unsigned interface,
