@@ -9,6 +9,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <sys/param.h>
 
 struct damper {
 	enum {
@@ -16,13 +17,16 @@ struct damper {
 		DAMPER_FAILED,
 		DAMPER_WAITING
 	} phase;
+	bool has_worked;
 	uint64_t since_us; /* when it began to work again */
 	uint64_t wait_us;  /* the latest wait; 0 if that is forgotten */
 };
 
+/* What has never been seen to work has not failed. */
 static inline void damper_fail(struct damper *damper)
 {
-	damper->phase = DAMPER_FAILED;
+	if (damper->has_worked)
+		damper->phase = DAMPER_FAILED;
 }
 
 static inline bool damper_holds(const struct damper *damper)
@@ -34,11 +38,11 @@ static inline bool damper_holds(const struct damper *damper)
 static inline void damper_advance(struct damper *damper, uint64_t first_us, uint64_t longest_us,
                                   uint64_t now_us)
 {
+	damper->has_worked = true;
 	if (damper->phase == DAMPER_FAILED) {
-		uint64_t wait_us = damper->wait_us ? 2 * damper->wait_us : first_us;
-
-		*damper = (struct damper){DAMPER_WAITING, now_us,
-		                          wait_us < longest_us ? wait_us : longest_us};
+		damper->phase = DAMPER_WAITING;
+		damper->since_us = now_us;
+		damper->wait_us = damper->wait_us ? MIN(2 * damper->wait_us, longest_us) : first_us;
 	}
 	if (now_us - damper->since_us >= damper->wait_us)
 		damper->phase = DAMPER_IN_SERVICE;
