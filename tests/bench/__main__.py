@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import Protocol
 
+from tests.bench.failover import suite as failover
 from tests.bench.forwarding import suite as forwarding
 from tests.bench.report import BenchError, Report
 from tests.bench.te import suite as te
@@ -19,7 +20,7 @@ class Suite(Protocol):
     def run(self, options: argparse.Namespace, report: Report) -> None: ...
 
 
-SUITES: dict[str, Suite] = {"forwarding": forwarding, "te": te}
+SUITES: dict[str, Suite] = {"forwarding": forwarding, "te": te, "failover": failover}
 DEFAULT_SUITE = "forwarding"
 
 

@@ -1,0 +1,33 @@
+"""The failover suite: its options, and the list of what it measures."""
+
+import argparse
+
+from demo.waiting import Failure
+from tests.bench.failover import expiring, overload, restoration
+from tests.bench.host import describe_machine
+from tests.bench.options import count, names_from
+from tests.bench.report import Report
+
+SUMMARY = "Measures how soon traffic is restored, and what floods do to BFD and to forwarding."
+
+MEASURES = {"restoration": restoration.measure, "overload": overload.measure,
+            "expiring": expiring.measure}
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--measure", type=names_from(MEASURES), metavar="LIST",
+                        help=f"of {', '.join(MEASURES)} (default: all)")
+    parser.add_argument("--trials", type=count, default=5, metavar="N",
+                        help="failures in each case, seconds of each overload, and rounds for each "
+                             "rate (default: %(default)s)")
+
+
+def run(options: argparse.Namespace, report: Report) -> None:
+    machine, text = describe_machine()
+    report.record("setup", {**machine, "trials": options.trials})
+    report.paragraph(f"{text} Trials: {options.trials}.")
+    for name in options.measure or MEASURES:
+        try:
+            MEASURES[name](options.trials, report)
+        except Failure as failure:
+            report.fail(f"{name}: {failure}")
