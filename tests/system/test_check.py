@@ -22,6 +22,7 @@ ROUTER = {
               "east: {device: pci:0000:03:00.0, addresses: 10.0.2.1/24, mpls: true}",
               "east.20: {parent: east, vlan: 20}"],
     "neighbors": [f"- {{port: east, address: 10.0.2.2, {MAC}}}"],
+    "bfd": ["- {port: east, address: 10.0.2.2}"],
     "lsps": [f"upper: {{{EAST}, out: 201, bandwidth: 1M}}", f"lower: {{{EAST}, out: 202}}"],
     "groups": ["both: {members: {upper: 80%, lower: 20%}}"],
     "labels": ["100: {lookup: true}"],
@@ -159,6 +160,13 @@ def test_every_complete_example_in_the_manual_is_valid(check):
     ("ports", "x: {device: tap:x, addresses: 10.0.1.2/24}", "subnet 10.0.1.0/24 is already"),
     ("neighbors", f"- {{port: east, address: 10.0.2.2, {MAC}}}", "already listed"),
     ("neighbors", "- {port: east, address: 10.0.2.3}", "needs 'mac'"),
+    ("bfd", "- {port: east, address: 10.0.2.2}", "already listed on line 11"),
+    ("bfd", "- {port: east, address: 10.0.2.3, interval: 10us}", "from 1ms to"),
+    ("bfd", "- {port: east, address: 10.0.2.3, multiplier: 0}", "from 1 to 255"),
+    ("bfd", "- {port: east, address: fe80::2}", "give port 'east' a link-local IPv6"),
+    ("bfd", "- {port: eats, address: 10.0.2.3}", "did you mean 'east'?"),
+    ("lsps", f"x: {{{EAST}, backup: x}}", "cannot be its own backup"),
+    ("lsps", f"x: {{{EAST}, backup: uper}}", "did you mean 'upper'?"),
     ("neighbors", f"- {{port: east, address: 10.0.2.3/24, {MAC}}}", "leave out the prefix"),
     ("lsps", "x: {port: east, via: 10.0.1.2}", "did you mean port 'west'?"),
     ("lsps", "x: {port: east, via: 10.0.9.2}", "use an address in 10.0.2.0/24"),
@@ -243,6 +251,7 @@ def test_what_only_looks_wrong_is_accepted(check, section, entry):
 @pytest.mark.parametrize("section, entry, words", [
     ("lsps", "x: {to: pe2, interval: 1s}", "no effect without 'auto-bandwidth"),
     ("neighbors", f"- {{port: east, address: 10.0.9.2, {MAC}}}", "outside the subnets"),
+    ("lsps", f"x: {{{EAST}, backup: upper}}", "same next hop"),
     ("labels", "200: {lsp: upper, ttl-model: pipe}", "set it on the LSP"),
 ])
 def test_a_doubtful_entry_is_accepted_with_a_warning(check, section, entry, words):

@@ -67,6 +67,11 @@ def wait_for_link(router, port, state):
              lambda: router.named("ports")[port]["link"] == state)
 
 
+def set_carrier(rig, router, port, state):
+    rig.namespace.set_link(port, state)
+    wait_for_link(router, port, state)
+
+
 class Rig:
     """One namespace in which each port's far end is a device of the port's name."""
 

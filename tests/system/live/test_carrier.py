@@ -1,18 +1,12 @@
 """A group member that loses carrier gives up its flows, and no other flow moves."""
 
-import itertools
-
 import pytest
 
-from demo.traffic import flow_frames
 from demo.waiting import wait_for
-from tests.system.live.rig import DESTINATION, port_mac, router_config, toward, wait_for_link
-from tests.system.live.wire import flow_and_number
+from tests.system.live.flows import FLOWS, Flows
+from tests.system.live.rig import router_config, set_carrier, toward
 
 MEMBERS = ("east", "north", "south")
-FLOWS = 600
-ONE_OF_EACH_FLOW = list(itertools.islice(
-    flow_frames(port_mac("west"), DESTINATION, [1] * FLOWS, 100), FLOWS))
 
 
 def start_group(rig, balance):
@@ -26,34 +20,15 @@ def start_group(rig, balance):
     return rig.start(config)
 
 
-def set_carrier(rig, router, port, state):
-    rig.namespace.set_link(port, state)
-    wait_for_link(router, port, state)
-
-
-def ports_taken(wires):
-    """Sends a packet of each flow, and returns {flow: port}."""
-    taken = {}
-
-    def all_arrived():
-        for port in MEMBERS:
-            taken.update((flow_and_number(frame, 1)[0], port) for frame in wires[port].take())
-        return len(taken) == FLOWS
-
-    wires["west"].send(*ONE_OF_EACH_FLOW)
-    wait_for("a packet of each flow", all_arrived, 10)
-    return taken
-
-
 @pytest.mark.parametrize("balance", ["static", "auto"])
 def test_h11_losing_a_member_moves_only_its_flows(rig, balance):
     router = start_group(rig, balance)
-    wires = {port: rig.wire(port) for port in ("west", *MEMBERS)}
-    before = ports_taken(wires)
+    flows = Flows(rig, MEMBERS)
+    before = flows.ports()
     assert set(before.values()) == set(MEMBERS)
 
     set_carrier(rig, router, "north", "down")
-    during = ports_taken(wires)
+    during = flows.ports()
     moved = {flow for flow in before if during[flow] != before[flow]}
     assert moved == {flow for flow in before if before[flow] == "north"}
     assert 0.35 < sum(during[flow] == "east" for flow in moved) / len(moved) < 0.65
@@ -62,7 +37,7 @@ def test_h11_losing_a_member_moves_only_its_flows(rig, balance):
 
     set_carrier(rig, router, "north", "up")
     wait_for("the hold to end", lambda: router.named("groups")["all"]["members"][1]["buckets"])
-    after = ports_taken(wires)
+    after = flows.ports()
     returned = {flow for flow in during if after[flow] != during[flow]}
     assert {after[flow] for flow in returned} == {"north"}
     assert 0.25 < len(returned) / FLOWS < 0.42
@@ -71,12 +46,12 @@ def test_h11_losing_a_member_moves_only_its_flows(rig, balance):
 
 def test_group_without_a_live_member_counts_its_drops_and_recovers(rig):
     router = start_group(rig, "static")
-    wires = {port: rig.wire(port) for port in ("west", *MEMBERS)}
+    flows = Flows(rig, MEMBERS)
     for port in MEMBERS:
         set_carrier(rig, router, port, "down")
-    wires["west"].send(*ONE_OF_EACH_FLOW)
+    flows.send()
     wait_for("every packet to be dropped", lambda: sum(router.drops().values()) == FLOWS)
     assert set(router.drops()) <= {"lsp-down", "link-down"}
 
     set_carrier(rig, router, "south", "up")
-    assert set(ports_taken(wires).values()) == {"south"}
+    assert flows.exits() == {"south"}

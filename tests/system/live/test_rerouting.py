@@ -123,6 +123,18 @@ def test_dlb_moves_a_smaller_lsp_away_without_loss(network):
     loaded.check_nothing_was_lost()
 
 
+def test_a_backup_is_followed_to_its_new_path(network):
+    lsps = {"small": fixed("2M"), "other": fixed("3M"), "bulk": growing("1M"),
+            "unplaced": {**fixed("9M"), "backup": "small"}}
+    loaded = Loaded(network, lsps, {"unplaced": 1 * M, "bulk": 0})
+    assert loaded.head.named("lsps")["unplaced"]["state"] == "backup"
+    loaded.wait_for_traffic(SHORT)
+    loaded.streams["bulk"].rate_bps = 3.6 * M
+    loaded.wait_for_traffic(LONG)
+    assert loaded.paths()["small"] == LONG
+    loaded.check_nothing_was_lost()
+
+
 def test_lsp_that_cannot_grow_keeps_its_path_and_moves_no_other(network):
     # Only `small` could make room, and no other route has room for it.
     lsps = {"small": fixed("2M"), "other": fixed("3M"), "bulk": growing("2.5M"),

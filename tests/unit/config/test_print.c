@@ -9,7 +9,7 @@
 	"version: 1\n"                                                                            \
 	"router: {name: a, id: 10.255.0.1, ttl-model: short-pipe, pipe-ttl: 64, hash-seed: 7, "   \
 	"hash-payload: false, hash-ports: false, "                                                \
-	"accept-entropy: false, idle-sleep: 50us}\n"                                              \
+	"accept-entropy: false, idle-sleep: 50us, hold-time: 2s, max-hold-time: 10s}\n"           \
 	"workers: [1, 2]\n"                                                                       \
 	"control: 0\n"                                                                            \
 	"network: %s/network.yaml\n"                                                              \
@@ -24,13 +24,16 @@
 	"  east.21: {parent: east, vlan: 21, mac: \"02:00:00:00:00:02\", mtu: 1500}\n"            \
 	"\nneighbors:\n"                                                                          \
 	"  - {port: east, address: \"2001:db8::2\", mac: \"02:00:00:00:02:02\"}\n"                \
+	"\nbfd:\n"                                                                                \
+	"  - {port: east, address: 10.0.2.2, interval: 10ms, multiplier: 5}\n"                    \
 	"\nlsps:\n"                                                                               \
 	"  \"<b>\\\"x\\\\\\\"</b>\": {port: east, via: 10.0.2.2, out: [201, 0], ttl-model: "      \
 	"pipe, entropy: true}\n"                                                                  \
 	"  \"null\": {to: c, fec: \"ldp:2001:db8::/32\", bandwidth: 1234567, "                    \
 	"placement: tslb, setup-priority: 3, "                                                    \
 	"hold-priority: 1, avoid: [b, \"link:a-b\"], max-hops: 4}\n"                              \
-	"  \"Z\u00fcrich: #1\": {to: b, bandwidth: 1M, placement: dlb, auto-bandwidth: true, "    \
+	"  \"Z\u00fcrich: #1\": {to: b, bandwidth: 1M, backup: \"null\", "                        \
+	"placement: dlb, auto-bandwidth: true, "                                                  \
 	"interval: 1500ms, min-bandwidth: 0, max-bandwidth: 1G}\n"                                \
 	"\ngroups:\n"                                                                             \
 	"  \"7\": {members: {\"null\": 0.1, \"Z\u00fcrich: #1\": 0.30000000000000004}, "          \
