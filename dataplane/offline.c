@@ -135,7 +135,7 @@ static void take_injections(struct offline *offline, uint64_t time_ns)
 	struct channel *channel = &offline->burst->mailbox.injections[CLIENT_CONTROL];
 
 	for (const struct injection *next; (next = channel_peek(channel)); channel_pop(channel)) {
-		struct outcome outcome;
+		struct outcome outcome = {0};
 		struct rte_mbuf mbuf;
 
 		if (make_buffer(&mbuf, next->size) != 0) {
@@ -152,7 +152,7 @@ static void take_injections(struct offline *offline, uint64_t time_ns)
 void offline_flush(struct offline *offline)
 {
 	struct rte_mbuf *mbufs[BURST_SIZE];
-	struct outcome outcomes[BURST_SIZE];
+	struct outcome outcomes[BURST_SIZE] = {0};
 	unsigned n = offline->n_waiting;
 
 	for (unsigned i = 0; i < n; i++)

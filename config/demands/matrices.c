@@ -32,7 +32,7 @@ static void read_line(struct demands_draft *draft, struct words *words, struct s
 		              rate_bps);
 	}
 	count = series->n_rates - first;
-	if (count != n_nodes && (count != n_nodes * n_nodes || first % count != 0))
+	if (count == 0 || (count != n_nodes && (count != n_nodes * n_nodes || first % count != 0)))
 		source_stop(draft->source, words->line,
 		            "the line has %u rates, but the network has %" PRIu64
 		            " nodes; write a matrix of %" PRIu64 " rates, or one row of it",

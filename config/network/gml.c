@@ -78,14 +78,15 @@ static char *put_utf8(char *to, unsigned long code)
 /* The character that "&amp;" or "&#252;" stands for, and where that ends; else 0. */
 static unsigned long read_entity(const char *text, const char **end)
 {
-	static const char *const names[] = {"&&amp;", "\"&quot;", "<&lt;", ">&gt;", "'&apos;"};
+	static const char *const names[] = {"&amp;", "&quot;", "&lt;", "&gt;", "&apos;"};
+	static const char characters[] = "&\"<>'";
 	unsigned long code;
 	char *after;
 
 	for (size_t i = 0; i < ARRAY_LENGTH(names); i++) {
-		if (strncmp(text, names[i] + 1, strlen(names[i] + 1)) == 0) {
-			*end = text + strlen(names[i] + 1);
-			return (unsigned char)names[i][0];
+		if (strncmp(text, names[i], strlen(names[i])) == 0) {
+			*end = text + strlen(names[i]);
+			return (unsigned char)characters[i];
 		}
 	}
 	if (strncmp(text, "&#", 2) != 0)

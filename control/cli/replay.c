@@ -27,7 +27,7 @@ static void add_option(struct words *words, const char *option, const char *valu
 
 static bool is_input(const char *word)
 {
-	const char *equals = strchr(word, '=');
+	const char *equals = word ? strchr(word, '=') : NULL;
 
 	return equals && equals > word && equals[1];
 }

@@ -47,6 +47,6 @@ struct ip_address icmp_source_address(const struct router_config *config, uint32
 	/* A router without IPv6 has an IPv4 id at least, and maps it (RFC 4798 section 2). */
 	struct ip_address mapped = {6, {[10] = 0xff, 0xff}};
 
-	memcpy(&mapped.bytes[12], find_own(config, port, 4, peer)->bytes, 4);
+	memcpy(&mapped.bytes[12], (find_own(config, port, 4, peer) ?: &config->id)->bytes, 4);
 	return mapped;
 }

@@ -19,9 +19,9 @@ struct rib_store {
 struct rib_entry *store_first(const struct rib_store *store, const struct rib_entry *key);
 struct rib_entry *store_next(const struct rib_store *store, const struct rib_entry *entry);
 
-#define FOR_EACH_ALTERNATIVE(entry, store, key)                        \
-	for (struct rib_entry *entry = store_first(store, key); entry; \
-	     entry = store_next(store, entry))
+#define FOR_EACH_ALTERNATIVE(entry, store, key)                           \
+	for (struct rib_entry * (entry) = store_first(store, key); entry; \
+	     (entry) = store_next(store, entry))
 
 /* The alternative from one origin, or the one that is RIB_INSTALLED. */
 struct rib_entry *store_find(const struct rib_store *store, const struct rib_entry *key,

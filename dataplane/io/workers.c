@@ -166,6 +166,7 @@ static void deal_queues(struct workers *workers, const struct workers_plan *plan
 {
 	unsigned first_queues[MAX_WORKERS] = {0};
 
+	assert(workers->n_workers > 0);
 	for (unsigned i = 0, next = 0; i < plan->n_devices; i++) {
 		while (first_queues[next % workers->n_workers] > i / workers->n_workers)
 			next++;

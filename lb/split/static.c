@@ -12,7 +12,8 @@ static bool weigh(const struct lb_split_problem *problem, uint32_t pair, double 
 	for (uint32_t p = first; problem->weights && p < end; p++)
 		total += problem->weights[p];
 	for (uint32_t p = first; p < end; p++) {
-		double split = total > 0 ? problem->weights[p] / total : 1.0 / (end - first);
+		double split = problem->weights && total > 0 ? problem->weights[p] / total
+		                                             : 1.0 / (end - first);
 
 		changed |= split != splits[p];
 		splits[p] = split;

@@ -48,7 +48,7 @@ static int run_optimal(const struct scenario *scenario, struct plan *plan)
 
 	if (status == 0)
 		status = lb_optimal_solve(&problem, &options, &optimal);
-	if (status < 0)
+	if (status != 0)
 		return status;
 	plan->lower_bound = optimal.lower_bound;
 	plan->prices = plan_copy_amounts(plan, scenario, optimal.prices);

@@ -149,7 +149,7 @@ static int run(const struct scenario *scenario, struct plan *plan)
 		status = lb_routing_candidates(
 			&problem, max_paths ? MIN(max_paths, LB_MAX_PATHS) : DEFAULT_PATHS,
 			&routing);
-	if (status < 0)
+	if (status != 0)
 		return status;
 	status = make_model(scenario, &routing, &arena, &model);
 	if (status == 0 && model.total_bps > 0)
