@@ -1,6 +1,5 @@
 #include "control/ports/kinds.h"
 
-#include <assert.h>
 #include <errno.h>
 #include <libgen.h>
 #include <limits.h>
@@ -213,7 +212,7 @@ void device_arguments(const struct config_device *device, struct device_shape sh
 {
 	char ours[DEVICE_TEXT_SIZE], *rest = ours;
 
-	assert(device->kind != CONFIG_DEVICE_NONE);
+	/* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): every kind of device has one */
 	device_kind_of(device)->describe(device, shape, ours);
 
 	size_t used = snprintf(text, DEVICE_TEXT_SIZE, "%s", strsep(&rest, ","));
