@@ -8,6 +8,7 @@
 
 #include "dataplane/io/idle.h"
 #include "dataplane/io/transmit.h"
+#include "dataplane/shed.h"
 #include "dataplane/stops.h"
 
 enum {
@@ -44,9 +45,14 @@ static void finish_burst(struct worker *worker, unsigned most_urgent)
 
 static void forward(struct worker *worker, unsigned interface, struct rte_mbuf **mbufs, unsigned n)
 {
-	worker->fast_path->forward(worker->burst, interface, mbufs, n);
 	counter_add(&worker->burst->counters.worker.packets, n);
 	counter_add(&worker->burst->counters.worker.bursts, 1);
+	if (unlikely(worker->burst->mailbox.flooded)) {
+		n = shed_expired(worker->burst, interface, mbufs, n, clock_ns());
+		if (n == 0)
+			return;
+	}
+	worker->fast_path->forward(worker->burst, interface, mbufs, n);
 	finish_burst(worker, 0);
 }
 

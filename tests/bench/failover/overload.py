@@ -14,7 +14,7 @@ from demo.namespaces import Namespace, Sandbox
 from demo.network import af_packet
 from demo.router import Router
 from tests.bench.failover.routers import (endless_device, labeled_frame, router_config,
-                                          start_with_bfd, toward, wait_for_bfd)
+                                          start_with_bfd, toward, udp, wait_for_bfd)
 from tests.bench.forwarding.setup import Cores
 from tests.bench.report import BenchError, Report, verdict
 
@@ -24,9 +24,9 @@ LEAST_SHED = 0.25  # of the flood, or it is no overload
 
 TRANSIT = [labeled_frame(SWAP)] * 256
 # Packets that expire, that are for the host or for LDP, and that pose as the peer's BFD.
-PUNTS = [labeled_frame(SWAP, ttl=2), labeled_frame(POP, destination="10.0.0.2"),
-         labeled_frame(POP, destination="10.0.0.2", ports=(646, 646)),
-         labeled_frame(POP, source="10.0.0.1", destination="10.0.0.2", ports=(49152, 3784))] * 64
+PUNTS = 64 * [labeled_frame(SWAP, ttl=2), *(
+    labeled_frame(POP, udp(source=source, destination="10.0.0.2", ports=(49152, port)))
+    for source, port in [("192.0.2.1", 9), ("192.0.2.1", 646), ("10.0.0.1", 3784)])]
 
 
 def link_packets(router: Router, counter: str) -> int:

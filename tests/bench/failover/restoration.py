@@ -17,7 +17,7 @@ from demo.namespaces import Namespace, Sandbox
 from demo.network import af_packet
 from demo.waiting import wait_for
 from tests.bench.failover.routers import (TYPE_MPLS, Config, labeled_frame, router_config,
-                                          start_with_bfd, toward, wait_for_bfd)
+                                          start_with_bfd, toward, udp, wait_for_bfd)
 from tests.bench.report import BenchError, Report, verdict
 
 MOST_GAP_MS = 50
@@ -69,7 +69,7 @@ class Traffic:
             if sending:
                 self._source.send(labeled_frame(
                     FIRST_LABEL + random.randrange(self._labels),
-                    ports=(random.randrange(49152, 65536), 9), number=len(self.arrivals)))
+                    udp(ports=(random.randrange(49152, 65536), 9), number=len(self.arrivals))))
                 self.arrivals.append(None)
             time.sleep(SPACING_S)
             for port, sink in self._sinks.items():

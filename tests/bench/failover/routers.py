@@ -1,4 +1,4 @@
-"""What the suite's routers have in common, and the frames that they are given."""
+"""What the suite's routers have in common, and the frames that router 1 is given."""
 
 import socket
 import struct
@@ -10,7 +10,7 @@ from demo.namespaces import Namespace
 from demo.router import Router
 from demo.waiting import wait_for
 
-TYPE_MPLS = 0x8847
+TYPE_IPV4, TYPE_MPLS = 0x0800, 0x8847
 DETECTION_US = 30_000
 
 Config = dict[str, Any]
@@ -60,18 +60,27 @@ def wait_for_bfd(*routers: Router) -> None:
     wait_for("BFD to come up", at_full_speed)
 
 
-def labeled_frame(label: int, ttl: int = 64, source: str = "192.0.2.1",
-                  destination: str = "198.51.100.1", ports: tuple[int, int] = (49152, 9),
-                  number: int = 0) -> bytes:
-    """UDP under one label, for router 1. It is 60 bytes long, and ends with `number`."""
+def ethernet(ethertype: int) -> bytes:
+    return bytes.fromhex(f"{mac(1)}{mac(2)}{ethertype:04x}".replace(":", ""))
+
+
+def udp(ttl: int = 64, source: str = "192.0.2.1", destination: str = "198.51.100.1",
+        ports: tuple[int, int] = (49152, 9), number: int = 0) -> bytes:
+    """An IPv4 packet of 42 bytes, which ends with `number`."""
     def ip_header(checksum: int) -> bytes:
-        return struct.pack("!BxH4xBBH4s4s", 0x45, 42, 64, socket.IPPROTO_UDP, checksum,
+        return struct.pack("!BxH4xBBH4s4s", 0x45, 42, ttl, socket.IPPROTO_UDP, checksum,
                            socket.inet_aton(source), socket.inet_aton(destination))
 
-    return (bytes.fromhex((mac(1) + mac(2)).replace(":", ""))
-            + struct.pack("!HI", TYPE_MPLS, label << 12 | 0x100 | ttl)
-            + ip_header(-sum(struct.unpack("!10H", ip_header(0))) % 0xFFFF)
+    return (ip_header(-sum(struct.unpack("!10H", ip_header(0))) % 0xFFFF)
             + struct.pack("!HHH12xI", *ports, 22, number))
+
+
+def labeled_frame(label: int, packet: bytes = udp(), ttl: int = 64) -> bytes:
+    return ethernet(TYPE_MPLS) + struct.pack("!I", label << 12 | 0x100 | ttl) + packet
+
+
+def plain_frame(packet: bytes) -> bytes:
+    return (ethernet(TYPE_IPV4) + packet).ljust(60, b"\0")
 
 
 def endless_device(path: Path, frames: Iterable[bytes]) -> str:

@@ -18,8 +18,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--measure", type=names_from(MEASURES), metavar="LIST",
                         help=f"of {', '.join(MEASURES)} (default: all)")
     parser.add_argument("--trials", type=count, default=5, metavar="N",
-                        help="failures in each case, seconds of each overload, and rounds for each "
-                             "rate (default: %(default)s)")
+                        help="failures in each case; the other measurements scale with it "
+                             "(default: %(default)s)")
 
 
 def run(options: argparse.Namespace, report: Report) -> None:
