@@ -1,5 +1,6 @@
 """af-xdp ports forward, while Linux goes on using the same interfaces."""
 
+import os
 import random
 import re
 import socket
@@ -195,8 +196,11 @@ def test_e6_what_is_for_the_router_reaches_linux_or_shunt(rig, site):
 @real_root
 @pytest.mark.parametrize("east", ["af-xdp:east", "af-packet:east"])
 def test_no_buffer_is_lost_as_the_pool_goes_round(rig, site, east):
-    """The kernel silently discards a buffer that lies outside the memory that it was shown."""
-    config = xdp_config()
+    """The kernel silently discards a buffer that lies outside the memory that it was shown.
+
+    One worker takes buffers and the other frees them, so that no cache keeps reusing a few.
+    """
+    config = xdp_config(workers=sorted(os.sched_getaffinity(0))[:2])
     config["ports"]["east"]["device"] = east
     router = rig.start(config)
     sent, expected = arriving("west", [100], ipv4()), leaving("east", 200, ipv4())
