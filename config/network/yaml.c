@@ -187,10 +187,38 @@ bool network_recognize_yaml(const char *path)
 	return document_recognize(path, &format);
 }
 
+/*
+ * An end that is only a name needs no entry under `nodes`. It may be a slip, though, and so gets a
+ * warning.
+ */
+static void add_unlisted_nodes(struct network_draft *draft)
+{
+	const struct symbols *names = &draft->node_names;
+
+	for (uint32_t i = 0; i < draft->n_links && !source_stopped(draft->source); i++) {
+		const struct network_link *end = &draft->network->links[i];
+		uint32_t symbol = draft->graph_links[i].from;
+
+		if (symbol == SYMBOL_NONE || symbols_index(names, symbol) != SYMBOL_NONE ||
+		    end->port || end->address.version || end->label)
+			continue;
+
+		const char *name = names->names.keys[symbol].bytes;
+
+		source_warning(draft->source, end->line,
+		               "node %s is not under 'nodes', and so is a new one; list it there, "
+		               "or correct the name",
+		               text_quote(name).text);
+		network_draft_add_node(draft, name, end->line);
+	}
+}
+
 void network_read_yaml(struct network_draft *draft, struct input *input)
 {
 	bool damaged[N_SECTIONS];
 
 	document_read_text(draft->source, input ? input->text : NULL, &format, draft, damaged);
 	draft->nodes_unknown = damaged[SECTION_NODES];
+	if (!draft->nodes_unknown)
+		add_unlisted_nodes(draft);
 }

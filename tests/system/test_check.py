@@ -282,7 +282,7 @@ def test_a_twin_needs_a_name_that_linux_can_give_it(check, name, words):
     ("nodes", "pe2:", "already defined on line 4"),
     ("nodes", "x: {id: 10.255.0.2}", "already belongs"),
     ("nodes", "x: {maxdepth: 3}", "did you mean 'max-depth'?"),
-    ("links", "- {a: pe2, b: pe33, bandwidth: 1G}", "did you mean 'pe3'?"),
+    ("links", "- {a: pe2, b: {node: pe33, port: x}, bandwidth: 1G}", "did you mean 'pe3'?"),
     ("links", "- {a: pe2, b: pe2, bandwidth: 1G}", "the same node"),
     ("links", "- {a: pe2, b: pe3}", "needs 'bandwidth'"),
     ("links", "- {a: pe2, b: {port: x}, bandwidth: 1G}", "needs 'node'"),
@@ -299,6 +299,13 @@ def test_a_wrong_network_gets_one_error_in_its_own_file(check, section, entry, w
     network, line = network_with(section, entry)
     process = check(router_with("lsps", "x: {to: pe2}")[0], network=network)
     assert_one_error(process, f"network.yaml:{line}", words)
+
+
+def test_a_link_may_name_a_node_that_is_not_listed(check):
+    network, line = network_with("links", "- {a: pe2, b: pe4, bandwidth: 1G}")
+    process = check(router_with("lsps", "x: {to: pe4}")[0], network=network)
+    assert process.returncode == 0
+    assert f"network.yaml:{line}: warning: node 'pe4' is not under 'nodes'" in process.stderr
 
 
 @pytest.mark.parametrize("text, line, words", [
