@@ -112,11 +112,12 @@ static bool needs_filters_off(const struct router_config *config, uint32_t devic
 }
 
 static void note_facts(struct port_facts *facts, const struct router_config *config,
-                       const struct worker_device *open, uint16_t most_mtu)
+                       const struct worker_device *open)
 {
 	const struct config_port *port = &config->ports[open->interface];
 	const struct device_kind *kind = device_kind_of(&port->device);
 	struct device_link link = device_link(&open->device);
+	unsigned most_mtu = kind->most_mtu ? kind->most_mtu(&port->device) : 0;
 
 	*facts = (struct port_facts){port_default_mac(config, open->interface), port->mtu,
 	                             port->mpls_mtu, link.up, link.speed_bps};
@@ -175,8 +176,11 @@ static int open_next(struct devices *devices, const struct router_config *config
 		       port->device.text, failure, cause ? "; likely cause: " : "", cause ?: "");
 		return error;
 	}
-	note_facts(&devices->facts[next->interface], config, next,
-	           af_xdp ? af_xdp->interface.mtu : kind->most_mtu);
+
+	struct port_facts *facts = &devices->facts[next->interface];
+
+	note_facts(facts, config, next);
+	next->mtu = MAX(facts->mtu, facts->mpls_mtu);
 	devices->count++;
 	dpdk_log_forget();
 	return af_xdp ? af_xdp_port_find_program(af_xdp) : 0;

@@ -9,6 +9,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "control/af_xdp/interface.h"
 #include "control/unix_socket.h"
 #include "dataplane/io/device.h"
 
@@ -188,12 +189,26 @@ static const char *diagnose_vdev(const struct config_device *device, char *text)
 	             device->target);
 }
 
+static unsigned tap_mtu(const struct config_device *device)
+{
+	(void)device;
+	return TAP_MTU;
+}
+
+/* Linux discards a longer frame, after the driver has reported it as sent. */
+static unsigned interface_mtu(const struct config_device *device)
+{
+	struct shared_interface interface;
+
+	return shared_interface_read(device->target, &interface) == 0 ? interface.mtu : 0;
+}
+
 const struct device_kind *device_kind_of(const struct config_device *device)
 {
 	static const struct device_kind kinds[] = {
 		[CONFIG_DEVICE_PCI] = {describe_as_given, diagnose_pci, .own_mac = true},
-		[CONFIG_DEVICE_TAP] = {describe_tap, diagnose_tap, .most_mtu = TAP_MTU},
-		[CONFIG_DEVICE_AF_PACKET] = {describe_af_packet, diagnose_af_packet,
+		[CONFIG_DEVICE_TAP] = {describe_tap, diagnose_tap, tap_mtu},
+		[CONFIG_DEVICE_AF_PACKET] = {describe_af_packet, diagnose_af_packet, interface_mtu,
 	                                     .own_mac = true},
 		[CONFIG_DEVICE_VIRTIO_USER] = {describe_virtio_user, diagnose_virtio_user,
 	                                       .has_socket = true},
@@ -201,7 +216,8 @@ const struct device_kind *device_kind_of(const struct config_device *device)
 	                                      .has_socket = true},
 		[CONFIG_DEVICE_MEMIF] = {describe_memif, diagnose_memif, .has_socket = true},
 		[CONFIG_DEVICE_VDEV] = {.describe = describe_as_given, .diagnose = diagnose_vdev},
-		[CONFIG_DEVICE_AF_XDP] = {describe_af_xdp, diagnose_af_xdp, .own_mac = true},
+		[CONFIG_DEVICE_AF_XDP] = {describe_af_xdp, diagnose_af_xdp, interface_mtu,
+	                                  .own_mac = true},
 	};
 
 	return &kinds[device->kind];

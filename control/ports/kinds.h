@@ -25,9 +25,10 @@ struct device_kind {
 	                 char text[DEVICE_TEXT_SIZE]);
 	/* The likely cause of a failure to start, which may be written in `text`; or NULL. */
 	const char *(*diagnose)(const struct config_device *device, char text[DEVICE_TEXT_SIZE]);
-	bool own_mac;      /* its MAC is known outside the router, and so is the port's default */
-	bool has_socket;   /* its target is a Unix socket */
-	uint16_t most_mtu; /* 0: the driver decides */
+	/* The largest MTU that it carries. If there is none, or it gives 0, the driver decides. */
+	unsigned (*most_mtu)(const struct config_device *device);
+	bool own_mac;    /* its MAC is known outside the router, and so is the port's default */
+	bool has_socket; /* its target is a Unix socket */
 };
 
 const struct device_kind *device_kind_of(const struct config_device *device);

@@ -125,6 +125,15 @@ static unsigned poll_relay(struct worker *worker, const struct relay *relay)
 	return n;
 }
 
+/* A frame that its device can never take would stay among the urgent ones, and hold up all else. */
+static bool is_too_long(const struct worker *worker, const struct injection *injection)
+{
+	unsigned device = worker->burst->tables->interfaces[injection->interface].device;
+
+	return injection->mode == INJECT_FRAME &&
+	       injection->size > ETHER_HEADER_SIZE + worker->outputs[device].mtu;
+}
+
 /* The host's frames may take only half of the room for urgent ones, and so leave BFD the rest. */
 static __rte_noinline void take_injection(struct worker *worker, enum punt_client client,
                                           const struct injection *injection)
@@ -147,7 +156,11 @@ static unsigned poll_injections(struct worker *worker, enum punt_client client)
 	unsigned n = 0;
 
 	for (; n < INJECTIONS_PER_TURN && (injection = channel_peek(channel)); n++) {
-		take_injection(worker, client, injection);
+		if (is_too_long(worker, injection))
+			count_loss(&worker->burst->counters.worker, injection->mode,
+			           DROP_MTU_EXCEEDED);
+		else
+			take_injection(worker, client, injection);
 		channel_pop(channel);
 	}
 	return n;

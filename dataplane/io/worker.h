@@ -31,7 +31,7 @@ struct input {
 struct output {
 	struct rte_ring *ring; /* to the worker that relays; if NULL, the device's queue */
 	uint16_t device_id, queue;
-	uint16_t interface;
+	uint16_t interface, mtu;
 	/* The router's own frames that the device had no room for. They go before all others. */
 	unsigned n_urgent;
 	struct rte_mbuf *urgent[MAX_URGENT];

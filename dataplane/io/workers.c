@@ -11,6 +11,7 @@
 #include <rte_mbuf.h>
 #include <rte_rcu_qsbr.h>
 
+#include "dataplane/io/disconnect.h"
 #include "dataplane/io/worker.h"
 #include "dataplane/state.h"
 
@@ -139,7 +140,8 @@ static int wire_outputs(struct workers *workers, unsigned index, const struct wo
 
 		*output = (struct output){.device_id = device->device.id,
 		                          .queue = queue,
-		                          .interface = device->interface};
+		                          .interface = device->interface,
+		                          .mtu = device->mtu};
 		if (owner->worker == worker)
 			continue;
 		output->ring = ring_create(owner);
@@ -260,6 +262,7 @@ int workers_start(struct dataplane *dataplane, const struct workers_plan *plan,
 	if (!workers)
 		return -ENOMEM;
 	workers->n_workers = dataplane->n_workers;
+	disconnect_waits_for(dataplane->rcu.qsbr);
 
 	int error = wire(workers, dataplane, plan);
 
@@ -295,6 +298,7 @@ void workers_stop(struct workers *workers)
 		if (workers->threads[i].running)
 			pthread_join(workers->threads[i].id, NULL);
 	}
+	disconnect_waits_for(NULL);
 	for (unsigned i = 0; i < workers->n_workers; i++)
 		worker_free(workers->threads[i].worker);
 	free(workers);

@@ -19,6 +19,7 @@ struct workers;
 struct worker_device {
 	struct device device;
 	unsigned interface;
+	uint16_t mtu; /* the largest of its port's */
 	bool spread;
 };
 

@@ -1,7 +1,11 @@
 """Each kind of port carries frames both ways, byte for byte."""
 
+import socket
+import subprocess
+
 import pytest
 
+from demo.router import BUILD
 from demo.waiting import wait_for
 from tests.system.frames import ipv4, of_size
 from tests.system.live.rig import arriving, chained_configs, leaving, router_config, wait_for_link
@@ -53,6 +57,22 @@ def test_shared_memory_link_forwards_and_follows_its_peer(rig, server, client):
         wait_for_link(first, "east", "down")
 
 
+def test_memif_peer_may_die_while_a_worker_polls_its_memory(rig):
+    """Left to itself, the driver crashes the router about once in twenty times."""
+    path = rig.folder / "link.sock"
+    config = router_config({"east": f"memif:{path}"}, labels={})
+    config["router"]["idle-sleep"] = 0
+    router = rig.start(config)
+    for _ in range(80):
+        with subprocess.Popen([BUILD / "tests/bench/memif-generator", "client", path, "8", "128",
+                               "0"], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as peer:
+            try:
+                wait_for_link(router, "east", "up")
+            finally:
+                peer.kill()
+        wait_for_link(router, "east", "down")
+
+
 def test_vdev_hands_its_arguments_to_the_driver(rig):
     write_pcap(rig.folder / "in.pcap", [arriving("west", [100], packet) for packet in PACKETS])
     router = rig.start(router_config({
@@ -80,6 +100,27 @@ def test_frame_longer_than_the_drivers_buffer_is_dropped_not_cut(rig):
                           arriving("west", [100], ipv4()))
     assert east.receive(1) == [leaving("east", 200, ipv4())]
     assert sum(wait_for("the drop to be counted", router.drops).values()) == 1
+
+
+def test_af_packet_keeps_to_its_interfaces_mtu(rig):
+    config = router_config({port: rig.veth(port) for port in ("west", "east")})
+    rig.namespace.set_link("east-port", "mtu", "1400")
+    router = rig.start(config)
+    east = rig.wire("east")
+    rig.wire("west").send(*(arriving("west", [100], of_size(ipv4, size)) for size in (1397, 1396)))
+    assert leaving("east", 200, of_size(ipv4, 1396)) in east.receive(2)  # and the ICMP error
+    assert router.drops() == {"mtu-exceeded": 1}
+    assert "can have an MTU of 1400 at most" in router.log()
+
+
+def test_frame_from_linux_that_is_too_long_does_not_block_the_port(rig):
+    rig.start_on_taps()
+    rig.namespace.set_link("east-host", "mtu", "9000")
+    east = rig.wire("east")
+    sender = rig.namespace.open_socket(socket.AF_INET, socket.SOCK_DGRAM)
+    for size in (1800, 1472):
+        sender.sendto(bytes(size), ("10.0.2.2", 9))
+    assert [len(frame) for frame in east.receive(1)] == [1514]
 
 
 def test_port_without_a_mac_has_the_same_one_at_each_start(rig):
