@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "control/clock.h"
+#include "control/log.h"
 #include "dataplane/totals.h"
 
 enum {
@@ -152,8 +153,6 @@ static void *thread_main(void *argument)
 	struct bfd_monitor *monitor = argument;
 
 	pthread_setname_np(pthread_self(), "bfd");
-	/* Without the right to this, a thread that mostly sleeps is still served soon. */
-	pthread_setschedparam(pthread_self(), SCHED_FIFO, &(struct sched_param){1});
 	while (wait_until(monitor, serve_peers(monitor, read_punts(monitor))))
 		continue;
 	for (uint32_t i = 0; i < monitor->n_peers; i++)
@@ -222,6 +221,10 @@ int bfd_monitor_start(struct bfd_monitor *monitor)
 	int error = -pthread_create(&monitor->thread, NULL, thread_main, monitor);
 
 	monitor->running = !error;
+	if (!error && pthread_setschedparam(monitor->thread, SCHED_FIFO, &(struct sched_param){1}))
+		log_warning(
+			"BFD's thread is refused real-time priority, so a crowded control core can "
+			"make it late; that needs CAP_SYS_NICE, or `ulimit -r 1`");
 	return error;
 }
 

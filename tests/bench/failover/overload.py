@@ -13,8 +13,8 @@ from typing import NamedTuple
 from demo.namespaces import Namespace, Sandbox
 from demo.network import af_packet
 from demo.router import Router
-from tests.bench.failover.routers import (endless_device, labeled_frame, router_config,
-                                          start_with_bfd, toward, udp, wait_for_bfd)
+from tests.bench.failover.routers import (endless_device, labeled_frame, open_sandbox,
+                                          router_config, start_with_bfd, toward, udp, wait_for_bfd)
 from tests.bench.forwarding.setup import Cores
 from tests.bench.report import BenchError, Report, verdict
 
@@ -101,7 +101,7 @@ def flood(sandbox: Sandbox, case: Case, seconds: float) -> Outcome:
 def measure(trials: int, report: Report) -> None:
     found: dict[str, Outcome] = {}
     for case in CASES:
-        with report.step(case.title.lower()), Sandbox() as sandbox:
+        with report.step(case.title.lower()), open_sandbox() as sandbox:
             found[case.title] = flood(sandbox, case, trials)
     report.record("overload", found)
     report.table(f"BFD at 10 ms x 3, through {trials} s of overload",

@@ -16,8 +16,8 @@ from typing import NamedTuple
 from demo.namespaces import Namespace, Sandbox
 from demo.network import af_packet
 from demo.waiting import wait_for
-from tests.bench.failover.routers import (TYPE_MPLS, Config, labeled_frame, router_config,
-                                          start_with_bfd, toward, udp, wait_for_bfd)
+from tests.bench.failover.routers import (TYPE_MPLS, Config, labeled_frame, open_sandbox,
+                                          router_config, start_with_bfd, toward, udp, wait_for_bfd)
 from tests.bench.report import BenchError, Report, verdict
 
 MOST_GAP_MS = 50
@@ -126,7 +126,7 @@ def gaps_ms(sandbox: Sandbox, case: Case, trials: int) -> list[float]:
 def measure(trials: int, report: Report) -> None:
     found: dict[Case, list[float]] = {}
     for case in CASES:
-        with report.step(f"restoration by {case.repair}, {case.lsps:,} LSPs"), Sandbox() as sandbox:
+        with report.step(f"repair by {case.repair}, {case.lsps:,} LSPs"), open_sandbox() as sandbox:
             found[case] = gaps_ms(sandbox, case, trials)
     report.record("restoration", [{**case._asdict(), "gaps_ms": gaps}
                                   for case, gaps in found.items()])

@@ -1,19 +1,26 @@
 """What the suite's routers have in common, and the frames that router 1 is given."""
 
+import os
 import socket
 import struct
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from demo.namespaces import Namespace
+from demo.namespaces import Namespace, Sandbox
 from demo.router import Router
 from demo.waiting import wait_for
 
 TYPE_IPV4, TYPE_MPLS = 0x0800, 0x8847
 DETECTION_US = 30_000
+REAL_ROOT = os.geteuid() == 0
 
 Config = dict[str, Any]
+
+
+def open_sandbox() -> Sandbox:
+    """In a user namespace, BFD's thread cannot have its real-time priority."""
+    return Sandbox(REAL_ROOT)
 
 
 def mac(end: int) -> str:

@@ -4,6 +4,7 @@ import argparse
 
 from demo.waiting import Failure
 from tests.bench.failover import expiring, overload, restoration
+from tests.bench.failover.routers import REAL_ROOT
 from tests.bench.host import describe_machine
 from tests.bench.options import count, names_from
 from tests.bench.report import Report
@@ -24,8 +25,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace, report: Report) -> None:
     machine, text = describe_machine()
-    report.record("setup", {**machine, "trials": options.trials})
-    report.paragraph(f"{text} Trials: {options.trials}.")
+    report.record("setup", {**machine, "trials": options.trials, "root": REAL_ROOT})
+    report.paragraph(f"{text} Trials: {options.trials}. {'As' if REAL_ROOT else 'Not as'} root.")
     for name in options.measure or MEASURES:
         try:
             MEASURES[name](options.trials, report)
