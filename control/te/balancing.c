@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "control/te/domain.h"
+#include "control/te/rate.h"
 #include "lb/partition.h"
 
 /* A list, with one entry for each domain. */
@@ -69,9 +70,7 @@ static void on_timer(evutil_socket_t fd, short what, void *argument)
 
 	(void)fd;
 	(void)what;
-	/* A timer that was late fires again early, and so short a round would measure only noise.
-	 */
-	if (now_us - entry->last_round_us < entry->interval_us / 2)
+	if (rate_period_too_short(now_us - entry->last_round_us, entry->interval_us))
 		return;
 	entry->last_round_us = now_us;
 	domain_round(entry->domain, now_us);

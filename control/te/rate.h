@@ -4,6 +4,7 @@
 #ifndef SHUNT_CONTROL_TE_RATE_H
 #define SHUNT_CONTROL_TE_RATE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "control/clock.h"
@@ -21,6 +22,12 @@ static inline double rate_update(struct rate *rate, uint64_t bytes, uint64_t now
 	rate->bytes = bytes;
 	rate->at_us = now_us;
 	return rate->bps;
+}
+
+/* A timer that was late fires again early, and so short a period would measure only noise. */
+static inline bool rate_period_too_short(uint64_t elapsed_us, uint64_t interval_us)
+{
+	return elapsed_us < interval_us / 2;
 }
 
 #endif

@@ -61,11 +61,16 @@ static void adjust(struct resizing *entry, uint64_t now_us)
 	entry->deferrals = error && !may_reroute ? entry->deferrals + 1 : 0;
 }
 
-static void on_timer(evutil_socket_t fd, short what, void *entry)
+static void on_timer(evutil_socket_t fd, short what, void *argument)
 {
+	struct resizing *entry = argument;
+	uint64_t interval_us = entry->router->config->lsps[entry->lsp].interval_us;
+	uint64_t now_us = clock_now_us();
+
 	(void)fd;
 	(void)what;
-	adjust(entry, clock_now_us());
+	if (!rate_period_too_short(now_us - entry->rate.at_us, interval_us))
+		adjust(entry, now_us);
 }
 
 int resizing_start(struct router *router, struct event_base *events, struct resizing **list)

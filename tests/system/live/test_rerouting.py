@@ -1,6 +1,9 @@
 """Computed LSPs across real routers: placement, auto-bandwidth and DLB."""
 
 import re
+import signal
+import time
+from datetime import datetime
 
 import pytest
 
@@ -147,3 +150,21 @@ def test_lsp_that_cannot_grow_keeps_its_path_and_moves_no_other(network):
     assert bulk["state"] == "up" and bulk["bandwidth_bps"] <= 2.5 * M
     assert not any(lsp["reroutes"] for lsp in loaded.head.show("lsps"))
     loaded.check_nothing_was_lost()
+
+
+def test_late_adjustment_is_not_followed_by_one_that_measures_only_a_moment(network):
+    """The head end stalls until just before an adjustment is due, and so misses the one before."""
+    loaded = Loaded(network, {"bulk": growing("10k", interval="1s")}, {"bulk": 0})
+    shrunk = "lsp bulk: measured 0 b/s, .* to 1 kb/s"
+    loaded.wait_for_decision(shrunk)
+    resume_at = time.monotonic() + 1.8
+    loaded.streams["bulk"].rate_bps = 2 * M
+    loaded.wait_for_traffic(SHORT)
+    loaded.sender.stop()
+    loaded.head.process.send_signal(signal.SIGSTOP)
+    time.sleep(max(0, resume_at - time.monotonic()))
+    loaded.head.process.send_signal(signal.SIGCONT)
+    wait_for("it to shrink again", lambda: len(re.findall(shrunk, loaded.head.log())) == 2)
+    *_, grew, shrank = map(datetime.fromisoformat,
+                           re.findall(r"(\S+) info: lsp bulk: measured", loaded.head.log()))
+    assert (shrank - grew).total_seconds() > 0.4
