@@ -9,6 +9,7 @@
 #include "control/ports/eal.h"
 #include "control/ports/identity.h"
 #include "control/ports/kinds.h"
+#include "control/ports/tap_queue.h"
 #include "control/tables/interfaces.h"
 #include "control/unix_socket.h"
 
@@ -176,6 +177,10 @@ static int open_next(struct devices *devices, const struct router_config *config
 		       port->device.text, failure, cause ? "; likely cause: " : "", cause ?: "");
 		return error;
 	}
+	if (port->device.kind == CONFIG_DEVICE_TAP && tap_queue_lengthen(port->device.target) != 0)
+		log_at(config->path, port->line,
+		       "warning: port %s (%s) keeps Linux's short queue, and so may miss bursts",
+		       port->name, port->device.text);
 
 	struct port_facts *facts = &devices->facts[next->interface];
 

@@ -104,7 +104,6 @@ class Rig:
         return router.log()
 
     def wire(self, port):
-        self.namespace.set_link(port, "txqueuelen", "10000")  # a tap's queue toward the router
         return Wire(self.namespace, port)
 
     def check_forwarding(self):

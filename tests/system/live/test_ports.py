@@ -1,5 +1,6 @@
 """Each kind of port carries frames both ways, byte for byte."""
 
+import signal
 import socket
 import subprocess
 
@@ -27,6 +28,15 @@ def test_tap_forwards(rig):
     router = rig.start_on_taps()
     check_both_ways(rig)
     assert router.drops() == {}
+
+
+def test_tap_keeps_a_burst_while_the_router_has_no_cpu(rig):
+    router = rig.start_on_taps()
+    west, east = rig.wire("west"), rig.wire("east")
+    router.process.send_signal(signal.SIGSTOP)
+    west.send(*[arriving("west", [100], ipv4())] * 5000)
+    router.process.send_signal(signal.SIGCONT)
+    assert len(east.receive(5000)) == 5000
 
 
 @pytest.mark.parametrize("options", ["", ",framecnt=1024"])
