@@ -2,9 +2,12 @@
 
 #include "dataplane/stages/classify.h"
 
-/* Without a branch, which a flood mixed with other traffic would make unpredictable. */
+/* Without a branch on the TTL, which a flood mixed with other traffic would make unpredictable. */
 static bool may_expire(const struct rte_mbuf *mbuf)
 {
+	if (unlikely(mbuf->data_len < ETHER_MIN_FRAME))
+		return false;
+
 	const uint8_t *head = rte_pktmbuf_mtod(mbuf, uint8_t *) + ETHER_HEADER_SIZE;
 	uint16_t type = load_be16(head - 2);
 
@@ -44,8 +47,7 @@ HOT bool expires(struct context c, const struct interface *interface, struct rte
 	struct packet p = packet_of(mbuf, mbuf->pkt_len, ETHER_HEADER_SIZE);
 	uint16_t type = load_be16(p.frame + ETHER_TYPE);
 
-	if (mbuf->nb_segs != 1 || p.size < ETHER_MIN_FRAME ||
-	    !is_addressed_to(p.frame, interface->mac))
+	if (mbuf->nb_segs != 1 || !is_addressed_to(p.frame, interface->mac))
 		return false;
 	if (type == TYPE_MPLS)
 		return interface->mpls && label_expires(c, take_entry(p));
@@ -67,10 +69,8 @@ unsigned shed_expired(struct burst *burst, unsigned interface, struct rte_mbuf *
 	unsigned n_left = 0, n_suspects = 0, n_expired = 0;
 	uint64_t bytes = 0;
 
-	if (may_answer(&burst->mailbox, now_ns)) {
-		burst->mailbox.flooded = false;
+	if (may_answer(&burst->mailbox, now_ns))
 		return n;
-	}
 	for (unsigned i = 0; i < n; i++) {
 		bool suspect = may_expire(mbufs[i]);
 
@@ -89,6 +89,7 @@ unsigned shed_expired(struct burst *burst, unsigned interface, struct rte_mbuf *
 	traffic_add(&burst->counters.interfaces[interface].received, n_expired, bytes);
 	counter_add(&burst->counters.worker.drops[DROP_TTL_EXPIRED], n_expired);
 	counter_add(&burst->counters.worker.refused[PUNT_ERROR], n_expired);
+	burst->mailbox.n_unanswered = n_expired;
 	rte_pktmbuf_free_bulk(expired, n_expired);
 	return n_left;
 }

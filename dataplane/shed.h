@@ -7,10 +7,16 @@
 
 #include "dataplane/burst.h"
 
-/*
- * Worth calling while `mailbox.flooded`, which it clears when errors may be sent again. Frees those
- * frames, and returns how many others are left in `mbufs`. Each flow keeps its order.
- */
+/* Asked once for each burst. The pass looks at every frame, so it pays only if many expire. */
+static inline bool shed_is_due(struct burst *burst, unsigned n)
+{
+	bool due = burst->mailbox.n_unanswered > n / 4;
+
+	burst->mailbox.n_unanswered = 0;
+	return due;
+}
+
+/* Frees those frames, and returns how many others are left in `mbufs`, each flow in its order. */
 unsigned shed_expired(struct burst *burst, unsigned interface, struct rte_mbuf **mbufs, unsigned n,
                       uint64_t now_ns);
 

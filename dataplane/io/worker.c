@@ -47,7 +47,7 @@ static void forward(struct worker *worker, unsigned interface, struct rte_mbuf *
 {
 	counter_add(&worker->burst->counters.worker.packets, n);
 	counter_add(&worker->burst->counters.worker.bursts, 1);
-	if (unlikely(worker->burst->mailbox.flooded)) {
+	if (unlikely(shed_is_due(worker->burst, n))) {
 		n = shed_expired(worker->burst, interface, mbufs, n, clock_ns());
 		if (n == 0)
 			return;
