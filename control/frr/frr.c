@@ -90,7 +90,9 @@ static void install(struct frr *frr)
 	for (int origin = RIB_SR; origin <= RIB_RECURSIVE; origin++)
 		rib_mark(frr->router, origin);
 	sources[SOURCE_SR].unusable = install_sr(&installer, &sources[SOURCE_SR].records);
-	ldp->unusable = install_ldp(&installer, &ldp->records);
+	/* An ldpd that stops between two answers has not lost its peers: its labels are held. */
+	if (sources[SOURCE_LDP_ADJACENCIES].outcome != POLL_LOST)
+		ldp->unusable = install_ldp(&installer, &ldp->records);
 	for (int source = SOURCE_STATIC; source <= SOURCE_BGP; source++)
 		sources[source].unusable = install_recursive(&installer, &sources[source].records);
 }

@@ -260,6 +260,17 @@ def test_everything_is_held_until_frr_has_reconverged(bench):
     bench.check_dropped([17], "unknown-label")
 
 
+def test_labels_are_held_when_ldpd_stops_between_two_answers(bench):
+    bench.advertise(binding(17, 801))
+    bench.wait_until(17, out=[801])
+    bench.ldpd.answers[DISCOVERY] = None
+    polls = bench.source()["polls"]
+    wait_for("a round that hangs", lambda: bench.ldpd.unanswered)
+    bench.ldpd.stop()
+    wait_for("that round's end", lambda: bench.source()["polls"] > polls + 2)
+    bench.check([17], [801])
+
+
 @pytest.mark.parametrize("bench", ["300ms"], indirect=True)
 def test_what_frr_does_not_bring_back_is_withdrawn_in_time(bench):
     stop_frr(bench)

@@ -13,6 +13,7 @@ class MockDaemon:
 
     def __init__(self, path, answers):
         self.answers = {"enable": (b"", SUCCESS), **answers}
+        self.unanswered = 0
         self._path = path
         self.start()
 
@@ -45,3 +46,5 @@ class MockDaemon:
         if answer:
             client.sendall(answer[0] + b"\0")
             client.sendall(bytes([0, 0, answer[1]]))
+        else:
+            self.unanswered += 1
