@@ -1,5 +1,7 @@
 #include "control/api/view_learned.h"
 
+#include <string.h>
+
 #include "dataplane/totals.h"
 
 static const char *action_name(const struct rib_entry *entry)
@@ -56,12 +58,19 @@ json_t *with_loss(json_t *row, const char *winner)
 	return with_field(row, "lost_to", json_string(winner));
 }
 
+/* Linux reports the ports' own addresses back, and those are listed already. */
+static bool repeats_a_port(const struct router *router, const struct rib_entry *entry)
+{
+	return !entry->installed && entry->origin <= RIB_CONNECTED &&
+	       strcmp(rib_winner_name(router, entry), rib_origin_name(entry->origin)) == 0;
+}
+
 json_t *learned_row(const struct router *router, enum rib_table table, uint32_t place)
 {
 	const struct rib_entry *entry = rib_entry_at(router, table, place);
 	char text[IP_TEXT_SIZE];
 
-	if (!entry)
+	if (!entry || repeats_a_port(router, entry))
 		return json_null();
 
 	json_t *row =

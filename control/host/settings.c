@@ -77,6 +77,7 @@ int settings_for_twin(const char *name, bool ipv6)
 		{4, "forwarding", 0},
 		{4, "proxy_arp", 0},
 		{4, "accept_redirects", 0},
+		{4, "accept_local", 1}, /* a tap's far end may be in this namespace too */
 		{4, "arp_ignore", ARP_IGNORE_OTHERS},
 		{4, "arp_announce", ARP_ANNOUNCE_OWN},
 		{4, "rp_filter", filtered ? RP_FILTER_LOOSE : 0},
@@ -120,6 +121,12 @@ static bool has_address(const char *interface)
 	}
 	freeifaddrs(all);
 	return found;
+}
+
+/* While it stays in this namespace, it would take the router's addresses for forged ones. */
+void settings_for_far_end(const char *tap)
+{
+	set(tap, (struct setting){4, "accept_local", 1});
 }
 
 void settings_shield(struct underlay *underlay)

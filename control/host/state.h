@@ -80,6 +80,7 @@ void twin_set_carrier(struct twin *twin, bool up);
 
 /* settings.c: an interface's sysctls. */
 int settings_for_twin(const char *name, bool ipv6);
+void settings_for_far_end(const char *tap);
 /* Keeps Linux from answering by an af-packet device's interface, which sees the twin's frames. */
 void settings_shield(struct underlay *underlay);
 void settings_unshield(const struct underlay *underlay);

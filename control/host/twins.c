@@ -225,8 +225,12 @@ int twins_create(struct host *host)
 	host->has_twins = true;
 	allow_many_descriptors();
 	for (unsigned i = 0; i < host->devices->count; i++) {
-		if (host->underlays[i].port->device.kind == CONFIG_DEVICE_AF_PACKET)
+		const struct config_device *device = &host->underlays[i].port->device;
+
+		if (device->kind == CONFIG_DEVICE_AF_PACKET)
 			settings_shield(&host->underlays[i]);
+		else if (device->kind == CONFIG_DEVICE_TAP)
+			settings_for_far_end(device->target);
 	}
 	for (uint32_t i = 0; i < config->n_ports; i++) {
 		if (!config->ports[i].no_twin)

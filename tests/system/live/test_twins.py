@@ -35,6 +35,15 @@ def links(namespace):
     return {link["ifname"]: link for link in ask_ip(namespace, "address show")}
 
 
+def test_a_taps_far_end_may_stay_in_the_routers_namespace(rig):
+    router = rig.start(tap_config(neighbors=[]))
+    ip(rig.namespace, "address add 10.0.2.2/24 dev east")
+    wait_for("the far end's MAC", lambda: [row["mac"] for row in router.show("neighbors")
+                                           if row["port"] == "east"]
+             == [links(rig.namespace)["east"]["address"]])
+    assert [row for row in router.show("routes") if row.get("state") == "lost"] == []
+
+
 def test_twins_mirror_their_ports_and_vanish_with_a_killed_router(rig):
     config = tap_config()
     config["ports"]["west"].update(mtu=1400, host="lan")
