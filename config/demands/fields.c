@@ -15,11 +15,11 @@ enum {
 };
 
 const struct column demand_fields[N_DEMAND_FIELDS] = {
-	[DEMAND_FROM] = {"from", FROM_HEADINGS, "a head headend"},
-	[DEMAND_TO] = {"to", TO_HEADINGS, "b z tail tailend"},
+	[DEMAND_FROM] = {"from", FROM_HEADINGS, .other_headings = "a head headend"},
+	[DEMAND_TO] = {"to", TO_HEADINGS, .other_headings = "b z tail tailend"},
 	[DEMAND_BANDWIDTH] = {"bandwidth", "bandwidth rate bw",
                               "demand traffic volume load mean value size", true, QUANTITY_RATE},
-	[DEMAND_NAME] = {"name", "name demandname", "demand label id flow lsp"},
+	[DEMAND_NAME] = {"name", "name demandname", .other_headings = "demand label id flow lsp"},
 	[DEMAND_PRIORITY] = {"priority", "priority", NULL, true, QUANTITY_NUMBER},
 	[DEMAND_SETUP_PRIORITY] = {"setup-priority", "setuppriority setup", NULL, true,
                                    QUANTITY_NUMBER},
@@ -28,7 +28,7 @@ const struct column demand_fields[N_DEMAND_FIELDS] = {
 	[DEMAND_MAX_HOPS] = {"max-hops", "maxhops hoplimit", NULL, true, QUANTITY_NUMBER},
 	[DEMAND_MAX_PATHS] = {"max-paths", "maxpaths", NULL, true, QUANTITY_NUMBER},
 	[DEMAND_MAX_DELAY] = {"max-delay", "maxdelay maxlatency", NULL, true, QUANTITY_DURATION},
-	[DEMAND_AVOID] = {"avoid", "avoid exclude"},
+	[DEMAND_AVOID] = {"avoid", .headings = "avoid exclude"},
 	[DEMAND_PEAK] = {"peak", "peak peakrate", NULL, true, QUANTITY_RATE},
 	[DEMAND_ON] = {"on", "on ontime", NULL, true, QUANTITY_DURATION},
 	[DEMAND_OFF] = {"off", "off offtime", NULL, true, QUANTITY_DURATION},

@@ -21,14 +21,14 @@ enum {
 };
 
 static const struct column columns[N_COLUMNS] = {
-	[COLUMN_FROM] = {"from", FROM_HEADINGS, "a nodea node1"},
-	[COLUMN_TO] = {"to", TO_HEADINGS, "b z nodeb nodez node2"},
+	[COLUMN_FROM] = {"from", FROM_HEADINGS, .other_headings = "a nodea node1"},
+	[COLUMN_TO] = {"to", TO_HEADINGS, .other_headings = "b z nodeb nodez node2"},
 	[COLUMN_BANDWIDTH] = {"bandwidth", "bandwidth capacity bw",
                               "speed linkspeed linkcapacity rate cap", true, QUANTITY_RATE},
 	[COLUMN_DELAY] = {"delay", "delay latency", NULL, true, QUANTITY_DURATION},
 	[COLUMN_METRIC] = {"metric", "metric igpmetric", "weight cost igp", true, QUANTITY_NUMBER},
-	[COLUMN_DIRECTION] = {"direction", "direction"},
-	[COLUMN_NAME] = {"name", "name linkname", "link label id edge circuit"},
+	[COLUMN_DIRECTION] = {"direction", .headings = "direction"},
+	[COLUMN_NAME] = {"name", "name linkname", .other_headings = "link label id edge circuit"},
 };
 
 static const struct column_table table = {columns, N_COLUMNS};

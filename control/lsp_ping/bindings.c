@@ -153,9 +153,10 @@ void exit_map(const struct router *router, const struct lsp_exit *exit,
 {
 	const struct neighbor *neighbor = &router->nexthops[exit->nexthop];
 
-	*mapping = (struct echo_mapping){.interface = {neighbor->address, neighbor->address},
-	                                 .mtu = router->ports[neighbor->port].facts.mpls_mtu,
-	                                 .n_labels = exit->n_labels ?: 1,
-	                                 .labels = {CONFIG_LABEL_IMPLICIT_NULL}};
+	*mapping = (struct echo_mapping){
+		.interface = {.router = neighbor->address, .address = neighbor->address},
+		.mtu = router->ports[neighbor->port].facts.mpls_mtu,
+		.n_labels = exit->n_labels ?: 1,
+		.labels = {CONFIG_LABEL_IMPLICIT_NULL}};
 	memcpy(mapping->labels, exit->labels, exit->n_labels * sizeof(*exit->labels));
 }

@@ -22,20 +22,13 @@ enum shape {
 static const struct layout {
 	uint8_t shape, version, size, kind;
 } layouts[] = {
-	[1] = {SHAPE_PREFIX, 4, 5, FEC_LDP},
-	[2] = {SHAPE_PREFIX, 6, 17, FEC_LDP},
-	[3] = {SHAPE_SESSION, 4, 20},
-	[4] = {SHAPE_SESSION, 6, 56},
-	[6 ... 11] = {SHAPE_SERVICE},
-	[12] = {SHAPE_PREFIX, 4, 5, FEC_BGP},
-	[13] = {SHAPE_PREFIX, 6, 17, FEC_BGP},
-	[14] = {SHAPE_PREFIX, 4, 5, FEC_GENERIC},
-	[15] = {SHAPE_PREFIX, 6, 17, FEC_GENERIC},
-	[TYPE_NIL] = {SHAPE_NIL, 0, 4},
-	[24 ... 25] = {SHAPE_SERVICE},
-	[34] = {SHAPE_PREFIX, 4, 8, FEC_SR},
-	[35] = {SHAPE_PREFIX, 6, 20, FEC_SR},
-	[TYPE_ADJACENCY] = {SHAPE_ADJACENCY},
+	[1] = {SHAPE_PREFIX, 4, 5, FEC_LDP},       [2] = {SHAPE_PREFIX, 6, 17, FEC_LDP},
+	[3] = {SHAPE_SESSION, 4, .size = 20},      [4] = {SHAPE_SESSION, 6, .size = 56},
+	[6 ... 11] = {.shape = SHAPE_SERVICE},     [12] = {SHAPE_PREFIX, 4, 5, FEC_BGP},
+	[13] = {SHAPE_PREFIX, 6, 17, FEC_BGP},     [14] = {SHAPE_PREFIX, 4, 5, FEC_GENERIC},
+	[15] = {SHAPE_PREFIX, 6, 17, FEC_GENERIC}, [TYPE_NIL] = {SHAPE_NIL, 0, .size = 4},
+	[24 ... 25] = {.shape = SHAPE_SERVICE},    [34] = {SHAPE_PREFIX, 4, 8, FEC_SR},
+	[35] = {SHAPE_PREFIX, 6, 20, FEC_SR},      [TYPE_ADJACENCY] = {.shape = SHAPE_ADJACENCY},
 };
 
 static int read_prefix(const uint8_t *value, const struct layout *layout, struct fec *fec)

@@ -207,7 +207,7 @@ const struct device_kind *device_kind_of(const struct config_device *device)
 {
 	static const struct device_kind kinds[] = {
 		[CONFIG_DEVICE_PCI] = {describe_as_given, diagnose_pci, .own_mac = true},
-		[CONFIG_DEVICE_TAP] = {describe_tap, diagnose_tap, tap_mtu},
+		[CONFIG_DEVICE_TAP] = {describe_tap, diagnose_tap, .most_mtu = tap_mtu},
 		[CONFIG_DEVICE_AF_PACKET] = {describe_af_packet, diagnose_af_packet, interface_mtu,
 	                                     .own_mac = true},
 		[CONFIG_DEVICE_VIRTIO_USER] = {describe_virtio_user, diagnose_virtio_user,

@@ -79,4 +79,4 @@ def test_it_exports_what_the_headers_declare_and_nothing_else(installed):
     exported = set(re.findall(r" [TDRB] (lb_\w+)", run("nm", "-D", installed.library)))
     assert "lb_optimal_solve" in declared and exported == declared
     needed = re.findall(r"NEEDED.*\[(lib\w+)", run("readelf", "-d", installed.library))
-    assert set(needed) <= {"libc", "libm"}
+    assert set(needed) <= {"libc", "libm", "libgcc_s"}  # the last is the sanitizers' unwinder
