@@ -99,4 +99,4 @@ control_lib = static_library('control',
   dependencies: control_deps)
 
 control_dep = declare_dependency(link_with: control_lib, dependencies: control_deps)
-shuntd_main = files('main.c')
+shuntd_main = files('main.c', 'ports/fanout.c')

@@ -78,6 +78,11 @@ def test_hosts_ping_and_transfer_through_the_routers(chain, version):
         if row["address"] == chain.far.addresses[version]).items()
 
 
+def test_m4_fragments_cross_af_packet_as_they_are(chain):
+    for address in "10.0.3.1", chain.near.addresses[4]:
+        chain.far.ping(address, "-s4000")
+
+
 def test_e6_every_address_answers_ping_once(chain):
     for address in ("10.0.1.1", "2001:db8:1::1", "10.0.2.1", "10.255.0.1", "10.0.2.2",
                     "10.0.3.1", "2001:db8:3::1", "10.255.0.2"):
