@@ -12,6 +12,7 @@ static json_t *source_row(const struct daemon *daemon, uint32_t source)
 		[POLL_ANSWERED] = "up",         [POLL_SKIPPED] = "skipped",
 		[POLL_ABSENT] = "down",         [POLL_LOST] = "down",
 		[POLL_MALFORMED] = "malformed", [POLL_OVERSIZED] = "oversized",
+		[POLL_NOT_READY] = "not-ready",
 	};
 	const struct source_state *state = frr_source_state(daemon->frr, source);
 	json_t *row = json_pack("{ss ss ss sb ss?}", "name", source_name(source), "daemon",

@@ -32,6 +32,8 @@ static void log_change(const struct frr *frr, enum frr_source source,
 
 	if (result->outcome == POLL_ANSWERED)
 		log_info("FRR's %s answers for %s", daemon, name);
+	else if (result->outcome == POLL_NOT_READY)
+		log_info("FRR's %s is not ready to answer for %s", daemon, name);
 	else if (result->outcome == POLL_LOST)
 		log_warning("lost FRR's %s (%s); holding what was learned", daemon,
 		            strerror(-result->error));
@@ -52,7 +54,8 @@ static void take_result(struct frr *frr, enum frr_source source, const struct po
 {
 	const uint64_t hold_us = frr->router->config->frr.hold_us;
 	struct source_state *state = &frr->sources[source];
-	bool bad = result->outcome == POLL_MALFORMED || result->outcome == POLL_OVERSIZED;
+	bool bad = result->outcome == POLL_NOT_READY || result->outcome == POLL_MALFORMED ||
+	           result->outcome == POLL_OVERSIZED;
 
 	if (result->outcome != state->outcome || state->polls == 0)
 		log_change(frr, source, result);
@@ -65,7 +68,7 @@ static void take_result(struct frr *frr, enum frr_source source, const struct po
 
 	if (result->outcome == POLL_LOST)
 		hold_begin(&frr->hold, source, now_us + hold_us);
-	else if (result->outcome != POLL_ABSENT)
+	else if (result->outcome != POLL_ABSENT && result->outcome != POLL_NOT_READY)
 		hold_note_return(&frr->hold, source);
 	if (!bad)
 		state->answered_us = now_us;

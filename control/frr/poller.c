@@ -64,9 +64,9 @@ const char *source_daemon(enum frr_source source)
 static enum poll_outcome judge(enum frr_source source, const struct vty_answer *answer,
                                struct frr_records *records)
 {
-	/* With segment routing off, ospfd warns in words. */
-	if (source == SOURCE_SR && answer->status == VTY_WARNING)
-		return POLL_ANSWERED;
+	/* ospfd warns if segment routing is off, and ldpd if it cannot reach its own children. */
+	if (answer->status == VTY_WARNING)
+		return source == SOURCE_SR ? POLL_ANSWERED : POLL_NOT_READY;
 	if (answer->status != VTY_SUCCESS)
 		return POLL_MALFORMED;
 

@@ -22,8 +22,9 @@ const char *source_daemon(enum frr_source source);
 enum poll_outcome {
 	POLL_ANSWERED,
 	POLL_SKIPPED,
-	POLL_ABSENT, /* there is no connection to the daemon */
-	POLL_LOST,   /* there was one until this round */
+	POLL_ABSENT,    /* there is no connection to the daemon */
+	POLL_LOST,      /* there was one until this round */
+	POLL_NOT_READY, /* the daemon is starting or stopping */
 	POLL_MALFORMED,
 	POLL_OVERSIZED,
 };

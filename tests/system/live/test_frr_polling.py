@@ -207,6 +207,16 @@ def test_bad_answers_are_counted_and_ignored(bench):
     assert bench.source()["losses"] == 0
 
 
+def test_an_ldpd_that_is_not_ready_is_not_malformed_and_withdraws_nothing(bench):
+    bench.advertise(binding(17, 801))
+    bench.wait_until(17)
+    bench.ldpd.answers.update({DISCOVERY: (b"", WARNING), BINDINGS: (b"{}", WARNING)})
+    bench.let_rounds_pass()
+    for source in map(bench.source, ("ldp-bindings", "ldp-adjacencies")):
+        assert (source["state"], source["malformed"]) == ("not-ready", 0)
+    bench.check([17], [801])
+
+
 def test_a_silent_daemon_holds_up_neither_answers_nor_the_stop(bench):
     bench.advertise(binding(17, 801))
     bench.wait_until(17)
