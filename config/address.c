@@ -111,6 +111,11 @@ struct ip_address ip_prefix_last(const struct ip_prefix *prefix)
 	return last;
 }
 
+int ip_prefix_compare(const void *a, const void *b)
+{
+	return memcmp(a, b, sizeof(struct ip_prefix));
+}
+
 bool ip_prefix_equal(const struct ip_prefix *a, const struct ip_prefix *b)
 {
 	return a->length == b->length && ip_address_equal(&a->address, &b->address);

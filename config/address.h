@@ -43,6 +43,8 @@ struct ip_prefix ip_prefix_network(const struct ip_prefix *prefix);
 /* Its highest address: an IPv4 subnet's broadcast address. */
 struct ip_address ip_prefix_last(const struct ip_prefix *prefix);
 bool ip_prefix_equal(const struct ip_prefix *a, const struct ip_prefix *b);
+/* Orders two prefixes, for qsort() and tsearch(). */
+int ip_prefix_compare(const void *a, const void *b);
 bool ip_prefix_contains(const struct ip_prefix *prefix, const struct ip_address *address);
 
 /* Each returns `text`. */

@@ -35,14 +35,10 @@ struct route {
 	struct rib_hop hops[];
 };
 
-static int compare(const void *left, const void *right)
-{
-	return memcmp(left, right, sizeof(struct ip_prefix));
-}
-
 static struct destination *find_destination(const struct host *host, const struct ip_prefix *prefix)
 {
-	struct destination *const *found = tfind(prefix, &host->destination_tree, compare);
+	struct destination *const *found =
+		tfind(prefix, &host->destination_tree, ip_prefix_compare);
 
 	return found ? *found : NULL;
 }
@@ -161,7 +157,7 @@ static struct destination *add_destination(struct host *host, const struct ip_pr
 	if (!destination)
 		return NULL;
 	destination->prefix = *prefix;
-	if (!tsearch(destination, &host->destination_tree, compare)) {
+	if (!tsearch(destination, &host->destination_tree, ip_prefix_compare)) {
 		free(destination);
 		return NULL;
 	}
@@ -186,7 +182,7 @@ static void drop(struct host *host, struct route *route)
 	if (destination->routes)
 		return;
 	--*count_of(host, &destination->prefix);
-	tdelete(destination, &host->destination_tree, compare);
+	tdelete(destination, &host->destination_tree, ip_prefix_compare);
 	free(destination);
 }
 

@@ -4,12 +4,8 @@
 #include <stdlib.h>
 
 #include "control/lsp_ping/addresses.h"
+#include "control/tables/entries.h"
 #include "control/tables/nexthops.h"
-
-static int compare_prefixes(const void *a, const void *b)
-{
-	return memcmp(a, b, sizeof(struct ip_prefix));
-}
 
 int bindings_init(struct bindings *bindings, const struct router *router)
 {
@@ -25,7 +21,7 @@ int bindings_init(struct bindings *bindings, const struct router *router)
 		if (fec)
 			prefixes[n++] = fec->prefix;
 	}
-	qsort(prefixes, n, sizeof(*prefixes), compare_prefixes);
+	qsort(prefixes, n, sizeof(*prefixes), ip_prefix_compare);
 	*bindings = (struct bindings){router, prefixes, n};
 	return 0;
 }
@@ -39,8 +35,8 @@ bool bindings_has_label(const struct bindings *bindings, const struct ip_prefix 
 {
 	return prefix->address.version &&
 	       (bsearch(prefix, bindings->configured, bindings->n_configured, sizeof(*prefix),
-	                compare_prefixes) ||
-	        rib_find_binding(bindings->router, RIB_INSTALLED, prefix));
+	                ip_prefix_compare) ||
+	        rib_has_binding(bindings->router, prefix));
 }
 
 /* Like traffic, this takes a next hop that is held only for want of a better. */
@@ -123,19 +119,11 @@ void binding_of_entry(const struct router *router, const struct rib_entry *entry
 	}
 }
 
-static int compare_with_label(const void *label, const void *entry)
-{
-	return (int)*(const uint32_t *)label - (int)((const struct config_label *)entry)->label;
-}
-
 void binding_of_label(const struct router *router, uint32_t label, struct binding *binding)
 {
 	const struct router_config *config = router->config;
 	const struct rib_entry *learned = rib_find_label(router, RIB_INSTALLED, label);
-	const struct config_label *configured =
-		config->n_labels ? bsearch(&label, config->labels, config->n_labels,
-	                                   sizeof(*config->labels), compare_with_label)
-				 : NULL;
+	const struct config_label *configured = entries_find_label(config, label);
 
 	if (configured) {
 		binding_of_target(router, &configured->target, binding);

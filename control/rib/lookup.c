@@ -1,8 +1,6 @@
 /*
  * Reading learned entries.
  */
-#include <string.h>
-
 #include "control/rib/state.h"
 #include "control/tables/entries.h"
 
@@ -30,22 +28,6 @@ const struct rib_entry *rib_find_label(const struct router *router, enum rib_ori
 	const struct rib_entry key = {.label = label};
 
 	return store_find(store_of(router, &key), &key, origin);
-}
-
-const struct rib_entry *rib_find_binding(const struct router *router, enum rib_origin origin,
-                                         const struct ip_prefix *fec)
-{
-	const struct ip_prefix network = ip_prefix_network(fec);
-
-	for (uint32_t place = 0; place < rib_places(router, RIB_LABELS); place++) {
-		const struct rib_entry *entry = rib_entry_at(router, RIB_LABELS, place);
-
-		if (entry &&
-		    (origin == RIB_INSTALLED ? entry->installed : entry->origin == origin) &&
-		    memcmp(&entry->prefix, &network, sizeof(network)) == 0)
-			return entry;
-	}
-	return NULL;
 }
 
 uint32_t rib_places(const struct router *router, enum rib_table table)

@@ -9,6 +9,7 @@
 
 #include "control/log.h"
 #include "control/rib/contest.h"
+#include "control/rib/fecs.h"
 #include "control/rib/state.h"
 #include "control/rib/targets.h"
 
@@ -28,6 +29,7 @@ void rib_free(struct router *router)
 	if (!router->rib)
 		return;
 	targets_free(router);
+	fecs_free(router->rib);
 	store_release(&router->rib->stores[RIB_ROUTES]);
 	store_release(&router->rib->stores[RIB_LABELS]);
 	free(router->rib);
@@ -54,10 +56,16 @@ static void enter_stage(struct rib *rib, struct rib_entry *entry, enum rib_stage
 	tally(rib, entry, 1);
 }
 
+static void release(struct router *router, const struct rib_entry *entry)
+{
+	fec_release(router->rib, entry);
+	target_release(router, entry->target);
+}
+
 static void forget(struct router *router, struct rib_entry *entry)
 {
 	tally(router->rib, entry, -1);
-	target_release(router, entry->target);
+	release(router, entry);
 	store_remove(store_of(router, entry), entry);
 }
 
@@ -80,7 +88,7 @@ static int add(struct router *router, struct rib_entry *wanted)
 	struct rib_entry *entry = store_add(store_of(router, wanted), wanted);
 
 	if (!entry) {
-		target_release(router, wanted->target);
+		release(router, wanted);
 		return -ENOMEM;
 	}
 	tally(router->rib, entry, 1);
@@ -109,7 +117,7 @@ static int replace(struct router *router, struct rib_entry *entry, const struct 
 	} else {
 		entry->prefix = wanted->prefix;
 	}
-	target_release(router, error ? wanted->target : former.target);
+	release(router, error ? wanted : &former);
 	return error;
 }
 
@@ -120,6 +128,11 @@ static int set(struct router *router, struct rib_entry *wanted, const struct rib
 
 	if (error)
 		return error;
+	error = fec_acquire(router->rib, wanted);
+	if (error) {
+		target_release(router, wanted->target);
+		return error;
+	}
 	return entry ? replace(router, entry, wanted) : add(router, wanted);
 }
 

@@ -121,9 +121,9 @@ const struct rib_entry *rib_match_route(const struct router *router, enum rib_or
                                         const struct ip_address *address);
 const struct rib_entry *rib_find_label(const struct router *router, enum rib_origin origin,
                                        uint32_t label);
-/* This router's label for a prefix. It takes time in proportion to the number of learned labels. */
-const struct rib_entry *rib_find_binding(const struct router *router, enum rib_origin origin,
-                                         const struct ip_prefix *fec);
+
+/* Whether any learned label is bound to a prefix. */
+bool rib_has_binding(const struct router *router, const struct ip_prefix *fec);
 
 /* For listing. An entry keeps its place for as long as it exists; an unused place gives NULL. */
 enum rib_table {

@@ -6,8 +6,7 @@
 
 #include "control/rib/store.h"
 
-/* An entry's way out. It goes on forwarding until it is GONE and the data plane has let go of it.
- */
+/* An entry's way out. It forwards until it is GONE and the data plane has let go of it. */
 enum rib_stage {
 	STAGE_LIVE,
 	STAGE_WITHDRAWN,
@@ -18,7 +17,7 @@ enum rib_stage {
 
 struct rib {
 	struct rib_store stores[2]; /* by enum rib_table */
-	void *target_tree;
+	void *target_tree, *fec_tree;
 	bool linger;
 	uint32_t removals; /* in the current call */
 

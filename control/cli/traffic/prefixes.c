@@ -27,11 +27,6 @@ struct prefixes {
 	struct entry entries[]; /* sorted */
 };
 
-static int compare(const void *a, const void *b)
-{
-	return memcmp(a, b, sizeof(struct ip_prefix));
-}
-
 static void add(struct prefixes *prefixes, struct ip_prefix prefix, enum rank rank,
                 const struct config_route *route)
 {
@@ -59,9 +54,9 @@ static void keep_winners(struct prefixes *prefixes)
 {
 	struct entry *last = prefixes->entries;
 
-	qsort(prefixes->entries, prefixes->count, sizeof(struct entry), compare);
+	qsort(prefixes->entries, prefixes->count, sizeof(struct entry), ip_prefix_compare);
 	for (size_t i = 1; i < prefixes->count; i++) {
-		if (compare(last, &prefixes->entries[i]) != 0)
+		if (ip_prefix_compare(last, &prefixes->entries[i]) != 0)
 			*++last = prefixes->entries[i];
 		else if (prefixes->entries[i].rank > last->rank)
 			*last = prefixes->entries[i];
@@ -102,7 +97,7 @@ const struct config_route *prefixes_match(const struct prefixes *prefixes,
 
 		struct ip_prefix key = ip_prefix_network(&(struct ip_prefix){*address, length});
 		const struct entry *found = bsearch(&key, prefixes->entries, prefixes->count,
-		                                    sizeof(struct entry), compare);
+		                                    sizeof(struct entry), ip_prefix_compare);
 
 		if (found)
 			return found->route;

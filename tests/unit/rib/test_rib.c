@@ -171,9 +171,29 @@ static void labels_collide_by_precedence(void **state)
 	                    "configured");
 	assert_int_equal(rib_set_label(router, RIB_LDP, 101, &fec, SEND(hop(3, 500))), 0);
 	assert_int_equal(rib_set_label(router, RIB_SR, 101, NULL, SEND(hop(3, 501))), 0);
-	assert_null(rib_find_binding(router, RIB_INSTALLED, &fec));
+	assert_int_equal(rib_find_label(router, RIB_INSTALLED, 101)->origin, RIB_SR);
 	rib_remove_label(router, RIB_SR, 101);
-	assert_int_equal(rib_find_binding(router, RIB_INSTALLED, &fec)->label, 101);
+	assert_int_equal(rib_find_label(router, RIB_INSTALLED, 101)->origin, RIB_LDP);
+}
+
+static void a_prefix_is_bound_until_its_last_label_goes(void **state)
+{
+	const struct ip_prefix first = prefix_of("10.255.0.3/32");
+	const struct ip_prefix second = prefix_of("10.255.0.4/32");
+
+	(void)state;
+	assert_int_equal(rib_set_route(router, RIB_LDP, &first, SEND(hop(3, 500))), 0);
+	assert_false(rib_has_binding(router, &first));
+	assert_int_equal(rib_set_label(router, RIB_SR, 102, &first, SEND(hop(3, 501))), 0);
+	assert_int_equal(rib_set_label(router, RIB_LDP, 101, &first, SEND(hop(3, 500))), 0);
+	assert_int_equal(rib_set_label(router, RIB_LDP, 101, &first, SEND(hop(3, 502))), 0);
+	rib_remove_label(router, RIB_SR, 102);
+	assert_true(rib_has_binding(router, &first));
+	assert_int_equal(rib_set_label(router, RIB_LDP, 101, &second, SEND(hop(3, 502))), 0);
+	assert_false(rib_has_binding(router, &first));
+	assert_true(rib_has_binding(router, &second));
+	rib_remove_label(router, RIB_LDP, 101);
+	assert_false(rib_has_binding(router, &second));
 }
 
 static void what_is_refused_changes_nothing(void **state)
@@ -344,6 +364,7 @@ int main(void)
 		TEST(an_own_address_displaces_a_configured_route_for_a_while),
 		TEST(a_neighbor_yields_to_a_configured_route_within_its_subnet),
 		TEST(labels_collide_by_precedence),
+		TEST(a_prefix_is_bound_until_its_last_label_goes),
 		TEST(what_is_refused_changes_nothing),
 		TEST(a_daemons_route_lingers_for_a_whole_round),
 		TEST(h11_only_a_lost_hops_flows_move),
