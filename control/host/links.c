@@ -47,6 +47,29 @@ static void keep_mac(struct twin *twin, const struct mac_address *mac)
 		request_link(twin->host->requests, twin->index, &facts->mac, facts->mtu);
 }
 
+static void replace_twin(struct twin *twin)
+{
+	bool is_tap = twin->fd >= 0;
+
+	log_warning("%s is gone, %s", twin->name,
+	            is_tap ? "and is made again" : "and its port is without a host stack");
+	twin_lose(twin);
+	if (is_tap)
+		twin_make_again(twin);
+}
+
+/* Linux drops the routes through an interface that is set down. */
+static void follow_self(struct twin *self, const struct message *message)
+{
+	if (message->removed) {
+		replace_twin(self);
+		return;
+	}
+	if (message->link.carrier && !self->running)
+		twins_export_routes(self->host);
+	self->running = message->link.carrier;
+}
+
 static void follow_twin(struct twin *twin, const struct message *message)
 {
 	struct host *host = twin->host;
@@ -55,10 +78,7 @@ static void follow_twin(struct twin *twin, const struct message *message)
 	if (twin->running != message->link.running && !message->dumped)
 		monitor_resync(host);
 	if (message->removed) {
-		log_warning("port %s has lost %s, and has only its configured neighbors until the "
-		            "router restarts",
-		            host->router->config->ports[twin->port].name, twin->name);
-		twin_lose(twin);
+		replace_twin(twin);
 		return;
 	}
 	memcpy(twin->name, message->link.name, sizeof(twin->name));
@@ -81,6 +101,8 @@ void links_take(struct host *host, const struct message *message)
 	}
 	if (port != CONFIG_NONE)
 		follow_twin(&host->twins[port], message);
+	else if (host->self.index && message->interface == host->self.index)
+		follow_self(&host->self, message);
 }
 
 void links_sweep(struct host *host)

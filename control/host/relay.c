@@ -53,8 +53,7 @@ static bool write_to_twin(const struct twin *twin, const struct punt *punt)
 		{(void *)(punt->frame + punt->payload), punt->size - punt->payload},
 	};
 
-	/* A shared interface cannot be written to, so what came to it labeled takes another door.
-	 */
+	/* A shared interface cannot be written to, so Linux gets this by the router's own. */
 	if (twin->fd < 0)
 		return twin->index && writev(host->self.fd, &parts[1], 1) >= 0;
 	memcpy(header, punt->frame, ETHER_TYPE);
@@ -146,7 +145,7 @@ static void on_readable(evutil_socket_t fd, short what, void *argument)
 	}
 }
 
-static int watch(struct twin *twin)
+int relay_watch(struct twin *twin)
 {
 	if (twin->fd < 0)
 		return 0;
@@ -158,10 +157,10 @@ static int watch(struct twin *twin)
 int relay_start(struct host *host)
 {
 	static const enum punt_kind kinds[] = {PUNT_ARP, PUNT_ND, PUNT_ICMP, PUNT_ROUTING, PUNT_IP};
-	int error = watch(&host->self);
+	int error = relay_watch(&host->self);
 
 	for (uint32_t i = 0; !error && i < host->router->config->n_ports; i++)
-		error = watch(&host->twins[i]);
+		error = relay_watch(&host->twins[i]);
 	for (size_t i = 0; i < ARRAY_LENGTH(kinds); i++)
 		punt_subscribe(host->router->dataplane, kinds[i], deliver, host);
 	return error;

@@ -76,6 +76,10 @@ int twins_create(struct host *host);
 void twins_free(struct host *host);
 /* For an interface that is gone. */
 void twin_lose(struct twin *twin);
+/* For a tap that has been lost. */
+void twin_make_again(struct twin *twin);
+/* Gives Linux the configured routes, through the router's own interface. */
+void twins_export_routes(struct host *host);
 void twin_set_carrier(struct twin *twin, bool up);
 
 /* settings.c: an interface's sysctls. */
@@ -87,6 +91,7 @@ void settings_unshield(const struct underlay *underlay);
 
 /* relay.c */
 int relay_start(struct host *host);
+int relay_watch(struct twin *twin);
 
 /* monitor.c. Its start returns once all that Linux has is learned. */
 int monitor_start(struct host *host);

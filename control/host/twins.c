@@ -25,8 +25,7 @@
 #define EXPORT_METRIC (UINT32_C(254) << 24)
 
 enum {
-	/* What the router itself sends must fit under any labels, as nothing says that it did not.
-	 */
+	/* What the router itself sends must fit under any labels: it gets no ICMP errors. */
 	SELF_MTU = 1280,
 	MAX_EXPORTED_ROUTES = 10000,
 	FIRST_GROUP = 0x53480000, /* of interfaces; far from the numbers that people choose */
@@ -153,30 +152,57 @@ static void make_twin(struct twin *twin, const struct config_port *port)
 
 static void export_route(struct host *host, const struct ip_prefix *prefix)
 {
-	if (request_route(host->requests, host->self.index, prefix, EXPORT_METRIC) != 0)
-		host->counters.refused++;
+	int error = request_route(host->requests, host->self.index, prefix, EXPORT_METRIC);
+
+	host->counters.refused += error && error != -EEXIST;
+}
+
+static bool has_routes(const struct router_config *config, unsigned version)
+{
+	for (uint32_t i = 0; i < config->n_routes; i++) {
+		if (config->routes[i].prefix.address.version == version)
+			return true;
+	}
+	return false;
 }
 
 /* Linux must be able to answer those who are beyond a configured route, or at the end of an LSP. */
-static void make_self(struct host *host)
+void twins_export_routes(struct host *host)
 {
 	const struct router_config *config = host->router->config;
-	const struct ip_prefix id = {config->id, config->id.version == 6 ? 128 : 32};
-	bool routes_of[] = {[4] = false, [6] = false};
 
-	for (uint32_t i = 0; i < config->n_routes; i++)
-		routes_of[config->routes[i].prefix.address.version] = true;
-	bring_up(&host->self, NULL, SELF_MTU, routes_of[6] || config->id.version == 6);
-	add_address(&host->self, &id, 0);
 	if (config->n_routes <= MAX_EXPORTED_ROUTES) {
 		for (uint32_t i = 0; i < config->n_routes; i++)
 			export_route(host, &config->routes[i].prefix);
 		return;
 	}
 	for (uint8_t version = 4; version <= 6; version += 2) {
-		if (routes_of[version])
+		if (has_routes(config, version))
 			export_route(host, &(struct ip_prefix){.address.version = version});
 	}
+}
+
+static void make_self(struct host *host)
+{
+	const struct router_config *config = host->router->config;
+	const struct ip_prefix id = {config->id, config->id.version == 6 ? 128 : 32};
+
+	bring_up(&host->self, NULL, SELF_MTU, has_routes(config, 6) || config->id.version == 6);
+	add_address(&host->self, &id, 0);
+	host->self.running = true;
+	twins_export_routes(host);
+}
+
+void twin_make_again(struct twin *twin)
+{
+	struct host *host = twin->host;
+
+	if (twin != &host->self)
+		make_twin(twin, &host->router->config->ports[twin->port]);
+	else if (open_device(twin, ANY_NAME, IFF_TUN) == 0)
+		make_self(host);
+	if (twin->fd < 0 || relay_watch(twin) != 0)
+		log_warning("cannot make %s again", twin->name);
 }
 
 static bool wants_twins(const struct router_config *config)

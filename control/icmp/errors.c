@@ -45,8 +45,7 @@ static enum way choose_way(const struct dataplane *dataplane, const struct icmp_
 	return error->punt->frame[MAC_SIZE] & MAC_GROUP_BIT ? WAY_NONE : WAY_BACK;
 }
 
-/* With the message's own TTL, but for an entropy label, whose TTL stays 0 (RFC 6790 section 4.2).
- */
+/* With the message's own TTL, but an entropy label's stays 0 (RFC 6790 section 4.2). */
 static void copy_labels(struct packet_buffer *packet, const struct punt *punt)
 {
 	size_t size = punt->payload - punt->stack;

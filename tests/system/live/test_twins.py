@@ -204,12 +204,28 @@ def test_o10_a_flood_of_one_kind_leaves_the_others_working(rig):
     assert router.drops() == {"local-limit": punts()["arp"]["refused"]}
 
 
-def test_a_twin_keeps_its_mac_and_a_router_survives_its_loss(rig):
-    router = rig.start_on_taps()
+def test_a_twin_keeps_its_mac(rig):
+    rig.start_on_taps()
     rig.namespace.set_link("west-host", "address", "02:00:00:00:99:99")
     wait_for("the MAC to return",
              lambda: links(rig.namespace)["west-host"]["address"] == port_mac("west"))
-    ip(rig.namespace, "link delete east-host")
-    wait_for("the loss to show", lambda: router.show("twins")[1]["interface"] is None)
-    assert "port east has lost east-host" in router.log()
-    rig.check_forwarding()
+
+
+def test_the_router_answers_again_after_its_interfaces_are_upset(rig):
+    router = rig.start_on_taps()
+    west, east = rig.wire("west"), rig.wire("east")
+
+    def answers(sequence):
+        """To a source beyond a configured route, which takes both the twin and shunt0."""
+        west.send(arriving("west", [], ipv4("10.255.0.1", "198.51.100.7",
+                                            inner=ICMP(seq=sequence))))
+        return any(IP(frame[18:]).seq == sequence for frame in east.take())
+
+    for sequence, commands in enumerate([["link set shunt0 down", "link set shunt0 up"],
+                                         ["link delete shunt0"], ["link delete west-host"]]):
+        ip(rig.namespace, *commands)
+        wait_for(f"an answer after {commands}", lambda: answers(sequence))
+    assert "west-host is gone, and is made again" in router.log()
+    wait_for("the configured neighbor", lambda: [
+        entry["state"] for entry in ask_ip(rig.namespace, "neighbor show dev west-host")
+    ] == [["PERMANENT"]])
