@@ -54,6 +54,17 @@ static void drop(struct host *host, struct object *object)
 	free(object);
 }
 
+static void follow_groups_of(struct host *host, uint32_t member)
+{
+	for (const struct object *group = LIST_FIRST(&host->objects); group;
+	     group = LIST_NEXT(group, all)) {
+		for (uint32_t i = 0; i < group->value.n_members; i++) {
+			if (group->value.members[i].id == member)
+				routes_follow_object(host, group->value.id);
+		}
+	}
+}
+
 /* The routes that a dump's objects affect are dumped next. */
 void objects_take(struct host *host, const struct message *message)
 {
@@ -64,8 +75,12 @@ void objects_take(struct host *host, const struct message *message)
 		drop(host, object);
 	if (!message->removed)
 		add(host, &message->object);
-	if (known && !message->dumped)
-		routes_follow_object(host, message->object.id);
+	if (!known || message->dumped)
+		return;
+	routes_follow_object(host, message->object.id);
+	/* Linux announces a group that has lost a member. */
+	if (!message->removed)
+		follow_groups_of(host, message->object.id);
 }
 
 void objects_sweep(struct host *host)

@@ -15,6 +15,11 @@ enum {
 	LOOPBACK_INDEX = 1
 };
 
+/* The body may free the route. */
+#define FOR_EACH_ROUTE(route, list)                            \
+	for (struct route * (route) = LIST_FIRST(list), *next; \
+	     (route) && (next = LIST_NEXT(route, all), true); (route) = next)
+
 struct destination {
 	struct ip_prefix prefix; /* first, as it is the key */
 	uint32_t on_link;        /* the port, if its best route has no gateway; else CONFIG_NONE */
@@ -186,13 +191,19 @@ static void drop(struct host *host, struct route *route)
 	free(destination);
 }
 
+/* The first is for routes without an object, which may be a full table. */
+static struct route_list *list_of(struct host *host, uint32_t object)
+{
+	return &host->routes[object ? 1 + object % (N_ROUTE_LISTS - 1) : 0];
+}
+
 static void link_route(struct host *host, struct route *route)
 {
 	struct route **place = place_of(route->destination, route->rank);
 
 	route->worse = *place;
 	*place = route;
-	LIST_INSERT_HEAD(&host->routes, route, all);
+	LIST_INSERT_HEAD(list_of(host, route->object), route, all);
 	host->counters.routes++;
 	publish(host, route->destination);
 }
@@ -297,20 +308,12 @@ void routes_take(struct host *host, const struct message *message)
 
 void routes_sweep(struct host *host)
 {
-	for (struct route *route = LIST_FIRST(&host->routes), *next; route; route = next) {
-		next = LIST_NEXT(route, all);
-		if (route->mark != host->mark)
-			drop(host, route);
+	for (size_t i = 0; i < N_ROUTE_LISTS; i++) {
+		FOR_EACH_ROUTE(route, &host->routes[i]) {
+			if (route->mark != host->mark)
+				drop(host, route);
+		}
 	}
-}
-
-static bool has_member(const struct linux_object *group, uint32_t id)
-{
-	for (uint32_t i = 0; group && i < group->n_members; i++) {
-		if (group->members[i].id == id)
-			return true;
-	}
-	return false;
 }
 
 /* Linux drops a removed object's routes, and need not say so. */
@@ -318,12 +321,10 @@ void routes_follow_object(struct host *host, uint32_t id)
 {
 	bool gone = !objects_find(host, id);
 
-	for (struct route *route = LIST_FIRST(&host->routes), *next; route; route = next) {
-		next = LIST_NEXT(route, all);
+	FOR_EACH_ROUTE(route, list_of(host, id)) {
 		if (route->object == id && gone)
 			drop(host, route);
-		else if (route->object == id ||
-		         (!gone && has_member(objects_find(host, route->object), id)))
+		else if (route->object == id)
 			publish(host, route->destination);
 	}
 }
@@ -348,9 +349,9 @@ uint32_t routes_port_on_link(const struct host *host, const struct ip_address *a
 
 void routes_free(struct host *host)
 {
-	for (struct route *route = LIST_FIRST(&host->routes), *next; route; route = next) {
-		next = LIST_NEXT(route, all);
-		free(route);
+	for (size_t i = 0; i < N_ROUTE_LISTS; i++) {
+		FOR_EACH_ROUTE(route, &host->routes[i])
+			free(route);
 	}
 	tdestroy(host->destination_tree, free);
 }

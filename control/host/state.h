@@ -29,7 +29,8 @@ struct twin {
 };
 
 enum {
-	N_SHIELD_SETTINGS = 3
+	N_SHIELD_SETTINGS = 3,
+	N_ROUTE_LISTS = 1024,
 };
 
 /* The Linux interface beneath a device. */
@@ -58,7 +59,7 @@ struct host {
 	struct monitor *monitor;
 	void *object_tree, *destination_tree;
 	LIST_HEAD(, object) objects;
-	LIST_HEAD(, route) routes;
+	LIST_HEAD(route_list, route) routes[N_ROUTE_LISTS]; /* by a hash of their object */
 	uint32_t n_of_length[2][129]; /* how many IPv4 and IPv6 destinations have each length */
 	bool routes_changed;          /* since the neighbors last looked */
 
@@ -118,7 +119,7 @@ const struct linux_object *objects_find(const struct host *host, uint32_t id);
 void routes_take(struct host *host, const struct message *message);
 void routes_sweep(struct host *host);
 void routes_free(struct host *host);
-/* For a nexthop object that has changed or gone. */
+/* For a nexthop object that has changed or gone, or one of whose members has changed. */
 void routes_follow_object(struct host *host, uint32_t id);
 /* The port on which Linux's longest route takes an address to be a neighbor; or CONFIG_NONE. */
 uint32_t routes_port_on_link(const struct host *host, const struct ip_address *address);

@@ -1,7 +1,6 @@
 #include "control/cli/traffic/prefixes.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
 	IPV4_BITS = 32,

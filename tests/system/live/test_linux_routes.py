@@ -74,7 +74,8 @@ def test_routes_follow_their_nexthop_objects(router, routes_repeat_their_hops):
          f"nexthop add id 2 via {NORTH} dev north-host",
          "nexthop add id 3 group 1/2", f"route add {NET} nhid 3", {NET: [EAST, NORTH]}),
         ("nexthop replace id 1 via 10.0.2.3 dev east-host", {NET: ["10.0.2.3", NORTH]}),
-        ("nexthop del id 1", {NET: [NORTH]}),
+        (f"nexthop add id 1026 via {EAST} dev east-host", "nexthop del id 1026",  # hashes like 3
+         "nexthop del id 1", {NET: [NORTH]}),
         ("nexthop del id 3", {}),
         ("nexthop add id 4 via fe80::2 dev east-host", f"route add {NET6} nhid 4",
          f"route add {NET} nhid 2", {NET: [NORTH], NET6: ["fe80::2"]}),
