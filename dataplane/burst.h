@@ -36,15 +36,28 @@ struct stop {
 	int32_t longest;  /* the size at which the frame would have passed that next hop's MTU */
 };
 
+/* How a frame leaves. */
+union exit {
+	struct {
+		uint16_t size, interface;
+		uint32_t path; /* or 0, whose counter nobody reads */
+	};
+	uint64_t word;
+};
+
 /* All that one worker writes, in one block, so that the loop needs one register for it. */
 struct burst {
 	struct counters counters;
 	const struct tables *tables;
 
-	/* The frames that are still to be forwarded, and the bytes of those that have been. */
+	/* The frames that are being forwarded, and how many of them and of their bytes have been.
+	 */
 	const struct interface *interface;
-	struct rte_mbuf **next, **end;
+	size_t n_frames, n_done;
 	uint64_t received_bytes;
+	struct rte_mbuf *frames[BURST_SIZE + BURST_LOOKAHEAD]; /* the last one is repeated */
+	uint32_t guesses[BURST_SIZE + BURST_LOOKAHEAD];        /* at their top labels */
+	union exit exits[BURST_SIZE];
 
 	/* The results, which the caller takes with burst_outbox() and then clears. */
 	uint32_t n_stops, n_outboxes;
@@ -59,8 +72,8 @@ struct burst {
 	struct mailbox mailbox;
 };
 
-static inline __attribute__((always_inline)) void burst_add(struct burst *burst, size_t interface,
-                                                            struct rte_mbuf *mbuf, size_t size)
+static inline __attribute__((always_inline)) void
+burst_add(struct burst *burst, size_t interface, struct rte_mbuf **mbufs, size_t n, size_t bytes)
 {
 	struct rte_mbuf **end = burst->ends[interface];
 
@@ -68,9 +81,9 @@ static inline __attribute__((always_inline)) void burst_add(struct burst *burst,
 		burst->outbox_interfaces[burst->n_outboxes] = interface;
 		end = burst->outboxes[burst->n_outboxes++];
 	}
-	*end = mbuf;
-	burst->ends[interface] = end + 1;
-	burst->bytes[interface] += size;
+	memcpy(end, mbufs, n * sizeof(struct rte_mbuf *));
+	burst->ends[interface] = end + n;
+	burst->bytes[interface] += bytes;
 }
 
 /* The frames that leave by one interface, in the order in which they came. */

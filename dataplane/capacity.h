@@ -26,6 +26,7 @@ enum {
 	BUCKET_BITS = 10,
 	BUCKET_COUNT = 1 << BUCKET_BITS,
 	BURST_SIZE = 256,
+	BURST_LOOKAHEAD = 24,
 };
 
 #endif

@@ -13,7 +13,7 @@ struct tables;
 /* The same source, compiled for one kind of CPU. */
 struct fast_path {
 	const char *name;
-	/* Forwards at most BURST_SIZE frames that arrived on a device's interface. */
+	/* Forwards from 1 to BURST_SIZE frames that arrived on a device's interface. */
 	void (*forward)(struct burst *burst, unsigned interface, struct rte_mbuf **mbufs,
 	                unsigned n);
 	/* Forwards the frame that the burst's next stop describes, wherever it came from. */

@@ -2,15 +2,16 @@
  * The fast path, put together. This file is compiled once for each kind of CPU, with FAST_PATH as
  * the name. A burst goes through these stages:
  *
- *     fetch frames -> fetch entries -> fetch routes -> fetch paths -> forward
+ *     fetch frames -> fetch entries -> fetch routes -> fetch paths -> forward -> book
  *
- * and in the last, each packet in turn takes these steps, so that none overtakes another:
+ * and to be forwarded, each packet in turn takes these steps, so that none overtakes another:
  *
  *     classify -+-> label --+-> group -> path -+-> send
  *               |     |     |                  |
  *               +-> route --+------------------+
  */
 #include "dataplane/stages/express.h"
+#include "dataplane/stages/fetch.h"
 
 HOT struct context context_of(struct burst *burst, const bool express)
 {
@@ -24,24 +25,36 @@ HOT uint16_t type_of(const struct rte_mbuf *mbuf)
 	return load_be16(rte_pktmbuf_mtod(mbuf, uint8_t *) + ETHER_TYPE);
 }
 
-/* Returns whether it leaves the tables to the express lane, but for the first few frames. */
+/*
+ * The lanes look ahead to frames, and for a run of labeled ones to labels and paths too. This
+ * fetches what that would miss. Returns whether it has left those tables to the lane.
+ */
 APART bool fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n)
 {
 	unsigned large = READ_ONCE(burst->tables->large);
-	bool leave = n > FETCH_AHEAD && !(large & (LARGE_BUCKETS | LARGE_ROUTES));
+	size_t first = RTE_MIN(n, (size_t)AHEAD_FRAME);
 
-	fetch_frames(mbufs, n, true);
+	fetch_frames(mbufs, first, true);
 	if (!large)
 		return false;
-	leave = leave && type_of(mbufs[0]) == TYPE_MPLS;
-	fetch_from_tables(context_of(burst, false), mbufs, leave ? FETCH_AHEAD : n, large);
+
+	bool leave = n > first && !(large & (LARGE_BUCKETS | LARGE_ROUTES)) &&
+	             type_of(mbufs[0]) == TYPE_MPLS;
+
+	if (!leave)
+		fetch_frames(mbufs + first, n - first, true);
+	fetch_from_tables(context_of(burst, false), mbufs, leave ? first : n, large);
 	return leave;
 }
 
 HOT void note_fate(struct context c, struct fate fate)
 {
-	stop_of(c)->verdict = fate.verdict;
-	c.burst->n_stops += !was_sent(fate);
+	if (was_sent(fate)) {
+		book_frame(c.burst, stop_of(c)->mbuf, fate);
+	} else {
+		stop_of(c)->verdict = fate.verdict;
+		c.burst->n_stops++;
+	}
 }
 
 APART void full_lane(struct burst *burst, struct rte_mbuf *mbuf)
@@ -82,15 +95,19 @@ APART void express_ipv6(struct burst *burst)
 static void forward(struct burst *burst, unsigned interface, struct rte_mbuf **mbufs, unsigned n)
 {
 	burst->interface = &burst->tables->interfaces[interface];
-	burst->next = mbufs;
-	burst->end = mbufs + n;
+	burst->n_frames = n;
+	burst->n_done = 0;
 	burst->received_bytes = 0;
+	memcpy(burst->frames, mbufs, n * sizeof(struct rte_mbuf *));
+	for (unsigned i = 0; i < BURST_LOOKAHEAD; i++)
+		burst->frames[n + i] = mbufs[n - 1];
 
 	void (*express_labeled)(struct burst *) =
 		fetch(burst, mbufs, n) ? express_mpls_fetching : express_mpls;
 
-	while (burst->next < burst->end) {
-		struct rte_mbuf *mbuf = *burst->next;
+	while (burst->n_done < n) {
+		size_t index = burst->n_done;
+		struct rte_mbuf *mbuf = mbufs[index];
 		uint16_t type = type_of(mbuf);
 
 		if (type == TYPE_MPLS && burst->interface->mpls)
@@ -100,9 +117,10 @@ static void forward(struct burst *burst, unsigned interface, struct rte_mbuf **m
 		else if (type == TYPE_IPV6)
 			express_ipv6(burst);
 
-		if (burst->next < burst->end && *burst->next == mbuf) {
+		if (burst->n_done == index) {
+			look_ahead_to_frame(context_of(burst, false), index);
 			burst->received_bytes += mbuf->pkt_len;
-			burst->next++;
+			burst->n_done++;
 			full_lane(burst, mbuf);
 		}
 	}

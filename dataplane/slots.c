@@ -2,6 +2,12 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/param.h>
+
+/* Four paths' counters fill a cache line, so runs of fours start on one. */
+enum {
+	ALIGNMENT = 4
+};
 
 void slots_init(struct slots *slots, uint32_t limit)
 {
@@ -22,7 +28,9 @@ int slots_take(struct slots *slots, unsigned length, uint32_t *start)
 		*start = runs->starts[--runs->count];
 		return 0;
 	}
-	if (length > slots->limit - slots->end)
+	uint32_t first = length % ALIGNMENT ? slots->end : roundup(slots->end, ALIGNMENT);
+
+	if (first + length > slots->limit)
 		return -ENOSPC;
 	if (runs->existing == runs->capacity) {
 		uint32_t capacity = runs->capacity ? 2 * runs->capacity : 16;
@@ -35,8 +43,8 @@ int slots_take(struct slots *slots, unsigned length, uint32_t *start)
 		runs->capacity = capacity;
 	}
 	runs->existing++;
-	*start = slots->end;
-	slots->end += length;
+	*start = first;
+	slots->end = first + length;
 	return 0;
 }
 

@@ -82,7 +82,7 @@ static void tag_and_send(struct burst *burst, unsigned interface, struct rte_mbu
 		memmove(frame, frame + VLAN_TAG_SIZE, ETHER_TYPE);
 		store_be32(frame + ETHER_TYPE, (uint32_t)TYPE_VLAN << 16 | vlan);
 	}
-	burst_add(burst, interface, mbuf, mbuf->pkt_len);
+	burst_add(burst, interface, &mbuf, 1, mbuf->pkt_len);
 }
 
 void burst_inject(struct burst *burst, const struct fast_path *fast_path,

@@ -1,13 +1,15 @@
 /*
- * The express lane. Frames mostly come in runs of one type, so each type has a loop that calls
- * nothing, keeps its state in registers, and goes on until it meets a frame that it cannot send.
+ * The express lane. Frames mostly come in runs of one type, so each type has a loop that
+ * keeps its state in registers, and goes on until it meets a frame that it cannot send.
  */
 #ifndef SHUNT_DATAPLANE_STAGES_EXPRESS_H
 #define SHUNT_DATAPLANE_STAGES_EXPRESS_H
 
 #include <smmintrin.h>
 
-#include "dataplane/stages/fetch.h"
+#include "dataplane/stages/book.h"
+#include "dataplane/stages/classify.h"
+#include "dataplane/stages/lookahead.h"
 
 /* The usual frame is in one piece, not short, untagged and for our MAC. */
 HOT void run_express(struct context c, const uint16_t type, const bool fetching)
@@ -16,24 +18,36 @@ HOT void run_express(struct context c, const uint16_t type, const bool fetching)
 	const __m128i fields = _mm_set_epi64x(INT64_C(0xffff) << 32, (INT64_C(1) << 48) - 1);
 	const __m128i wanted =
 		_mm_set_epi64x((int64_t)WIRE16(type) << 32, (int64_t)c.burst->interface->mac);
-	struct rte_mbuf **next = c.burst->next;
+	size_t i = c.burst->n_done;
 
 	do {
+		look_ahead_to_frame(c, i);
 		if (fetching)
-			fetch_in_passing(c, next);
+			look_ahead_to_label(c, i);
+		if (fetching && READ_ONCE(c.tables->large) & LARGE_PATHS)
+			look_ahead_to_path(c, i);
 
-		struct packet p = packet_of(*next, (*next)->pkt_len, ETHER_HEADER_SIZE);
+		struct rte_mbuf *mbuf = c.burst->frames[i];
+		struct packet p = packet_of(mbuf, mbuf->pkt_len, ETHER_HEADER_SIZE);
 
 		if (unlikely(p.mbuf->nb_segs != 1) || unlikely(p.size < ETHER_MIN_FRAME) ||
 		    unlikely(
 			    !_mm_testz_si128(_mm_loadu_si128((__m128i *)p.frame) ^ wanted, fields)))
 			break;
-		if (!was_sent(type == TYPE_MPLS ? label_packet(c, p)
-		                                : route_packet(c, p, true, type == TYPE_IPV6)))
+
+		struct fate fate = type == TYPE_MPLS ? label_packet(c, p)
+		                                     : route_packet(c, p, true, type == TYPE_IPV6);
+
+		if (!was_sent(fate))
 			break;
+		c.burst->exits[i].size = fate.size;
+		c.burst->exits[i].interface = fate.interface;
+		c.burst->exits[i].path = fate.path;
 		c.burst->received_bytes += p.size;
-	} while (++next < c.burst->end);
-	c.burst->next = next;
+	} while (++i < c.burst->n_frames);
+	if (i > c.burst->n_done)
+		book_run(c.burst, c.burst->n_done, i - c.burst->n_done);
+	c.burst->n_done = i;
 }
 
 #endif

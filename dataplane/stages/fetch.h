@@ -8,10 +8,6 @@
 
 #include "dataplane/stages/classify.h"
 
-enum {
-	FETCH_AHEAD = 16 /* frames, for the express lane's own fetching */
-};
-
 /* Into the second-level cache: what a whole burst needs does not fit in the first. */
 HOT void fetch_line(const void *address)
 {
@@ -35,12 +31,6 @@ HOT void fetch_frames(struct rte_mbuf **mbufs, size_t n, const bool to_write)
 		else
 			__builtin_prefetch(rte_pktmbuf_mtod(mbufs[i], void *));
 	}
-}
-
-HOT void fetch_label(struct context c, uint32_t entry)
-{
-	fetch_line(&c.tables->labels[entry >> ENTRY_LABEL_SHIFT]);
-	fetch_line(&c.burst->counters.labels[entry >> ENTRY_LABEL_SHIFT]);
 }
 
 HOT void start_route(const struct tables *tables, struct lead *lead, const bool ipv6)
@@ -69,7 +59,10 @@ HOT size_t fetch_entries(struct context c, struct rte_mbuf **mbufs, size_t n, st
 		lead->head = head_of(p);
 		lead->length = length_of(p);
 		if (likely(type == WIRE16(TYPE_MPLS))) {
-			fetch_label(c, load_be32(head_of(p)));
+			size_t label = load_be32(head_of(p)) >> ENTRY_LABEL_SHIFT;
+
+			fetch_line(&c.tables->labels[label]);
+			fetch_line(&c.burst->counters.labels[label]);
 			lead++->origin = FROM_LABEL;
 		} else if (type == WIRE16(TYPE_IPV4)) {
 			start_route(c.tables, lead++, false);
@@ -160,31 +153,6 @@ HOT void fetch_from_tables(struct context c, struct rte_mbuf **mbufs, size_t n, 
 	fetch_routes(leads, end);
 	for (struct lead *lead = leads; large & (LARGE_PATHS | LARGE_BUCKETS) && lead < end; lead++)
 		fetch_path(c, lead, large & LARGE_BUCKETS);
-}
-
-/* What would be the top entry of an untagged frame. A wrong guess only wastes a fetch. */
-HOT uint32_t guess_entry(const struct rte_mbuf *mbuf)
-{
-	if (unlikely(mbuf->data_len < ETHER_MIN_FRAME))
-		return 0;
-	return load_be32(rte_pktmbuf_mtod(mbuf, uint8_t *) + ETHER_HEADER_SIZE);
-}
-
-/*
- * A pass of nothing but fetches is as slow as the memory. So in a run of labeled frames, the
- * express lane fetches for later frames as it goes, and forwards while it would have waited.
- */
-HOT void fetch_in_passing(struct context c, struct rte_mbuf **next)
-{
-	if (unlikely(c.burst->end - next <= FETCH_AHEAD))
-		return;
-	fetch_label(c, guess_entry(next[FETCH_AHEAD]));
-	if (!(READ_ONCE(c.tables->large) & LARGE_PATHS))
-		return;
-
-	struct lead lead = {.action = find_label(c.tables, guess_entry(next[FETCH_AHEAD / 2]))};
-
-	fetch_path(c, &lead, false);
 }
 
 #endif

@@ -61,8 +61,7 @@ HOT struct fate send_on_path(struct context c, struct packet p, size_t path, str
 {
 	struct fate fate = send_packet(c, p, action, binding, origin);
 
-	if (was_sent(fate))
-		traffic_add(c.burst->counters.paths + path, 1, fate.size);
+	fate.path = path;
 	return fate;
 }
 

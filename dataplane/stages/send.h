@@ -58,8 +58,8 @@ HOT struct fate enframe(struct context c, struct packet p, const struct nexthop 
 		store_be16(frame + header_size - 2, type);
 	if (p.alert && type == TYPE_MPLS)
 		store_be32(frame + header_size, (p.alert & ~ENTRY_TTL) | (p.ttl - 1));
-	burst_add(c.burst, nexthop->interface, p.mbuf, size);
-	return (struct fate){VERDICT_SENT, size};
+	return (struct fate){
+		.verdict = VERDICT_SENT, .size = size, .interface = nexthop->interface};
 }
 
 /* Frames the packet with room for `added` bytes before its head, which the caller then fills. */

@@ -66,7 +66,9 @@ enum origin {
 
 struct fate {
 	unsigned verdict;
-	size_t size; /* of the frame, if it was sent */
+	/* If it was sent: */
+	uint32_t path; /* or 0 */
+	size_t size, interface;
 };
 
 HOT struct fate stopped(unsigned verdict)
@@ -74,7 +76,7 @@ HOT struct fate stopped(unsigned verdict)
 	/* So that the express lane need not look at a verdict that it has loaded from a table. */
 	if (verdict == VERDICT_SENT)
 		__builtin_unreachable();
-	return (struct fate){verdict, 0};
+	return (struct fate){.verdict = verdict};
 }
 
 /* Where the full lane notes what it learns of a frame, in case that is not sent. */
