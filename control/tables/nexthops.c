@@ -159,7 +159,8 @@ void nexthops_end_holds(struct router *router, uint64_t now_us)
 		               router->config->max_hold_time_us, now_us);
 		if (neighbor->damper.phase == before.phase)
 			continue;
-		if (damper_holds(&neighbor->damper))
+		/* Not the learned ones, which may be all the hosts of a LAN. */
+		if (damper_holds(&neighbor->damper) && i < router->config->n_nexthops)
 			log_hold(router, neighbor);
 		router->unpublished = true;
 		nexthop_publish_health(router, i);
