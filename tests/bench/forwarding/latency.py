@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from tests.bench.forwarding.cases import Case
 from tests.bench.forwarding.devices.device import Device
-from tests.bench.forwarding.devices.shuntd import Shuntd, SleeplessShuntd
+from tests.bench.forwarding.devices.shuntd import with_sleepless
 from tests.bench.forwarding.generator import Trial
 from tests.bench.forwarding.rig import Rig, open_rig
 from tests.bench.forwarding.setup import Setup
@@ -35,12 +35,10 @@ class Latency:
 
 
 def measure(setup: Setup, kinds: list[type[Device]], cases: list[Case], report: Report) -> None:
-    if Shuntd in kinds:
-        kinds = [Shuntd, SleeplessShuntd, *(kind for kind in kinds if kind is not Shuntd)]
     found, rows = [], []
     for case in cases:
         workload = replace(case.workload, ring_slots=RING_SLOTS)
-        for kind in kinds:
+        for kind in with_sleepless(kinds):
             # Frames are matched by their order, which a device need not keep between paths.
             if len(workload.paths) > 1 or not kind.supports(workload):
                 continue

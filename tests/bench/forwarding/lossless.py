@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from tests.bench.forwarding.cases import Case
 from tests.bench.forwarding.devices.device import Device
+from tests.bench.forwarding.devices.shuntd import with_sleepless
 from tests.bench.forwarding.generator import Result, Trial
 from tests.bench.forwarding.rig import Rig, open_rigs
 from tests.bench.forwarding.setup import Setup
@@ -55,7 +56,7 @@ def measure(setup: Setup, kinds: list[type[Device]], cases: list[Case], report: 
     for case in cases:
         workload = replace(case.workload, ring_slots=RING_SLOTS)
         with report.step(f"lossless rate of {case.name}"), \
-                open_rigs(kinds, setup, workload) as rigs:
+                open_rigs(with_sleepless(kinds), setup, workload) as rigs:
             for rig in rigs.values():
                 result = throughput(setup, case, rig)
                 found.append(result)

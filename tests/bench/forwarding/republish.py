@@ -16,9 +16,9 @@ from tests.bench.forwarding.rig import interleave, open_rigs
 from tests.bench.forwarding.setup import Setup
 from tests.bench.report import Quartiles, Report, verdict
 
-# The balancer ignores a surge of less than three rounds, so it takes several groups to reach the
-# rate. Deep rings keep the worker fed where the control thread borrows the generator's core.
-WORKLOAD = Workload("swap", entries=6, weights=(1, 1, 1, 1), balanced=True, surge_s=0.004,
+# One group would fall short of the rate whenever a round is late. Deep rings keep the worker fed
+# where the control thread borrows the generator's core.
+WORKLOAD = Workload("swap", entries=2, weights=(1, 1, 1, 1), balanced=True, surge_s=0.004,
                     ring_slots=16384)
 LEAST_PUBLISHES = 1000  # a second
 LEAST_RATIO = 0.95

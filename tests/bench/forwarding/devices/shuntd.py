@@ -17,6 +17,7 @@ class Shuntd(Device):
     title = "Shunt"
     worker_functions = "worker_poll"
     idle_sleep: str | None = None
+    balance = "auto"
     balance_interval = "3600s"  # so long that the weights stay as configured
 
     @classmethod
@@ -82,7 +83,7 @@ class Shuntd(Device):
 
     def _groups(self) -> Iterator[str]:
         workload = self.workload
-        balance = f", balance: auto, interval: {self.balance_interval}" if workload.balanced else ""
+        balance = f", balance: {self.balance}, interval: {self.balance_interval}"
         yield "lsps:"
         for entry in range(workload.entries):
             for path in workload.paths:
@@ -91,7 +92,7 @@ class Shuntd(Device):
         for entry in range(workload.entries):
             members = ", ".join(f"lsp{entry}-{path}: {weight}"
                                 for path, weight in enumerate(workload.weights))
-            yield f"  group{entry}: {{members: {{{members}}}{balance}}}"
+            yield f"  group{entry}: {{members: {{{members}}}{balance * workload.balanced}}}"
 
     def _entries(self) -> Iterator[str]:
         workload = self.workload
@@ -112,6 +113,14 @@ class SleeplessShuntd(Shuntd):
     idle_sleep = "0"
 
 
+def with_sleepless(kinds: list[type[Device]]) -> list[type[Device]]:
+    """For the figures that a sleeping worker changes."""
+    if Shuntd not in kinds:
+        return kinds
+    return [Shuntd, SleeplessShuntd, *(kind for kind in kinds if kind is not Shuntd)]
+
+
 class RepublishingShuntd(Shuntd):
     name = "shuntd-republishing"
+    balance = "fixed"  # it has no dead band, and so changes the table in every round
     balance_interval = "1ms"

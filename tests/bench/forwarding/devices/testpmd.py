@@ -36,5 +36,5 @@ class LongBurstTestpmd(Testpmd):
     """With bursts as long as those of Shunt and VPP."""
 
     name = "testpmd-256"
-    title = "testpmd, bursts of 256"
+    title = "testpmd-256"
     burst = 256
