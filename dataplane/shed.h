@@ -7,10 +7,10 @@
 
 #include "dataplane/burst.h"
 
-/* Asked once for each burst. The pass looks at every frame, so it pays only if many expire. */
+/* Asked once for each burst. The pass looks at every frame, so a trickle is not worth it. */
 static inline bool shed_is_due(struct burst *burst, unsigned n)
 {
-	bool due = burst->mailbox.n_unanswered > n / 4;
+	bool due = burst->mailbox.n_unanswered > n / 32;
 
 	burst->mailbox.n_unanswered = 0;
 	return due;
