@@ -287,4 +287,5 @@ def test_what_frr_does_not_bring_back_is_withdrawn_in_time(bench):
     bench.wait_until_gone(FAR_PREFIX, "kernel")
     bench.check_dropped([17], "unknown-label")
     bench.check_dropped([], "no-route")
-    assert bench.source()["losses"] == 1
+    # Whichever of ldpd's two questions came next finds the connection broken.
+    assert bench.source()["losses"] + bench.source("ldp-adjacencies")["losses"] == 1
