@@ -25,6 +25,7 @@ config_sources = files(
   'network/yaml.c',
   'network/zoo.c',
   'report.c',
+  'router/balancing.c',
   'router/bfd.c',
   'router/device.c',
   'router/fecs.c',

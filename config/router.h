@@ -20,6 +20,7 @@
 #include "lb/split.h"
 
 #define CONFIG_NONE UINT32_MAX
+#define CONFIG_MIN_MOVE 0.001 /* about one bucket */
 
 enum {
 	CONFIG_MAX_WORKERS = 64,
@@ -215,6 +216,8 @@ struct router_config {
 	bool accept_entropy;
 	uint32_t icmp_rate; /* errors a second; 0: none are sent */
 	bool icmp_extensions;
+	bool observe;    /* the router says what it would move, and moves nothing */
+	double max_move; /* in a round, as a fraction of the traffic that is being balanced */
 	uint64_t idle_sleep_us; /* the longest that an idle worker sleeps; 0: it never does */
 	bool host_stack;
 	struct config_frr frr;

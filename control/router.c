@@ -86,6 +86,8 @@ int router_create(const struct router_config *config, const struct port_facts *f
 
 	if (router) {
 		router->config = config;
+		router->restraint = (struct restraint){
+			config->observe ? MODE_OBSERVING : MODE_ACTIVE, config->max_move};
 		error = create_dataplane(router, n_workers, cores);
 	}
 	if (!error)
@@ -111,6 +113,7 @@ void router_free(struct router *router)
 	groups_free(router);
 	lsps_free(router);
 	nexthops_free(router);
+	history_release(&router->history);
 	free(router->ports);
 	dataplane_free(router->dataplane);
 	free(router);

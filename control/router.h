@@ -8,6 +8,8 @@
 #define SHUNT_CONTROL_ROUTER_H
 
 #include "config/router.h"
+#include "control/oversight/history.h"
+#include "control/oversight/restraint.h"
 #include "control/tables/damper.h"
 #include "control/tables/survivors.h"
 #include "control/te/rate.h"
@@ -85,6 +87,9 @@ struct router {
 	bool *unusable_links;
 	uint32_t n_unplaced;
 	bool unpublished; /* some LSP or group is, or may be */
+
+	struct restraint restraint;
+	struct history history;
 
 	uint64_t icmp_due_ns; /* the state of the limit on ICMP errors */
 };

@@ -60,6 +60,7 @@ enum {
 	LABELS,
 	ROUTES,
 	ICMP,
+	BALANCING,
 	FRR,
 	HTTP,
 	N_SECTIONS,
@@ -81,6 +82,7 @@ static const struct section sections[N_SECTIONS] = {
 	[LABELS] = {{.name = "labels"}, SECTION_MAP, labels_read},
 	[ROUTES] = {{.name = "routes"}, SECTION_MAP, routes_read},
 	[ICMP] = {{.name = "icmp"}, SECTION_WHOLE, icmp_read},
+	[BALANCING] = {{.name = "balancing"}, SECTION_WHOLE, balancing_read},
 	[FRR] = {{.name = "frr"}, SECTION_WHOLE, frr_read},
 	[HTTP] = {.key = {.name = "http",
                           .refusal = "is not supported in this release; remove it, and use 'shunt "
@@ -150,6 +152,7 @@ int router_config_read(const char *path, struct report *report, struct router_co
 		.accept_entropy = true,
 		.icmp_rate = DEFAULT_ICMP_RATE,
 		.icmp_extensions = true,
+		.max_move = 1,
 		.host_stack = true,
 		.idle_sleep_us = DEFAULT_IDLE_SLEEP_US,
 		.hold_time_us = DEFAULT_HOLD_TIME_US,

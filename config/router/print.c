@@ -209,6 +209,19 @@ static void print_icmp(struct printer *printer)
 	end_entry(printer);
 }
 
+static void print_balancing(struct printer *printer)
+{
+	const struct router_config *config = printer->config;
+
+	if (!config->observe && config->max_move == 1)
+		return;
+	begin_keys(printer, "balancing:");
+	key_word(printer, "observe", config->observe ? "true" : "false");
+	put_key(printer, "max-move");
+	fprintf(printer->out, "%.15g%%", 100 * config->max_move);
+	end_entry(printer);
+}
+
 /* An `mtu` that is given is also the default for `mpls-mtu`. */
 static void print_mtus(struct printer *printer, const struct config_port *port,
                        const struct config_port *parent)
@@ -456,6 +469,7 @@ int router_config_print(const struct router_config *config, FILE *out)
 
 	print_settings(&printer);
 	print_icmp(&printer);
+	print_balancing(&printer);
 	print_frr(&printer, &config->frr);
 	printer.section = "ports";
 	for (uint32_t i = 0; i < config->n_ports; i++)
