@@ -97,6 +97,9 @@ control_lib = static_library('control',
   'te/measure.c',
   'te/placement.c',
   'te/resizing.c',
+  'topology/editions.c',
+  'topology/keys.c',
+  'topology/topology.c',
   'unix_socket.c',
   dependencies: control_deps)
 

@@ -62,6 +62,8 @@ static int load(struct router *router, const struct port_facts *facts)
 	if (!error)
 		error = nexthops_create(router);
 	if (!error)
+		error = topology_create(router);
+	if (!error)
 		error = lsps_create(router);
 	if (!error)
 		error = groups_create(router);
@@ -112,6 +114,7 @@ void router_free(struct router *router)
 	placement_free(router);
 	groups_free(router);
 	lsps_free(router);
+	topology_free(router);
 	nexthops_free(router);
 	history_release(&router->history);
 	free(router->ports);
@@ -122,6 +125,7 @@ void router_free(struct router *router)
 void router_catch_up(struct router *router)
 {
 	dataplane_reclaim(router->dataplane);
+	topology_announce(router->topology);
 	rib_catch_up(router);
 	if (router->unpublished && lsps_publish_pending(router) == 0 &&
 	    groups_refresh(router) == 0 && rib_refresh_groups(router) == 0)

@@ -13,6 +13,7 @@
 #include "control/tables/damper.h"
 #include "control/tables/survivors.h"
 #include "control/te/rate.h"
+#include "control/topology/topology.h"
 #include "dataplane/dataplane.h"
 #include "lb/balancer.h"
 #include "lb/placement.h"
@@ -83,8 +84,9 @@ struct router {
 	struct rib *rib;     /* learned routes and labels */
 	uint32_t next_group; /* to be refreshed */
 
-	struct lb_ledger *ledger; /* NULL without a network file */
-	bool *unusable_links;
+	struct topology *topology; /* these three are NULL without a network */
+	struct repair *repair;
+	struct lb_ledger *ledger;
 	uint32_t n_unplaced;
 	bool unpublished; /* some LSP or group is, or may be */
 

@@ -117,8 +117,10 @@ static const char *meaning_of(unsigned code)
 	return meanings[code] ?: "an unknown return code";
 }
 
-static const char *node_with_id(const struct network *network, const struct ip_address *id)
+static const char *node_with_id(const struct topology *topology, const struct ip_address *id)
 {
+	const struct network *network = topology ? topology->network : NULL;
+
 	for (uint32_t i = 0; network && i < network->graph.n_nodes; i++) {
 		if (ip_address_equal(&network->nodes[i].id, id))
 			return network->nodes[i].name;
@@ -137,7 +139,7 @@ static json_t *reply_json(const struct router *router, const struct probe_result
 	const struct echo *reply = result->reply;
 	bool in_mapping = reply->code == ECHO_SEE_MAPPING && reply->n_mappings > 0;
 	unsigned code = in_mapping ? reply->mappings[0].code : reply->code;
-	const char *node = node_with_id(router->config->network, result->from);
+	const char *node = node_with_id(router->topology, result->from);
 	json_t *answer = result_json(result->sequence, result->ttl, meaning_of(code));
 	json_t *downstream = json_array();
 

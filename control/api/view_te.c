@@ -19,11 +19,12 @@ static const char *lsp_state(const struct router *router, uint32_t lsp)
 	                                       : "backup";
 }
 
-static json_t *node_names(const struct network *network, const struct lb_path *path)
+static json_t *node_names(const struct topology *topology, const struct lb_path *path)
 {
 	json_t *names = json_array();
 
 	for (uint32_t i = 0; path && i < path->n_links; i++) {
+		const struct network *network = topology->network;
 		const struct lb_link *link = &network->graph.links[path->links[i]];
 
 		if (i == 0)
@@ -41,7 +42,7 @@ static json_t *lsp_row(const struct daemon *daemon, uint32_t index)
 	json_t *row =
 		json_pack("{ss ss ss? so}", "name", config->name, "state", lsp_state(router, index),
 	                  "reason", lsp_down_reason(router, index) ?: router->lsps[index].trouble,
-	                  "path", node_names(router->config->network, path));
+	                  "path", node_names(router->topology, path));
 	struct lsp_exit exit;
 
 	row = with_field(row, "backup",
@@ -125,7 +126,7 @@ json_t *view_groups(const struct daemon *daemon, struct page *page)
 
 static json_t *link_row(const struct daemon *daemon, uint32_t index)
 {
-	const struct network *network = daemon->router->config->network;
+	const struct network *network = daemon->router->topology->network;
 	const struct lb_link *link = &network->graph.links[index];
 	uint32_t label = network->links[index].label;
 	json_t *row = json_pack("{ss ss ss? so}", "from", network->nodes[link->from].name, "to",
@@ -139,7 +140,7 @@ static json_t *link_row(const struct daemon *daemon, uint32_t index)
 
 json_t *view_links(const struct daemon *daemon, struct page *page)
 {
-	const struct network *network = daemon->router->config->network;
+	const struct topology *topology = daemon->router->topology;
 
-	return view_rows(daemon, page, network ? network->graph.n_links : 0, link_row);
+	return view_rows(daemon, page, topology ? topology->network->graph.n_links : 0, link_row);
 }

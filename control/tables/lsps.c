@@ -39,14 +39,17 @@ void lsps_free(struct router *router)
 }
 
 /* The first link needs no label. The pipe model has no penultimate-hop pop, so the tail does. */
-static void follow_path(const struct router_config *config, const struct config_target *target,
+static void follow_path(const struct topology *topology, const struct config_target *target,
                         const struct lb_path *path, struct lsp_exit *exit)
 {
-	exit->nexthop = config->link_nexthops[path->links[0]];
+	const struct network *network = topology->network;
+	uint32_t tail = network->graph.links[path->links[path->n_links - 1]].to;
+
+	exit->nexthop = topology->links[path->links[0]].nexthop;
 	for (uint32_t i = 1; i < path->n_links; i++)
-		exit->labels[exit->n_labels++] = config->network->links[path->links[i]].label;
+		exit->labels[exit->n_labels++] = network->links[path->links[i]].label;
 	if (target->ttl_model == CONFIG_TTL_PIPE)
-		exit->labels[exit->n_labels++] = config->network->nodes[target->index].label;
+		exit->labels[exit->n_labels++] = network->nodes[tail].label;
 }
 
 void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *exit)
@@ -62,7 +65,7 @@ void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *e
 			exit->labels[exit->n_labels] =
 				config->out_labels[target->out + exit->n_labels];
 	} else if (lb_ledger_path(router->ledger, lsp)) {
-		follow_path(config, target, lb_ledger_path(router->ledger, lsp), exit);
+		follow_path(router->topology, target, lb_ledger_path(router->ledger, lsp), exit);
 	}
 }
 

@@ -15,13 +15,13 @@ enum {
 
 static const char *node_name(const struct router *router, uint32_t node)
 {
-	return router->config->network->nodes[node].name;
+	return router->topology->network->nodes[node].name;
 }
 
 static const char *path_format(const struct router *router, const struct lb_path *path,
                                char text[TEXT_SIZE])
 {
-	const struct lb_link *links = router->config->network->graph.links;
+	const struct lb_link *links = router->topology->network->graph.links;
 	size_t used =
 		snprintf(text, TEXT_SIZE, "%s", node_name(router, links[path->links[0]].from));
 
@@ -50,7 +50,7 @@ static void note_rejection(struct router *router, uint32_t lsp, const char *what
 	                 rate_format(bps, rate), lb_rejection_text(outcome->rejection));
 	if (outcome->bottleneck != LB_NONE) {
 		const struct lb_link *link =
-			&router->config->network->graph.links[outcome->bottleneck];
+			&router->topology->network->graph.links[outcome->bottleneck];
 
 		snprintf(text + used, sizeof(text) - used, " (at most %s, on %s > %s)",
 		         rate_format(outcome->available_bps, rate), node_name(router, link->from),
@@ -135,22 +135,21 @@ static void carry_out(struct router *router, const struct lb_outcome *outcome, u
 
 static struct lb_request request_for(const struct router *router, const struct config_lsp *lsp)
 {
-	const struct router_config *config = router->config;
+	const struct topology *topology = router->topology;
 	uint32_t tail_labels =
 		(lsp->target.ttl_model == CONFIG_TTL_PIPE) + config_target_depth(&lsp->target);
-	uint32_t max_hops = config->network->nodes[config->node].max_depth + 1 - tail_labels;
+	uint32_t max_hops = topology->network->nodes[topology->node].max_depth + 1 - tail_labels;
 	struct lb_request request = {
 		.placer = lb_placer_find(lsp->placement),
-		.from = config->node,
-		.to = lsp->target.index,
+		.from = topology->node,
+		.to = topology_configured_node(topology, lsp->target.index),
+		.constraints = topology_constraints(topology, lsp->limits),
 		.bandwidth_bps = lsp->bandwidth_bps,
 		.setup_priority = lsp->setup_priority,
 		.hold_priority = lsp->hold_priority,
 	};
 
-	if (lsp->limits)
-		request.constraints = lsp->limits->constraints;
-	request.constraints.avoid = router->unusable_links;
+	request.constraints.avoid = topology->unusable;
 	if (!request.constraints.max_hops || request.constraints.max_hops > max_hops)
 		request.constraints.max_hops = max_hops;
 	return request;
@@ -201,8 +200,10 @@ static int tell_pairs(struct router *router)
 		return -ENOMEM;
 	for (uint32_t i = 0; i < config->n_lsps; i++)
 		if (config->lsps[i].target.kind == CONFIG_TARGET_COMPUTED)
-			pairs[n_pairs++] =
-				(struct lb_pair){config->node, config->lsps[i].target.index};
+			pairs[n_pairs++] = (struct lb_pair){
+				router->topology->node,
+				topology_configured_node(router->topology,
+			                                 config->lsps[i].target.index)};
 
 	int error = lb_ledger_set_pairs(router->ledger, pairs, n_pairs);
 
@@ -235,25 +236,14 @@ static int place_all(struct router *router)
 
 int placement_start(struct router *router)
 {
-	const struct router_config *config = router->config;
-	const struct network *network = config->network;
-
-	if (!network)
+	if (!router->topology)
 		return 0;
-	router->unusable_links = calloc(network->graph.n_links + 1, sizeof(bool));
-	if (!router->unusable_links)
-		return -ENOMEM;
-	for (uint32_t i = 0; i < network->graph.n_links; i++)
-		router->unusable_links[i] = network->graph.links[i].from == config->node
-		                                    ? config->link_nexthops[i] == CONFIG_NONE
-		                                    : network->links[i].label == 0;
-	return lb_ledger_create(&network->graph, &router->ledger) ?: tell_pairs(router) ?: place_all(router);
+	return lb_ledger_create(&router->topology->network->graph, &router->ledger) ?: tell_pairs(router) ?: place_all(router);
 }
 
 void placement_free(struct router *router)
 {
 	lb_ledger_free(router->ledger);
-	free(router->unusable_links);
 }
 
 int placement_resize(struct router *router, uint32_t index, double bandwidth_bps,

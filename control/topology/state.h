@@ -1,0 +1,35 @@
+/*
+ * What the files of this folder share.
+ */
+#ifndef SHUNT_CONTROL_TOPOLOGY_STATE_H
+#define SHUNT_CONTROL_TOPOLOGY_STATE_H
+
+#include "control/topology/topology.h"
+
+/* All that goes with one network. */
+struct edition {
+	struct topology shown;
+	struct network *owned; /* NULL if it is the configuration's */
+	struct keys keys;
+	bool *changed, *announcing; /* for each link */
+	uint32_t *configured; /* for each node of the configuration's network, its index here */
+};
+
+struct topology_state {
+	struct edition now; /* first, so that a topology is also its state */
+	struct router *router;
+	struct topology_subscriber *subscribers;
+	bool any_changed, is_announcing;
+};
+
+static inline struct topology_state *state_of(const struct topology *topology)
+{
+	return (struct topology_state *)topology;
+}
+
+/* Gives a link its new state, and returns whether that differs. */
+bool edition_set_link(struct edition *edition, uint32_t link, struct topology_link state);
+/* What its port and next hop say of a link that has them. */
+struct topology_link own_link_state(const struct router *router, struct topology_link link);
+
+#endif
