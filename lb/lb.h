@@ -13,6 +13,7 @@ extern "C" {
 #include "lb/auto_bandwidth.h"
 #include "lb/balancer.h"
 #include "lb/buckets.h"
+#include "lb/claims.h"
 #include "lb/ecmp.h"
 #include "lb/graph.h"
 #include "lb/max_flow.h"

@@ -68,6 +68,7 @@ enum lb_move_cause {
 	LB_MOVE_MAKES_ROOM,
 	LB_MOVE_PREEMPTED,
 	LB_MOVE_RELIEVES, /* a congested link */
+	LB_MOVE_SHORTENS,
 };
 
 /* Paths that a ledger hands out last as long as it does, and equal paths are equal pointers. */
@@ -139,6 +140,21 @@ int lb_ledger_resize(struct lb_ledger *ledger, uint32_t lsp, double bandwidth_bp
 int lb_ledger_improve(struct lb_ledger *ledger, const struct lb_placer *placer,
                       struct lb_outcome *outcome);
 
+/*
+ * Asks the LSP's algorithm again, and moves it if the answer is a shorter path that needs no other
+ * LSP to move: fewer hops, then less metric (for `lc`, the other way around). Where `dylba` runs,
+ * `may_congest` must be false, or the two would undo each other. -ENOENT if it isn't placed.
+ */
+int lb_ledger_shorten(struct lb_ledger *ledger, uint32_t lsp, bool may_congest,
+                      struct lb_outcome *outcome);
+
+/*
+ * Books an LSP on a path that it has or had, in place of any other, whether it fits there or not.
+ * The latest outcome stays valid. -EINVAL unless the path leads from its head end to its tail.
+ */
+int lb_ledger_adopt(struct lb_ledger *ledger, uint32_t lsp, const struct lb_request *request,
+                    const struct lb_path *path);
+
 /* -ENOENT if the LSP isn't placed. */
 int lb_ledger_release(struct lb_ledger *ledger, uint32_t lsp);
 
@@ -146,6 +162,8 @@ int lb_ledger_release(struct lb_ledger *ledger, uint32_t lsp);
 const struct lb_path *lb_ledger_path(const struct lb_ledger *ledger, uint32_t lsp);
 double lb_ledger_bandwidth_bps(const struct lb_ledger *ledger, uint32_t lsp);
 
+/* By the ledger's own LSPs, and by those of other head ends (see lb/claims.h). */
 double lb_ledger_reserved_bps(const struct lb_ledger *ledger, uint32_t link);
+double lb_ledger_others_bps(const struct lb_ledger *ledger, uint32_t link);
 
 #endif

@@ -8,8 +8,6 @@
 
 #include "lb/place/ledger.h"
 
-#define CONGESTED_BELOW 0.1 /* of a link's capacity free */
-
 /* Each trial is a search over every link, so a step on a large network tries a sample. */
 enum {
 	MAX_TRIALS_TIMES_LINKS = 1 << 15,
@@ -21,12 +19,6 @@ struct choice {
 	double score;
 	uint32_t n_tied;
 };
-
-static bool is_congested(const struct lb_plan *plan, uint32_t link)
-{
-	return !lb_fits(CONGESTED_BELOW * plan->graph->links[link].capacity_bps,
-	                lb_plan_link_free_bps(plan, link));
-}
 
 static double weigh(const struct lb_plan *plan, uint32_t link, double added_bps, double max_score)
 {
@@ -83,7 +75,7 @@ static size_t sampling_stride(const struct lb_plan *plan)
 	size_t n_candidates = 0, max_trials = MAX_TRIALS_TIMES_LINKS / (plan->graph->n_links ?: 1);
 
 	for (uint32_t l = 0; l < plan->graph->n_links; l++)
-		n_candidates += is_congested(plan, l) ? plan->n_crossing[l] : 0;
+		n_candidates += lb_plan_is_congested(plan, l) ? plan->n_crossing[l] : 0;
 	if (max_trials < MIN_TRIALS)
 		max_trials = MIN_TRIALS;
 	return n_candidates > max_trials ? (n_candidates - 1) / max_trials + 1 : 1;
@@ -96,7 +88,7 @@ static int relieve(struct lb_plan *plan)
 	int err = 0;
 
 	for (uint32_t l = 0; !err && l < plan->graph->n_links; l++) {
-		if (!is_congested(plan, l))
+		if (!lb_plan_is_congested(plan, l))
 			continue;
 		for (; !err && at < plan->n_crossing[l]; at += stride)
 			err = consider(plan, plan->ledger->links[l].lsps[at], l, &best);

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <math.h>
 
-#include "lb/place/plan.h"
+#include "lb/place/ledger.h"
 
 /* In place of a division by zero: a last resort, but open. */
 #define HEAVIEST 1e100
@@ -28,7 +28,7 @@ static void weigh_links(struct lb_plan *plan, double bandwidth_bps, lb_weigh_fn 
 			.capacity_bps = plan->graph->links[l].capacity_bps,
 			.free_bps = lb_plan_link_free_bps(plan, l),
 			.metric = plan->graph->links[l].metric,
-			.n_lsps = plan->n_crossing[l],
+			.n_lsps = plan->n_crossing[l] + plan->ledger->others[l].n_lsps,
 		};
 		double weight = INFINITY;
 

@@ -17,6 +17,7 @@ int lb_ledger_create(const struct lb_graph *graph, struct lb_ledger **ledger)
 	created->reserved_bps = calloc(n_links, sizeof(double));
 	created->n_crossing = calloc(n_links, sizeof(uint32_t));
 	created->links = calloc(n_links, sizeof(*created->links));
+	created->others = calloc(n_links, sizeof(*created->others));
 	created->plan = (struct lb_plan){
 		.ledger = created,
 		.graph = graph,
@@ -24,7 +25,7 @@ int lb_ledger_create(const struct lb_graph *graph, struct lb_ledger **ledger)
 		.reserved_bps = calloc(n_links, sizeof(double)),
 		.n_crossing = calloc(n_links, sizeof(uint32_t)),
 	};
-	if (!created->reserved_bps || !created->n_crossing || !created->links ||
+	if (!created->reserved_bps || !created->n_crossing || !created->links || !created->others ||
 	    !created->plan.reserved_bps || !created->plan.n_crossing ||
 	    lb_search_init(&created->plan.search, graph) < 0) {
 		lb_ledger_free(created);
@@ -60,6 +61,7 @@ void lb_ledger_free(struct lb_ledger *ledger)
 	free(ledger->plan.n_crossing);
 	free(ledger->plan.reserved_bps);
 	free(ledger->lsps);
+	free(ledger->others);
 	free(ledger->links);
 	free(ledger->n_crossing);
 	free(ledger->reserved_bps);
@@ -213,6 +215,25 @@ int lb_ledger_commit(struct lb_ledger *ledger)
 	return 0;
 }
 
+int lb_ledger_book(struct lb_ledger *ledger, uint32_t lsp, const struct lb_request *request,
+                   const struct lb_path *path)
+{
+	struct lb_route *route = lb_routes_add(&ledger->routes, path);
+
+	if (!route || lb_ledger_make_entry(ledger, lsp) < 0)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < path->n_links; i++) {
+		struct lb_link_use *use = &ledger->links[path->links[i]];
+
+		if (LB_RESERVE(use->lsps, use->max_lsps, ledger->n_crossing[path->links[i]] + 1))
+			return -ENOMEM;
+	}
+	lb_ledger_release(ledger, lsp);
+	ledger->lsps[lsp].request = *request;
+	attach(ledger, lsp, route, request->bandwidth_bps);
+	return 0;
+}
+
 int lb_ledger_release(struct lb_ledger *ledger, uint32_t lsp)
 {
 	if (!lb_ledger_path(ledger, lsp))
@@ -236,4 +257,9 @@ double lb_ledger_bandwidth_bps(const struct lb_ledger *ledger, uint32_t lsp)
 double lb_ledger_reserved_bps(const struct lb_ledger *ledger, uint32_t link)
 {
 	return ledger->reserved_bps[link];
+}
+
+double lb_ledger_others_bps(const struct lb_ledger *ledger, uint32_t link)
+{
+	return ledger->others[link].total_bps;
 }

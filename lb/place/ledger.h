@@ -22,11 +22,19 @@ struct lb_link_use {
 	double held_bps[LB_PRIORITIES]; /* by hold priority */
 };
 
+/* What other head ends have on a link. */
+struct lb_others_use {
+	double total_bps, held_bps[LB_PRIORITIES];
+	uint32_t n_lsps;
+};
+
 struct lb_ledger {
 	const struct lb_graph *graph;
 	double *reserved_bps; /* on each link */
 	uint32_t *n_crossing; /* LSPs on each link */
 	struct lb_link_use *links;
+	struct lb_others_use *others;
+	uint8_t others_weakest; /* of their hold priorities */
 	struct lb_lsp *lsps;
 	size_t n_lsps;
 	uint32_t n_holding[LB_PRIORITIES];
@@ -42,6 +50,10 @@ int lb_ledger_make_entry(struct lb_ledger *ledger, uint32_t lsp);
 
 /* Carries out the plan, and records its moves in the journal. After a failure, none is made. */
 int lb_ledger_commit(struct lb_ledger *ledger);
+
+/* Books the LSP on the path, in place of any other, and records nothing. */
+int lb_ledger_book(struct lb_ledger *ledger, uint32_t lsp, const struct lb_request *request,
+                   const struct lb_path *path);
 
 /* preempt.c. Plans a rejected request again, evicting weaker LSPs if that gives it a path. */
 int lb_ledger_preempt(struct lb_ledger *ledger, uint32_t lsp, const struct lb_request *request);

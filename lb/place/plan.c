@@ -6,12 +6,15 @@
 
 #include "lb/place/ledger.h"
 
+#define CONGESTED_BELOW 0.1 /* of a link's capacity free */
+
 static void leave_out_weaker(struct lb_plan *plan, unsigned setup_priority)
 {
 	for (uint32_t l = 0; l < plan->graph->n_links; l++) {
 		plan->reserved_bps[l] = 0;
 		for (unsigned hold = 0; hold <= setup_priority; hold++)
-			plan->reserved_bps[l] += plan->ledger->links[l].held_bps[hold];
+			plan->reserved_bps[l] += plan->ledger->links[l].held_bps[hold] +
+			                         plan->ledger->others[l].held_bps[hold];
 	}
 }
 
@@ -20,7 +23,8 @@ void lb_plan_begin(struct lb_plan *plan, uint32_t requester, bool preempting)
 	const struct lb_ledger *ledger = plan->ledger;
 	uint32_t n_links = plan->graph->n_links;
 
-	memcpy(plan->reserved_bps, ledger->reserved_bps, n_links * sizeof(*plan->reserved_bps));
+	for (uint32_t l = 0; l < n_links; l++)
+		plan->reserved_bps[l] = ledger->reserved_bps[l] + ledger->others[l].total_bps;
 	memcpy(plan->n_crossing, ledger->n_crossing, n_links * sizeof(*plan->n_crossing));
 	plan->requester = requester;
 	plan->preempting = preempting;
@@ -37,6 +41,12 @@ double lb_plan_link_free_bps(const struct lb_plan *plan, uint32_t link)
 	double free_bps = plan->graph->links[link].capacity_bps - plan->reserved_bps[link];
 
 	return free_bps > 0 ? free_bps : 0;
+}
+
+bool lb_plan_is_congested(const struct lb_plan *plan, uint32_t link)
+{
+	return !lb_fits(CONGESTED_BELOW * plan->graph->links[link].capacity_bps,
+	                lb_plan_link_free_bps(plan, link));
 }
 
 static uint32_t tightest_link(const struct lb_plan *plan, const struct lb_path *path)

@@ -33,7 +33,7 @@ struct lb_plan {
 	/* The draft leaves out the LSPs that the requester could pre-empt, so none may be moved. */
 	bool preempting;
 
-	/* On each link, as planned so far. */
+	/* On each link, as planned so far. Only the bandwidth includes other head ends' LSPs. */
 	double *reserved_bps;
 	uint32_t *n_crossing;
 	struct lb_move *moves;
@@ -65,6 +65,7 @@ typedef double lb_weigh_fn(const struct lb_link_state *link, const void *context
 void lb_plan_begin(struct lb_plan *plan, uint32_t requester, bool preempting);
 
 double lb_plan_link_free_bps(const struct lb_plan *plan, uint32_t link);
+bool lb_plan_is_congested(const struct lb_plan *plan, uint32_t link);
 /* The least free bandwidth on any link of the path. */
 double lb_plan_free_bps(const struct lb_plan *plan, const struct lb_path *path);
 
@@ -109,5 +110,8 @@ lb_choose_fn lb_plan_first_fit; /* which is the shortest */
 /* Assigns the candidate chosen or, failing that, any other path of fewest hops that fits. */
 int lb_plan_choose(struct lb_plan *plan, uint32_t lsp, const struct lb_request *request,
                    lb_choose_fn *choose);
+
+/* shorten.c. Assigns the lifted LSP a shorter path, or leaves the plan without moves. */
+int lb_plan_shorten(struct lb_plan *plan, uint32_t lsp, bool may_congest);
 
 #endif

@@ -1,6 +1,7 @@
 /*
  * Pre-emption, by the priorities of RFC 3209, section 4.7. The request is routed as if the weaker
  * LSPs weren't there, and then each link of its path loses as few of them as will make room.
+ * Other head ends' LSPs are left where they are: their claims lose, and their head ends move them.
  */
 #include <errno.h>
 
@@ -11,7 +12,7 @@ static bool any_weaker(const struct lb_ledger *ledger, unsigned setup_priority)
 	for (unsigned hold = setup_priority + 1; hold < LB_PRIORITIES; hold++)
 		if (ledger->n_holding[hold] > 0)
 			return true;
-	return false;
+	return ledger->others_weakest > setup_priority;
 }
 
 /* The weakest first. Among equals, the smallest that covers the shortfall, else the largest. */
@@ -49,6 +50,21 @@ static uint32_t choose_victim(const struct lb_ledger *ledger, const struct lb_re
 	return victim;
 }
 
+static double others_weaker_bps(const struct lb_ledger *ledger, uint32_t link, uint32_t lsp)
+{
+	double bps = 0;
+
+	for (unsigned hold = ledger->lsps[lsp].request.hold_priority + 1; hold < LB_PRIORITIES;
+	     hold++)
+		bps += ledger->others[link].held_bps[hold];
+	return bps;
+}
+
+static bool is_short(const struct lb_request *request, double shortfall_bps)
+{
+	return !lb_fits(request->bandwidth_bps, request->bandwidth_bps - shortfall_bps);
+}
+
 static int clear_link(struct lb_ledger *ledger, const struct lb_request *request, uint32_t link)
 {
 	struct lb_plan *plan = &ledger->plan;
@@ -58,12 +74,16 @@ static int clear_link(struct lb_ledger *ledger, const struct lb_request *request
 			plan->reserved_bps[link] - plan->graph->links[link].capacity_bps;
 		uint32_t victim;
 
-		if (lb_fits(request->bandwidth_bps, request->bandwidth_bps - shortfall_bps))
+		if (!is_short(request, shortfall_bps))
 			return 0;
 		victim = choose_victim(ledger, request, link, shortfall_bps);
-		/* The path fitted without the weaker LSPs, so only rounding is left. */
+		/* The path fitted without the weaker LSPs, so the rest is others', or rounding. */
 		if (victim == LB_NONE)
 			return 0;
+		shortfall_bps -= others_weaker_bps(ledger, link, victim);
+		if (!is_short(request, shortfall_bps))
+			return 0;
+		victim = choose_victim(ledger, request, link, shortfall_bps);
 		lb_plan_lift(plan, victim);
 		if (lb_plan_assign(plan, victim, NULL, ledger->lsps[victim].request.bandwidth_bps))
 			return -ENOMEM;

@@ -145,3 +145,41 @@ int lb_ledger_improve(struct lb_ledger *ledger, const struct lb_placer *placer,
 	*outcome = (struct lb_outcome){.bottleneck = LB_NONE};
 	return conclude(ledger, improve(ledger, placer), NULL, outcome);
 }
+
+int lb_ledger_shorten(struct lb_ledger *ledger, uint32_t lsp, bool may_congest,
+                      struct lb_outcome *outcome)
+{
+	int err;
+
+	*outcome = (struct lb_outcome){.bottleneck = LB_NONE};
+	if (!lb_ledger_path(ledger, lsp))
+		return -ENOENT;
+	if (ledger->n_pairs > lb_placer_max_pairs(ledger->lsps[lsp].request.placer, ledger->graph))
+		return 0;
+	lb_plan_begin(&ledger->plan, lsp, false);
+	err = lb_plan_shorten(&ledger->plan, lsp, may_congest) ?: lb_ledger_commit(ledger);
+	return conclude(ledger, err, NULL, outcome);
+}
+
+static bool joins(const struct lb_graph *graph, const struct lb_path *path, uint32_t from,
+                  uint32_t to)
+{
+	for (uint32_t i = 0; i < path->n_links; i++) {
+		const struct lb_path before = {path->links, i};
+
+		if (path->links[i] >= graph->n_links || graph->links[path->links[i]].from != from ||
+		    lb_path_crosses(&before, path->links[i]))
+			return false;
+		from = graph->links[path->links[i]].to;
+	}
+	return from == to;
+}
+
+int lb_ledger_adopt(struct lb_ledger *ledger, uint32_t lsp, const struct lb_request *request,
+                    const struct lb_path *path)
+{
+	if (lsp == LB_NONE || !is_request(ledger->graph, request) ||
+	    !joins(ledger->graph, path, request->from, request->to))
+		return -EINVAL;
+	return lb_ledger_book(ledger, lsp, request, path);
+}

@@ -5,6 +5,7 @@ foreach name : [
   'balancer',
   'buckets',
   'candidates',
+  'claims',
   'constrained',
   'convergence',
   'dlb',
