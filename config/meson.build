@@ -42,6 +42,7 @@ config_sources = files(
   'router/room.c',
   'router/routes.c',
   'router/settings.c',
+  'router/slots.c',
   'router/subnets.c',
   'router/target.c',
   'router/topology.c',

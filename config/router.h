@@ -177,6 +177,12 @@ struct config_group {
 	uint32_t line;
 	struct config_member *members;
 	uint32_t n_members;
+	/*
+	 * With `to`, the router chooses up to `max_paths` paths at once. The members are then slots
+	 * for them: copies of this LSP, and twice as many, so that a path can come before one goes.
+	 */
+	struct config_lsp *to; /* or NULL */
+	uint32_t max_paths;
 	const char *balance; /* "auto", or a name from the table of algorithms in lb/ */
 	const struct lb_splitter *splitter; /* NULL if the weights are static */
 	double parameters[LB_MAX_SPLIT_PARAMETERS];
@@ -237,6 +243,7 @@ struct router_config {
 	uint32_t *out_labels;
 	struct fec *fecs;
 	uint32_t n_ports, n_nexthops, n_lsps, n_groups, n_labels, n_routes, n_fecs;
+	uint32_t n_named_lsps; /* those in the file; the slots of `to` groups follow them */
 
 	struct config_bfd_peer *bfd_peers;
 	uint32_t n_bfd_peers;

@@ -1,5 +1,6 @@
 /*
- * `groups`: LSPs that share traffic, by stated weights or by their bandwidths.
+ * `groups`: LSPs that share traffic, by stated weights or by their bandwidths; or, with `to`, paths
+ * that the router chooses.
  */
 #include "config/router/loader.h"
 #include "config/units.h"
@@ -7,23 +8,39 @@
 #define MAX_WEIGHT 1e15
 #define MAX_SPLITTERS 64
 #define AUTO_SPLITTER "level"
+#define MEMBERS_EXAMPLE "{upper: 80, lower: 20}"
 
 /* A member's stated weight, until its LSP is known. */
 #define BY_BANDWIDTH (-1.0)
 
+/* From PATHS on, they go with `to`. */
 enum {
 	MEMBERS,
+	TO,
 	BALANCE,
 	PARAMETERS,
 	INTERVAL,
+	PATHS,
+	TTL_MODEL,
+	ENTROPY,
+	AVOID,
+	MAX_HOPS,
+	MAX_DELAY,
 	N_KEYS
 };
 
 static const struct key keys[N_KEYS] = {
-	[MEMBERS] = {.name = "members", .example = "{upper: 80, lower: 20}"},
+	[MEMBERS] = {.name = "members"},
+	[TO] = {.name = "to"},
 	[BALANCE] = {.name = "balance"},
 	[PARAMETERS] = {.name = "parameters"},
 	[INTERVAL] = {.name = "interval"},
+	[PATHS] = {.name = "paths"},
+	[TTL_MODEL] = {.name = "ttl-model"},
+	[ENTROPY] = {.name = "entropy"},
+	[AVOID] = {.name = "avoid"},
+	[MAX_HOPS] = {.name = "max-hops"},
+	[MAX_DELAY] = {.name = "max-delay"},
 };
 
 static double read_weight(const struct source *source, const struct value *value)
@@ -101,9 +118,60 @@ static void read_members(struct loader *loader, const struct value *members,
 		if (item->kind == VALUE_MAP)
 			source_error(source, item->line,
 			             "weights go in braces, not in a list; write 'members: %s'",
-			             keys[MEMBERS].example);
+			             MEMBERS_EXAMPLE);
 		else
 			add_member(loader, group, item, BY_BANDWIDTH);
+	}
+}
+
+static void read_to(struct loader *loader, const struct value **given, struct config_group *group)
+{
+	const struct source *source = loader->source;
+	struct config_lsp lsp = {.name = group->name, .line = group->line, .backup = CONFIG_NONE};
+	uint64_t errors = source_error_count(source);
+	uint32_t ttl_model = TTL_MODEL_NOT_GIVEN;
+	bool entropy = false;
+
+	group->max_paths = DEFAULT_GROUP_PATHS;
+	value_uint(source, given[PATHS], 1, LB_MAX_PATHS, &group->max_paths);
+	settings_read_ttl_model(loader, given[TTL_MODEL], &ttl_model);
+	value_bool(source, given[ENTROPY], &entropy);
+	lsp.limits = limits_read(loader, given[AVOID], given[MAX_HOPS], given[MAX_DELAY]);
+	lsp.target = (struct config_target){
+		.kind = CONFIG_TARGET_COMPUTED,
+		.ttl_model = ttl_model,
+		.entropy = entropy,
+		.index = loader_refer(loader, &loader->node_names, given[TO]),
+	};
+	if (source_error_count(source) == errors)
+		group->to = loader_alloc(loader, 1, sizeof(*group->to));
+	if (group->to)
+		*group->to = lsp;
+}
+
+static void read_paths(struct loader *loader, const struct value **given, bool keys_right,
+                       struct config_group *group)
+{
+	const struct source *source = loader->source;
+
+	if (given[MEMBERS] && given[TO]) {
+		source_error(source, given[TO]->line,
+		             "a group cannot have both 'members' and 'to'; keep one");
+	} else if (given[TO]) {
+		read_to(loader, given, group);
+	} else if (given[MEMBERS]) {
+		read_members(loader, given[MEMBERS], group);
+		for (uint32_t key = PATHS; key < N_KEYS; key++)
+			if (given[key])
+				source_error(source, given[key]->line,
+				             "'%s' is for a group that has 'to' in place of "
+				             "'members'; remove it",
+				             keys[key].name);
+	} else if (keys_right) {
+		source_error(source, group->line,
+		             "a group needs 'members'; add one like 'members: %s', or name a "
+		             "router with 'to'",
+		             MEMBERS_EXAMPLE);
 	}
 }
 
@@ -171,9 +239,7 @@ void groups_read(void *context, const struct value *entry)
 	if (!source_has_room(source, entry->line, config->n_groups, CONFIG_MAX_GROUPS, "groups"))
 		return;
 	group.name = loader_define(loader, &loader->group_names, entry, config->n_groups);
-	keys_read(source, entry, &table, given);
-	if (given[MEMBERS])
-		read_members(loader, given[MEMBERS], &group);
+	read_paths(loader, given, keys_read(source, entry, &table, given), &group);
 	if (read_balance(source, given[BALANCE], &group) && given[PARAMETERS])
 		read_parameters(source, given[PARAMETERS], &group);
 	if (group.splitter)
@@ -221,7 +287,7 @@ static void weigh_by_bandwidth(struct loader *loader, struct config_group *group
 		source_error(loader->source, group->line,
 		             "listed members are weighted by bandwidth, which '%s' has and '%s' "
 		             "lacks; add it, or state weights as in 'members: %s'",
-		             with->name, without->name, keys[MEMBERS].example);
+		             with->name, without->name, MEMBERS_EXAMPLE);
 }
 
 static void normalize_weights(struct loader *loader, struct config_group *group)
@@ -245,7 +311,9 @@ void groups_finish(struct loader *loader)
 	for (uint32_t i = 0; i < loader->config->n_groups; i++) {
 		struct config_group *group = &loader->config->groups[i];
 
-		if (!resolve_members(loader, group))
+		if (group->to)
+			slots_finish(loader, group);
+		if (group->to || !resolve_members(loader, group))
 			continue;
 		if (group->members[0].stated_weight == BY_BANDWIDTH)
 			weigh_by_bandwidth(loader, group);

@@ -31,6 +31,7 @@ enum {
 	DEFAULT_ICMP_RATE = 1000,
 	DEFAULT_BFD_MULTIPLIER = 3,
 	DEFAULT_SETUP_PRIORITY = 7,
+	DEFAULT_GROUP_PATHS = LB_MAX_PATHS,
 	DEFAULT_PIPE_TTL = 255
 };
 
@@ -138,6 +139,11 @@ uint32_t fecs_read(struct loader *loader, const struct value *value);
 
 void lsps_read(void *context, const struct value *entry);
 void lsps_finish(struct loader *loader);
+/* For one that has `to`. */
+void lsps_finish_computed(struct loader *loader, struct config_lsp *lsp);
+
+/* slots.c: makes the members of a group that has `to`. */
+void slots_finish(struct loader *loader, struct config_group *group);
 
 /* limits.c. NULL if none of the three keys is given. */
 struct config_limits *limits_read(struct loader *loader, const struct value *avoid,

@@ -211,15 +211,23 @@ static void check_backup(struct loader *loader, const struct config_lsp *lsp)
 		               backup->name, lsp->name);
 }
 
+void lsps_finish_computed(struct loader *loader, struct config_lsp *lsp)
+{
+	target_finish(loader, &lsp->target);
+	check_computed(loader, lsp);
+}
+
 void lsps_finish(struct loader *loader)
 {
+	loader->config->n_named_lsps = loader->config->n_lsps;
 	for (uint32_t i = 0; i < loader->config->n_lsps; i++) {
 		struct config_lsp *lsp = &loader->config->lsps[i];
 
-		target_finish(loader, &lsp->target);
-		target_check_pipe(loader, &lsp->target, lsp->line);
 		if (lsp->target.kind == CONFIG_TARGET_COMPUTED)
-			check_computed(loader, lsp);
+			lsps_finish_computed(loader, lsp);
+		else
+			target_finish(loader, &lsp->target);
+		target_check_pipe(loader, &lsp->target, lsp->line);
 		lsp->backup = symbols_index(&loader->lsp_names, lsp->backup);
 		if (lsp->backup != CONFIG_NONE)
 			check_backup(loader, lsp);

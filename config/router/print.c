@@ -407,9 +407,8 @@ static void print_balance(struct printer *printer, const struct config_group *gr
 		fputc('}', printer->out);
 }
 
-static void print_group(struct printer *printer, const struct config_group *group)
+static void print_members(struct printer *printer, const struct config_group *group)
 {
-	begin_entry(printer, group->name);
 	key_word(printer, "members", "{");
 	for (uint32_t i = 0; i < group->n_members; i++) {
 		put_text(printer, printer->config->lsps[group->members[i].lsp].name);
@@ -417,6 +416,24 @@ static void print_group(struct printer *printer, const struct config_group *grou
 		put_double(printer, group->members[i].stated_weight);
 		fputs(i + 1 < group->n_members ? ", " : "}", printer->out);
 	}
+}
+
+static void print_to(struct printer *printer, const struct config_group *group)
+{
+	print_target(printer, &group->to->target, false);
+	if (group->max_paths != DEFAULT_GROUP_PATHS)
+		key_number(printer, "paths", group->max_paths);
+	if (group->to->limits)
+		print_limits(printer, group->to->limits);
+}
+
+static void print_group(struct printer *printer, const struct config_group *group)
+{
+	begin_entry(printer, group->name);
+	if (group->to)
+		print_to(printer, group);
+	else
+		print_members(printer, group);
 	if (group->splitter)
 		print_balance(printer, group);
 	if (group->interval_us != DEFAULT_GROUP_INTERVAL_US)
@@ -481,7 +498,7 @@ int router_config_print(const struct router_config *config, FILE *out)
 	for (uint32_t i = 0; i < config->n_bfd_peers; i++)
 		print_bfd_peer(&printer, &config->bfd_peers[i]);
 	printer.section = "lsps";
-	for (uint32_t i = 0; i < config->n_lsps; i++)
+	for (uint32_t i = 0; i < config->n_named_lsps; i++)
 		print_lsp(&printer, &config->lsps[i]);
 	printer.section = "groups";
 	for (uint32_t i = 0; i < config->n_groups; i++)

@@ -43,7 +43,7 @@ static struct contents router_contents(const struct router_config *config)
 	return (struct contents){
 		.router = config->name,
 		.tallies = {{"ports", "port", config->n_ports},
-	                    {"lsps", "LSP", config->n_lsps},
+	                    {"lsps", "LSP", config->n_named_lsps},
 	                    {"groups", "group", config->n_groups},
 	                    {"labels", "label", config->n_labels},
 	                    {"routes", "route", config->n_routes}},
