@@ -9,6 +9,7 @@
 #include "control/icmp/fragments.h"
 #include "control/log.h"
 #include "control/rib/rib.h"
+#include "control/steer/candidates.h"
 #include "control/tables/entries.h"
 #include "control/tables/groups.h"
 #include "control/tables/interfaces.h"
@@ -70,6 +71,8 @@ static int load(struct router *router, const struct port_facts *facts)
 	if (!error)
 		error = placement_start(router);
 	if (!error)
+		error = candidates_start(router);
+	if (!error)
 		error = lsps_publish_pending(router);
 	while (!error && (error = groups_refresh(router)) == -EAGAIN)
 		error = 0;
@@ -111,6 +114,7 @@ void router_free(struct router *router)
 	if (!router)
 		return;
 	rib_free(router);
+	candidates_free(router);
 	placement_free(router);
 	groups_free(router);
 	lsps_free(router);

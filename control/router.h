@@ -59,6 +59,7 @@ struct lsp {
 	char *trouble;             /* why it has no path, or cannot grow; or NULL */
 	const char *preempted_for; /* the LSP that took its path, until it has another */
 	uint64_t reroutes;
+	struct chosen_path *chosen;  /* of a slot that is not empty */
 	struct lsp *first_protected; /* of the LSPs that have this one as their backup */
 	struct lsp *next_protected;  /* by the same backup as this one */
 };
@@ -68,6 +69,7 @@ struct group {
 	struct survivors in_use;
 	uint16_t meter; /* 0 unless it is balanced */
 	uint64_t rounds, changes, moved_buckets;
+	uint64_t moved_bytes; /* what those buckets carried in the round before each move */
 	const struct lb_group *balanced; /* the balancer's last word on it; or NULL */
 };
 
@@ -87,8 +89,13 @@ struct router {
 	struct topology *topology; /* these three are NULL without a network */
 	struct repair *repair;
 	struct lb_ledger *ledger;
+	struct candidates *candidates; /* NULL unless some group has `to` */
+	struct steering *steering;     /* NULL unless it is running */
 	uint32_t n_unplaced;
 	bool unpublished; /* some LSP or group is, or may be */
+
+	struct lb_flood *flood; /* these two are NULL without `reports` */
+	struct bindings *bindings;
 
 	struct restraint restraint;
 	struct history history;

@@ -30,16 +30,11 @@ enum {
 };
 
 static const struct key keys[N_KEYS] = {
-	[MEMBERS] = {.name = "members"},
-	[TO] = {.name = "to"},
-	[BALANCE] = {.name = "balance"},
-	[PARAMETERS] = {.name = "parameters"},
-	[INTERVAL] = {.name = "interval"},
-	[PATHS] = {.name = "paths"},
-	[TTL_MODEL] = {.name = "ttl-model"},
-	[ENTROPY] = {.name = "entropy"},
-	[AVOID] = {.name = "avoid"},
-	[MAX_HOPS] = {.name = "max-hops"},
+	[MEMBERS] = {.name = "members"},     [TO] = {.name = "to"},
+	[BALANCE] = {.name = "balance"},     [PARAMETERS] = {.name = "parameters"},
+	[INTERVAL] = {.name = "interval"},   [PATHS] = {.name = "paths"},
+	[TTL_MODEL] = {.name = "ttl-model"}, [ENTROPY] = {.name = "entropy"},
+	[AVOID] = {.name = "avoid"},         [MAX_HOPS] = {.name = "max-hops"},
 	[MAX_DELAY] = {.name = "max-delay"},
 };
 

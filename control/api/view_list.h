@@ -20,7 +20,7 @@
 	  "name state path port via out backup bandwidth_bps rate_bps packets reroutes reason") \
 	X(groups, "how each group is split",                                                    \
 	  "name balance state members.lsp members.state members.weight members.buckets "        \
-	  "members.rate_bps members.packets members.bytes")                                     \
+	  "members.rate_bps members.packets members.bytes members.path")                        \
 	X(neighbors, "next hops and their MACs", "port address mac state origin reason")        \
 	X(bfd, "BFD's sessions, and the packets that each has discarded",                       \
 	  "port address state next_hop interval_us detection_us failures sent received "        \

@@ -2,6 +2,7 @@
  * Views of traffic engineering: LSPs, groups and the network's links.
  */
 #include "control/api/views.h"
+#include "control/tables/chosen.h"
 #include "control/tables/groups.h"
 #include "control/tables/lsps.h"
 #include "control/tables/nexthops.h"
@@ -38,7 +39,12 @@ static json_t *lsp_row(const struct daemon *daemon, uint32_t index)
 {
 	const struct router *router = daemon->router;
 	const struct config_lsp *config = &router->config->lsps[index];
-	const struct lb_path *path = router->ledger ? lb_ledger_path(router->ledger, index) : NULL;
+	const struct lb_path *path = lsp_path(router, index);
+	const bool is_slot = index >= router->config->n_named_lsps;
+
+	if (is_slot && !path)
+		return json_null();
+
 	json_t *row =
 		json_pack("{ss ss ss? so}", "name", config->name, "state", lsp_state(router, index),
 	                  "reason", lsp_down_reason(router, index) ?: router->lsps[index].trouble,
@@ -52,8 +58,8 @@ static json_t *lsp_row(const struct daemon *daemon, uint32_t index)
 	lsp_find_exit(router, index, &exit);
 	row = with_exit(row, router->config, exit.nexthop, exit.labels, exit.n_labels);
 	row = with_rate(row, "bandwidth_bps",
-	                path ? lb_ledger_bandwidth_bps(router->ledger, index)
-	                     : config->bandwidth_bps);
+	                path && !is_slot ? lb_ledger_bandwidth_bps(router->ledger, index)
+	                                 : config->bandwidth_bps);
 	row = with_traffic(row, lsp_rate_bps(router, index), lsp_traffic(router, index));
 	return with_count(row, "reroutes", router->lsps[index].reroutes);
 }
@@ -75,10 +81,16 @@ static json_t *members_of(const struct router *router, uint32_t index)
 	for (uint32_t i = 0; i < config->n_members; i++) {
 		const struct lsp_use *use = &router->groups[index].members[i];
 		uint32_t lsp = config->members[i].lsp;
+
+		if (config->to && !chosen_wanted(router, index, i))
+			continue;
+
 		json_t *member = json_pack("{ss ss sf si}", "lsp", router->config->lsps[lsp].name,
 		                           "state", lsp_state(router, lsp), "weight", use->weight,
 		                           "buckets", (int)counts[i]);
 
+		member = with_field(member, "path",
+		                    node_names(router->topology, lsp_path(router, lsp)));
 		member = with_traffic(member, use->rate.bps,
 		                      totals_path(router->dataplane, use->path));
 		members = with_item(members, member);
@@ -102,6 +114,23 @@ static json_t *elephants_of(const struct router *router, uint32_t index)
 	return elephants;
 }
 
+/* Slots that are empty by now count too, so that the totals only grow. */
+static json_t *with_totals(json_t *row, const struct router *router, uint32_t index)
+{
+	struct traffic total = {0};
+	double rate_bps = 0;
+
+	for (uint32_t i = 0; i < router->config->groups[index].n_members; i++) {
+		const struct lsp_use *use = &router->groups[index].members[i];
+		struct traffic traffic = totals_path(router->dataplane, use->path);
+
+		total.packets += traffic.packets;
+		total.bytes += traffic.bytes;
+		rate_bps += use->rate.bps;
+	}
+	return with_traffic(row, rate_bps, total);
+}
+
 static json_t *group_row(const struct daemon *daemon, uint32_t index)
 {
 	const struct router *router = daemon->router;
@@ -115,6 +144,8 @@ static json_t *group_row(const struct daemon *daemon, uint32_t index)
 	row = with_count(row, "rounds", group->rounds);
 	row = with_count(row, "changes", group->changes);
 	row = with_count(row, "moved_buckets", group->moved_buckets);
+	row = with_count(row, "moved_bytes", group->moved_bytes);
+	row = with_totals(row, router, index);
 	row = with_field(row, "elephants", elephants_of(router, index));
 	return with_field(row, "members", members_of(router, index));
 }

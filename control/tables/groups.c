@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "control/tables/lsps.h"
+#include "control/tables/chosen.h"
 
 enum {
 	CHANGES_PER_TURN = 512
@@ -13,6 +13,23 @@ enum {
 void group_read_buckets(const struct router *router, uint32_t group, struct lb_buckets *buckets)
 {
 	memcpy(buckets->member, dataplane_group_buckets(router->dataplane, group), LB_BUCKETS);
+}
+
+uint64_t group_members_with_buckets(const struct router *router, uint32_t group)
+{
+	const uint8_t *buckets = dataplane_group_buckets(router->dataplane, group);
+	uint64_t members = 0;
+
+	for (unsigned i = 0; i < LB_BUCKETS; i++)
+		members |= UINT64_C(1) << buckets[i];
+	return members;
+}
+
+bool group_is_steered(const struct router_config *config, const struct config_group *group)
+{
+	(void)config;
+	return group->to &&
+	       (strcmp(group->balance, "auto") == 0 || strcmp(group->balance, "level-local") == 0);
 }
 
 int group_publish(struct router *router, uint32_t index, const struct lb_buckets *buckets)
@@ -92,6 +109,32 @@ static void plan_buckets(const struct config_group *config, uint64_t before, uin
 	}
 }
 
+/* Whoever steers a group hands out its buckets. Here they only leave members that are gone. */
+static void plan_steered(const struct config_group *config, uint64_t alive,
+                         struct lb_buckets *buckets)
+{
+	double weights[CONFIG_MAX_MEMBERS], sum = 0;
+	uint32_t counts[LB_MAX_MEMBERS];
+
+	lb_buckets_count(buckets, counts);
+	for (uint32_t i = 0; i < config->n_members; i++)
+		sum += weights[i] = alive >> i & 1 ? counts[i] : 0;
+	if (sum == 0)
+		configured_weights(config, alive, weights);
+	if (alive)
+		survivors_inherit(buckets, weights, config->n_members);
+}
+
+static enum standing member_standing(const struct router *router, uint32_t group, uint32_t member)
+{
+	const struct config_group *config = &router->config->groups[group];
+
+	if (config->members[member].weight == 0 ||
+	    (config->to && !chosen_wanted(router, group, member)))
+		return STANDING_DOWN;
+	return lsp_standing(router, config->members[member].lsp);
+}
+
 static void note_weights(const struct config_group *config, struct group *group,
                          const struct lb_buckets *buckets)
 {
@@ -114,14 +157,15 @@ static int refresh(struct router *router, uint32_t index)
 	struct lb_buckets buckets;
 
 	for (uint32_t i = 0; i < config->n_members; i++)
-		standings[i] = config->members[i].weight > 0
-		                       ? lsp_standing(router, config->members[i].lsp)
-		                       : STANDING_DOWN;
+		standings[i] = member_standing(router, index, i);
 	if (!survivors_choose(&group->in_use, standings, config->n_members))
 		return 0;
 
 	group_read_buckets(router, index, &buckets);
-	plan_buckets(config, before.members, group->in_use.members, &buckets);
+	if (group_is_steered(router->config, config))
+		plan_steered(config, group->in_use.members, &buckets);
+	else
+		plan_buckets(config, before.members, group->in_use.members, &buckets);
 
 	int error = group_publish(router, index, &buckets);
 

@@ -22,6 +22,11 @@ void group_read_buckets(const struct router *router, uint32_t group, struct lb_b
 /* If it fails, the old table stays in force. */
 int group_publish(struct router *router, uint32_t group, const struct lb_buckets *buckets);
 
+uint64_t group_members_with_buckets(const struct router *router, uint32_t group);
+
+/* Whether it is balanced over the whole network (control/steer), and not on the router's links. */
+bool group_is_steered(const struct router_config *config, const struct config_group *group);
+
 static inline bool group_member_alive(const struct group *group, uint32_t member)
 {
 	return group->in_use.members >> member & 1;

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "control/bindings/bindings.h"
+#include "control/tables/chosen.h"
 #include "control/tables/entries.h"
 #include "control/tables/nexthops.h"
 #include "dataplane/totals.h"
@@ -52,6 +54,39 @@ static void follow_path(const struct topology *topology, const struct config_tar
 		exit->labels[exit->n_labels++] = network->nodes[tail].label;
 }
 
+const struct lb_path *lsp_path(const struct router *router, uint32_t lsp)
+{
+	if (router->lsps[lsp].chosen)
+		return &router->lsps[lsp].chosen->path;
+	return router->ledger ? lb_ledger_path(router->ledger, lsp) : NULL;
+}
+
+uint32_t lsp_labels_beneath(const struct config_target *target)
+{
+	return (target->ttl_model == CONFIG_TTL_PIPE) + config_target_depth(target);
+}
+
+int lsp_label_path(struct router *router, uint32_t lsp, const struct lb_path *path,
+                   struct binding_claim **claim, struct lsp_exit *exit)
+{
+	const struct config_target *target = &router->config->lsps[lsp].target;
+	const struct network *network = router->topology->network;
+	uint32_t tail = network->graph.links[path->links[path->n_links - 1]].to;
+	struct path_labels labels;
+	int error = bindings_resolve(router, path, lsp_labels_beneath(target), claim, &labels);
+
+	*exit = (struct lsp_exit){.nexthop = CONFIG_NONE};
+	if (error)
+		return error;
+	exit->nexthop = router->topology->links[path->links[0]].nexthop;
+	for (; exit->n_labels < labels.n_labels; exit->n_labels++)
+		exit->labels[exit->n_labels] = labels.labels[exit->n_labels];
+	/* The pipe model has no penultimate-hop pop. */
+	if (target->ttl_model == CONFIG_TTL_PIPE)
+		exit->labels[exit->n_labels++] = network->nodes[tail].label;
+	return 0;
+}
+
 void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *exit)
 {
 	const struct router_config *config = router->config;
@@ -64,6 +99,8 @@ void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *e
 		for (; exit->n_labels < target->n_out; exit->n_labels++)
 			exit->labels[exit->n_labels] =
 				config->out_labels[target->out + exit->n_labels];
+	} else if (router->lsps[lsp].chosen) {
+		*exit = router->lsps[lsp].chosen->exit;
 	} else if (lb_ledger_path(router->ledger, lsp)) {
 		follow_path(router->topology, target, lb_ledger_path(router->ledger, lsp), exit);
 	}
@@ -120,6 +157,8 @@ const char *lsp_down_reason(const struct router *router, uint32_t index)
 {
 	const struct lsp *lsp = &router->lsps[index];
 
+	if (lsp->nexthop == CONFIG_NONE && lsp->chosen)
+		return "its path waits for binding labels";
 	if (lsp->nexthop == CONFIG_NONE)
 		return lsp->trouble ?: "it has no path";
 	return nexthop_trouble(router, lsp->nexthop);

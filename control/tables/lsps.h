@@ -7,6 +7,8 @@
 #include "control/router.h"
 #include "dataplane/counters.h"
 
+struct binding_claim;
+
 /* What an LSP's packets leave with. */
 struct lsp_exit {
 	uint32_t nexthop; /* CONFIG_NONE if it has no path */
@@ -25,6 +27,15 @@ void lsps_free(struct router *router);
  */
 int lsp_publish(struct router *router, uint32_t lsp);
 int lsps_publish_pending(struct router *router);
+
+/* Of a computed LSP or a slot, until that next changes; NULL if it has none. */
+const struct lb_path *lsp_path(const struct router *router, uint32_t lsp);
+
+/* The labels that go beneath those of a computed path: the tail's, and an entropy pair. */
+uint32_t lsp_labels_beneath(const struct config_target *target);
+/* The exit for a path that it might take. Fails as bindings_resolve() does, with no next hop. */
+int lsp_label_path(struct router *router, uint32_t lsp, const struct lb_path *path,
+                   struct binding_claim **claim, struct lsp_exit *exit);
 
 void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *exit);
 

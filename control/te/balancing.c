@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "control/tables/groups.h"
 #include "control/te/domain.h"
 #include "control/te/rate.h"
 #include "lb/partition.h"
@@ -160,7 +161,7 @@ int balancing_start(struct router *router, struct event_base *events, struct bal
 	if (!sorted)
 		return -ENOMEM;
 	for (uint32_t i = 0; i < config->n_groups; i++) {
-		if (config->groups[i].splitter)
+		if (config->groups[i].splitter && !group_is_steered(config, &config->groups[i]))
 			sorted[n_sorted++] = &config->groups[i];
 	}
 	qsort(sorted, n_sorted, sizeof(struct config_group *), by_algorithm_then_index);

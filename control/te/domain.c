@@ -79,7 +79,7 @@ static void find_links(const struct domain *domain, uint32_t lsp, struct lb_memb
 	if (nexthop == CONFIG_NONE)
 		return;
 
-	uint32_t index = config->nexthops[nexthop].port;
+	uint32_t index = domain->router->nexthops[nexthop].port;
 	const struct config_port *port = &config->ports[index];
 
 	if (port->parent == CONFIG_NONE || port->bandwidth_bps > 0)
@@ -91,10 +91,8 @@ static void find_links(const struct domain *domain, uint32_t lsp, struct lb_memb
 /* The router can't see beyond the next hop of an LSP that it didn't compute. */
 static uint32_t count_hops(const struct router *router, uint32_t lsp)
 {
-	const struct lb_path *path = NULL;
+	const struct lb_path *path = lsp_path(router, lsp);
 
-	if (router->config->lsps[lsp].target.kind == CONFIG_TARGET_COMPUTED)
-		path = lb_ledger_path(router->ledger, lsp);
 	return path ? path->n_links : 1;
 }
 
@@ -115,6 +113,17 @@ static void describe_group(struct domain *domain, uint32_t position)
 	}
 }
 
+static uint64_t count_moved_bytes(const struct router *router, const struct domain_group *planned)
+{
+	struct lb_buckets old;
+	uint64_t bytes = 0;
+
+	group_read_buckets(router, planned->index, &old);
+	for (unsigned i = 0; i < LB_BUCKETS; i++)
+		bytes += old.member[i] != planned->buckets.member[i] ? planned->round_bytes[i] : 0;
+	return bytes;
+}
+
 static void apply_group(struct domain *domain, uint32_t position)
 {
 	struct domain_group *planned = &domain->groups[position];
@@ -124,6 +133,7 @@ static void apply_group(struct domain *domain, uint32_t position)
 
 	group->rounds++;
 	if (balanced->report.moved_buckets > 0) {
+		uint64_t moved_bytes = count_moved_bytes(router, planned);
 		int error = group_publish(router, planned->index, &planned->buckets);
 
 		if (error) {
@@ -134,6 +144,7 @@ static void apply_group(struct domain *domain, uint32_t position)
 		for (uint32_t i = 0; i < balanced->n_members; i++)
 			group->members[i].weight = balanced->members[i].share;
 		group->changes++;
+		group->moved_bytes += moved_bytes;
 		group->moved_buckets += balanced->report.moved_buckets;
 	}
 	decisions_log(router->config, planned->index, balanced, domain->read_at_us, &planned->said);

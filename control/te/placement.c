@@ -171,7 +171,8 @@ static int place(struct router *router, uint32_t index)
 
 static bool needs_placing(const struct router *router, uint32_t lsp)
 {
-	return router->config->lsps[lsp].target.kind == CONFIG_TARGET_COMPUTED &&
+	return lsp < router->config->n_named_lsps &&
+	       router->config->lsps[lsp].target.kind == CONFIG_TARGET_COMPUTED &&
 	       !lb_ledger_path(router->ledger, lsp);
 }
 

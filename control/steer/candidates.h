@@ -1,0 +1,21 @@
+/*
+ * Paths for the groups that have `to`, as far as the topology alone decides them. A group whose
+ * algorithm only splits has the shortest that are open. A steered one starts with the very
+ * shortest. The router owns this. For the control thread alone.
+ */
+#ifndef SHUNT_CONTROL_STEER_CANDIDATES_H
+#define SHUNT_CONTROL_STEER_CANDIDATES_H
+
+#include "control/router.h"
+
+/* The groups must exist. */
+int candidates_start(struct router *router);
+void candidates_free(struct router *router);
+
+/* Chooses again, as when longer paths have become possible, and empties slots long given up. */
+void candidates_refresh(struct router *router);
+
+/* What a group's paths must keep to, within the labels that can be pushed and bound. */
+struct lb_constraints candidates_constraints(const struct router *router, uint32_t group);
+
+#endif

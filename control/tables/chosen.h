@@ -1,0 +1,41 @@
+/*
+ * The paths in the slots of a group that has `to`. A path is in the data plane before any bucket
+ * names its slot, and stays there for a while after the last has left, so no packet finds a slot
+ * empty. For the control thread alone.
+ */
+#ifndef SHUNT_CONTROL_TABLES_CHOSEN_H
+#define SHUNT_CONTROL_TABLES_CHOSEN_H
+
+#include "control/tables/lsps.h"
+
+struct binding_claim;
+
+struct chosen_path {
+	struct lb_path path;
+	struct lsp_exit exit; /* without a next hop while it waits for binding labels */
+	struct binding_claim *claim;
+	uint64_t retired_us; /* when the group gave it up; 0 while it is wanted */
+	uint32_t links[];
+};
+
+/*
+ * Finds the slot that has this path, or gives it to an empty one. It gets no buckets by that.
+ * Returns the member's number, or a negative errno.
+ */
+int chosen_take(struct router *router, uint32_t group, const struct lb_path *path);
+/* Gives up all paths but those of `members`. The caller then takes their buckets away. */
+void chosen_keep(struct router *router, uint32_t group, uint64_t members, uint64_t now_us);
+/* Empties the slots that have long had no buckets. */
+void chosen_sweep(struct router *router, uint32_t group, uint64_t now_us);
+
+/* Looks up all labels again. */
+void chosen_relabel(struct router *router);
+/* After a change of topology, given each former link's index. Broken paths go at once. */
+void chosen_renumber(struct router *router, const uint32_t *links);
+void chosen_free(struct router *router);
+
+/* NULL unless that member is a slot with a path that is wanted. */
+const struct chosen_path *chosen_wanted(const struct router *router, uint32_t group,
+                                        uint32_t member);
+
+#endif
