@@ -68,7 +68,7 @@ static int translate(int argc, char **argv, struct words *words)
 
 static int run(const struct global_options *options, int argc, char **argv)
 {
-	char self[PATH_MAX] = "", shuntd[PATH_MAX + sizeof("/shuntd")];
+	char self[PATH_MAX] = "", shuntd[PATH_MAX + sizeof("/shuntd")] = "";
 	char *list[2 * argc + 2];
 	struct words words = {.list = list};
 

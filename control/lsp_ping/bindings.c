@@ -7,7 +7,7 @@
 #include "control/tables/entries.h"
 #include "control/tables/nexthops.h"
 
-int bindings_init(struct bindings *bindings, const struct router *router)
+int labeled_fecs_init(struct labeled_fecs *bindings, const struct router *router)
 {
 	const struct router_config *config = router->config;
 	struct ip_prefix *prefixes = calloc(config->n_fecs + 1, sizeof(*prefixes));
@@ -22,16 +22,16 @@ int bindings_init(struct bindings *bindings, const struct router *router)
 			prefixes[n++] = fec->prefix;
 	}
 	qsort(prefixes, n, sizeof(*prefixes), ip_prefix_compare);
-	*bindings = (struct bindings){router, prefixes, n};
+	*bindings = (struct labeled_fecs){router, prefixes, n};
 	return 0;
 }
 
-void bindings_release(struct bindings *bindings)
+void labeled_fecs_release(struct labeled_fecs *bindings)
 {
 	free(bindings->configured);
 }
 
-bool bindings_has_label(const struct bindings *bindings, const struct ip_prefix *prefix)
+bool labeled_fecs_has_label(const struct labeled_fecs *bindings, const struct ip_prefix *prefix)
 {
 	return prefix->address.version &&
 	       (bsearch(prefix, bindings->configured, bindings->n_configured, sizeof(*prefix),

@@ -9,7 +9,7 @@
 #include "control/rib/rib.h"
 #include "control/tables/lsps.h"
 
-struct bindings {
+struct labeled_fecs {
 	const struct router *router;
 	struct ip_prefix *configured; /* those that a configured label names, sorted */
 	uint32_t n_configured;
@@ -28,11 +28,11 @@ struct binding {
 	struct lsp_exit exits[ECHO_MAX_MAPPINGS];
 };
 
-int bindings_init(struct bindings *bindings, const struct router *router);
-void bindings_release(struct bindings *bindings);
+int labeled_fecs_init(struct labeled_fecs *bindings, const struct router *router);
+void labeled_fecs_release(struct labeled_fecs *bindings);
 
 /* Whether any label here stands for it. */
-bool bindings_has_label(const struct bindings *bindings, const struct ip_prefix *prefix);
+bool labeled_fecs_has_label(const struct labeled_fecs *bindings, const struct ip_prefix *prefix);
 
 void binding_of_label(const struct router *router, uint32_t label, struct binding *binding);
 /* It has no FEC. */

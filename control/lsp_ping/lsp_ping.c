@@ -45,7 +45,7 @@ static void on_punt(void *context, const struct punt *punt, uint64_t now_us)
 int lsp_ping_start(struct router *router, struct event_base *events, struct lsp_ping **result)
 {
 	struct lsp_ping *ping = calloc(1, sizeof(*ping));
-	int error = ping ? bindings_init(&ping->bindings, router) : -ENOMEM;
+	int error = ping ? labeled_fecs_init(&ping->bindings, router) : -ENOMEM;
 
 	if (!error && events)
 		error = prober_create(router, events, &ping->prober);
@@ -63,6 +63,6 @@ void lsp_ping_free(struct lsp_ping *ping)
 	if (!ping)
 		return;
 	prober_free(ping->prober);
-	bindings_release(&ping->bindings);
+	labeled_fecs_release(&ping->bindings);
 	free(ping);
 }

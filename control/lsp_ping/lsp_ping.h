@@ -26,7 +26,7 @@ enum ping_counter {
 };
 
 struct lsp_ping {
-	struct bindings bindings;
+	struct labeled_fecs bindings;
 	struct prober *prober; /* NULL in a replay */
 	uint64_t counters[PING_COUNTER_COUNT];
 };

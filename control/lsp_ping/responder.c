@@ -10,7 +10,7 @@ enum {
 
 /* A request on its way to a verdict. Depths count from the bottom of the stack, from 1. */
 struct inquiry {
-	const struct bindings *bindings;
+	const struct labeled_fecs *bindings;
 	const struct router *router;
 	const struct echo *request;
 	const struct echo_mapping *expected; /* what the sender takes to be true here; or NULL */
@@ -77,7 +77,7 @@ static bool came_as_expected(const struct inquiry *inquiry)
 static enum echo_code fault_of(const struct inquiry *inquiry, const struct ip_prefix *prefix)
 {
 	return addresses_end_fec(inquiry->router, prefix) ||
-	                       bindings_has_label(inquiry->bindings, prefix)
+	                       labeled_fecs_has_label(inquiry->bindings, prefix)
 	               ? ECHO_WRONG_LABEL
 	               : ECHO_NO_SUCH_FEC;
 }
@@ -201,7 +201,7 @@ static void report_arrival(struct inquiry *inquiry, struct span stack, const str
 	inquiry->reply->arrival_stack = stack;
 }
 
-static void inquire(const struct bindings *bindings, const struct received_request *received,
+static void inquire(const struct labeled_fecs *bindings, const struct received_request *received,
                     struct span stack, const struct ip_address *own, struct echo *reply)
 {
 	const struct echo *request = received->echo;
@@ -268,7 +268,7 @@ static int send_reply(const struct router *router, const struct received_request
 	              packet.head, packet.size);
 }
 
-bool responder_answer(const struct bindings *bindings, const struct received_request *request)
+bool responder_answer(const struct labeled_fecs *bindings, const struct received_request *request)
 {
 	const struct punt *punt = request->punt;
 	const struct echo *echo = request->echo;

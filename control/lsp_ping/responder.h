@@ -17,6 +17,6 @@ struct received_request {
 };
 
 /* Returns whether a reply was injected. */
-bool responder_answer(const struct bindings *bindings, const struct received_request *request);
+bool responder_answer(const struct labeled_fecs *bindings, const struct received_request *request);
 
 #endif
