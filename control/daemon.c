@@ -13,6 +13,7 @@
 #include "control/host/host.h"
 #include "control/log.h"
 #include "control/lsp_ping/lsp_ping.h"
+#include "control/oversight/drains.h"
 #include "control/tables/nexthops.h"
 #include "control/te/balancing.h"
 #include "control/te/measure.h"
@@ -155,6 +156,8 @@ static int start(struct loop *loop, const struct router_config *config,
 		                          &daemon->bfd),
 		               "BFD");
 	if (!error)
+		error = logged(drains_start(daemon->router, &daemon->drains), "draining");
+	if (!error)
 		error = logged(start_workers(loop), "the workers");
 	if (!error)
 		error = logged(sharing_start(daemon, loop->events, &loop->sharing),
@@ -177,6 +180,7 @@ static void stop(struct loop *loop)
 
 	api_server_stop(loop->server);
 	frr_free(loop->daemon.frr);
+	drains_free(loop->daemon.drains);
 	resizing_free(loop->resizing);
 	balancing_free(loop->balancing);
 	bfd_stop(loop->daemon.bfd);

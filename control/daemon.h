@@ -23,6 +23,7 @@ struct daemon {
 	struct lsp_ping *lsp_ping;
 	struct frr *frr; /* or NULL */
 	struct bfd *bfd;
+	struct drains *drains; /* or NULL */
 	const struct fast_path *fast_path;
 };
 

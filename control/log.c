@@ -3,7 +3,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
+
+#include "control/clock.h"
 
 enum {
 	LINE_SIZE = 4096
@@ -21,16 +22,10 @@ static __attribute__((format(printf, 2, 0))) void finish_line(char line[LINE_SIZ
 
 void log_line(const char *level, const char *format, ...)
 {
-	char line[LINE_SIZE];
-	struct timespec now;
-	struct tm utc;
+	char line[LINE_SIZE], now[TIME_TEXT_SIZE];
 	va_list arguments;
 
-	clock_gettime(CLOCK_REALTIME, &now);
-
-	size_t used = strftime(line, sizeof(line), "%FT%T", gmtime_r(&now.tv_sec, &utc));
-
-	snprintf(line + used, sizeof(line) - used, ".%03ldZ %s: ", now.tv_nsec / 1000000, level);
+	snprintf(line, sizeof(line), "%s %s: ", time_format(clock_time_of_day_us(), now), level);
 	va_start(arguments, format);
 	finish_line(line, format, arguments);
 	va_end(arguments);

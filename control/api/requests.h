@@ -31,9 +31,11 @@ static inline bool request_pending(const struct caller *caller)
 }
 
 /* For writing commands. X(name): a new one is a line here, and a function answer_NAME. */
-#define COMMANDS(X) \
-	X(show)     \
-	X(locate)   \
+#define COMMANDS(X)  \
+	X(show)      \
+	X(balancing) \
+	X(drain)     \
+	X(locate)    \
 	X(probe)
 
 #define X(name) json_t *answer_##name(struct caller *caller, json_t *request);

@@ -27,6 +27,8 @@
 	  "discarded reason")                                                                   \
 	X(links, "the network's links, and what this router has reserved on them",              \
 	  "from to port label bandwidth_bps reserved_bps")                                      \
+	X(drains, "the links and routers that are drained", "kind name ordered_on since")       \
+	X(history, "the latest decisions, and their reasons", "time kind name outcome reason")  \
 	X(frr, "what FRR is asked for, and how it answers",                                     \
 	  "name daemon state holding records unusable polls malformed oversized losses "        \
 	  "reason")                                                                             \

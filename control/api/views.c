@@ -2,10 +2,6 @@
 
 #include <math.h>
 
-enum {
-	PAGE_ROWS = 500
-};
-
 json_t *view_rows(const struct daemon *daemon, struct page *page, uint32_t n_rows, view_row_fn *row)
 {
 	json_t *rows = json_array();
@@ -45,6 +41,13 @@ json_t *with_count(json_t *object, const char *key, uint64_t count)
 json_t *with_rate(json_t *object, const char *key, double bps)
 {
 	return with_field(object, key, json_integer(llround(bps)));
+}
+
+json_t *with_time(json_t *object, const char *key, uint64_t time_of_day_us)
+{
+	char text[TIME_TEXT_SIZE];
+
+	return with_field(object, key, json_string(time_format(time_of_day_us, text)));
 }
 
 json_t *with_exit(json_t *object, const struct router_config *config, uint32_t index,

@@ -10,6 +10,10 @@
 #include "control/daemon.h"
 
 /* Long lists come in pages, so that none holds up the event loop. */
+enum {
+	PAGE_ROWS = 500
+};
+
 struct page {
 	uint64_t first; /* the row to start at */
 	uint64_t next;  /* out: the next page's first row, or 0 after the last */
@@ -34,6 +38,8 @@ json_t *with_field(json_t *object, const char *key, json_t *value);
 json_t *with_count(json_t *object, const char *key, uint64_t count);
 /* As a whole number. */
 json_t *with_rate(json_t *object, const char *key, double bps);
+/* As the log has it. */
+json_t *with_time(json_t *object, const char *key, uint64_t time_of_day_us);
 /* `port`, `via` and `out`; all null if `nexthop` is CONFIG_NONE. */
 json_t *with_exit(json_t *object, const struct router_config *config, uint32_t nexthop,
                   const uint32_t *labels, uint32_t n_labels);

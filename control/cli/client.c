@@ -100,3 +100,28 @@ json_t *client_ask(struct client *client, json_t *request)
 	json_decref(answer);
 	return NULL;
 }
+
+int client_command(const struct global_options *options, json_t *request,
+                   void (*describe)(const json_t *answer))
+{
+	struct client client;
+
+	if (client_open(&client, options->socket) != 0) {
+		json_decref(request);
+		return EXIT_FAILURE;
+	}
+
+	json_t *answer = client_ask(&client, request);
+
+	client_close(&client);
+	if (!answer)
+		return EXIT_FAILURE;
+	if (options->json) {
+		json_dumpf(answer, stdout, JSON_REAL_PRECISION(9));
+		putchar('\n');
+	} else {
+		describe(answer);
+	}
+	json_decref(answer);
+	return EXIT_SUCCESS;
+}

@@ -7,6 +7,8 @@
 #include <jansson.h>
 #include <stdio.h>
 
+#include "control/cli/command.h"
+
 struct client {
 	const char *path;
 	FILE *stream;
@@ -18,5 +20,12 @@ void client_close(struct client *client);
 
 /* Takes over `request`. Returns the answer, or NULL if there was none or it was a refusal. */
 json_t *client_ask(struct client *client, json_t *request);
+
+/*
+ * All of a command that asks once. Takes over `request`, and prints the answer as JSON or through
+ * `describe`. Returns the exit status.
+ */
+int client_command(const struct global_options *options, json_t *request,
+                   void (*describe)(const json_t *answer));
 
 #endif

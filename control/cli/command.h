@@ -31,7 +31,9 @@ struct command {
 	int (*run)(const struct global_options *options, int argc, char **argv);
 };
 
+extern const struct command command_balancing;
 extern const struct command command_check;
+extern const struct command command_drain;
 extern const struct command command_ping;
 extern const struct command command_plan;
 extern const struct command command_replay;

@@ -10,8 +10,8 @@
 #include "control/cli/command.h"
 
 static const struct command *const commands[] = {
-	&command_check,      &command_ping,    &command_plan,
-	&command_replay,     &command_show,    &command_simulate,
+	&command_balancing,  &command_check,   &command_drain, &command_ping,
+	&command_plan,       &command_replay,  &command_show,  &command_simulate,
 	&command_traceroute, &command_traffic, NULL,
 };
 

@@ -1,7 +1,9 @@
 # `shunt` must run where DPDK is not installed, so nothing here may link it.
 cli_sources = files(
+  'balancing.c',
   'check.c',
   'client.c',
+  'drain.c',
   'main.c',
   'replay.c',
   'show.c',

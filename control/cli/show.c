@@ -27,10 +27,15 @@ struct printer {
 	const char *name;
 	struct table *table;
 	size_t n_rows;
+	const char *only; /* the name that rows must have; or NULL */
 };
 
 static int take_row(struct printer *printer, const json_t *row)
 {
+	const char *name = json_string_value(json_object_get(row, "name"));
+
+	if (printer->only && (!name || strcmp(name, printer->only) != 0))
+		return 0;
 	if (printer->table)
 		return table_add(printer->table, row);
 	if (printer->n_rows++ == 0)
@@ -90,9 +95,9 @@ static int take_page(struct printer *printer, const json_t *answer)
 	return error || json_object_get(answer, "next") ? error : finish(printer);
 }
 
-static int show(struct client *client, const struct view *view, bool as_json)
+static int show(struct client *client, const struct view *view, const char *only, bool as_json)
 {
-	struct printer printer = {view->name, as_json ? NULL : table_create(view->fields), 0};
+	struct printer printer = {view->name, as_json ? NULL : table_create(view->fields), 0, only};
 	int error = as_json || printer.table ? 0 : -ENOMEM;
 
 	for (json_int_t cursor = 0; !error;) {
@@ -112,13 +117,19 @@ static int show(struct client *client, const struct view *view, bool as_json)
 	return error;
 }
 
+static bool has_names(const struct view *view)
+{
+	return strncmp(view->fields, "name ", strlen("name ")) == 0 ||
+	       strstr(view->fields, " name ");
+}
+
 static int run(const struct global_options *options, int argc, char **argv)
 {
 	const struct view *view = NULL;
 	struct client client;
 
 #define X(name, summary, fields) " " #name
-	if (argc != 2)
+	if (argc != 2 && argc != 3)
 		return command_usage_error(&command_show, "name one view:" VIEWS(X));
 	for (size_t i = 0; i < sizeof(views) / sizeof(*views); i++) {
 		if (strcmp(views[i].name, argv[1]) == 0)
@@ -128,10 +139,13 @@ static int run(const struct global_options *options, int argc, char **argv)
 		return command_usage_error(
 			&command_show, "there is no view '%s'; the views are:" VIEWS(X), argv[1]);
 #undef X
+	if (argc == 3 && !has_names(view))
+		return command_usage_error(&command_show, "the rows of '%s' have no names",
+		                           argv[1]);
 	if (client_open(&client, options->socket) != 0)
 		return EXIT_FAILURE;
 
-	int error = show(&client, view, options->json);
+	int error = show(&client, view, argv[2], options->json);
 
 	client_close(&client);
 	return error ? EXIT_FAILURE : EXIT_SUCCESS;
@@ -140,10 +154,12 @@ static int run(const struct global_options *options, int argc, char **argv)
 #define X(name, summary, fields) "  " #name ": " summary "\n"
 const struct command command_show = {
 	.name = "show",
-	.arguments = "VIEW",
+	.arguments = "VIEW [NAME]",
 	.summary = "show the state of a running router",
 	.help = "Shows the state of a running router. Rates are means over the last second.\n"
-		"With --json, each row has more fields.\n\nViews:\n" VIEWS(X),
+		"With --json, each row has more fields. NAME picks the rows of that name:\n"
+		"'shunt show history to-pe2' says why that group's traffic moved.\n\nViews:\n" VIEWS(
+			X),
 	.run = run,
 };
 #undef X
