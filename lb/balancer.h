@@ -91,6 +91,12 @@ int lb_balancer_create(const struct lb_splitter *splitter, const double *paramet
 void lb_balancer_free(struct lb_balancer *balancer);
 
 /*
+ * From now on, a round moves at most this share of each group's bytes, and of its buckets, besides
+ * those that must leave a member. It starts at 1. -EINVAL unless it is from 0 to 1.
+ */
+int lb_balancer_limit(struct lb_balancer *balancer, double max_move);
+
+/*
  * Runs one round over all the links and groups, which keep their indexes from round to round. An
  * `elapsed_us` of 0 means that nothing was measured. Returns -EINVAL if a member, link or weight is
  * out of range, or -ENOMEM; the tables are then as they were.

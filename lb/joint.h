@@ -51,7 +51,7 @@ struct lb_joint_problem {
 	const double *background_bps; /* offered load beside the demands'; may be negative */
 	const double *error_bps;      /* how much of its load may be an error of measurement */
 
-	/* For each node, or NULL: the share of its traffic that it may move unless forced to. */
+	/* For each node, or NULL: the share of its traffic that it may move unforced. 0 pins it. */
 	const double *max_move;
 	/* The least relative gain in utilization that is worth a change. 0 is LB_JOINT_BAND. */
 	double band;
@@ -69,10 +69,11 @@ struct lb_joint_route {
 };
 
 enum lb_joint_outcome {
-	LB_JOINT_STEADY,   /* nothing changes */
-	LB_JOINT_REROUTED, /* only traffic that had no path, or had to leave one, moves */
-	LB_JOINT_RELIEVED, /* the hottest link gets cooler */
-	LB_JOINT_LEVELED,  /* that one can't, but others below it do */
+	LB_JOINT_STEADY,    /* nothing changes */
+	LB_JOINT_REROUTED,  /* some traffic had no path, or had to leave one */
+	LB_JOINT_RELIEVED,  /* the hottest link gets cooler */
+	LB_JOINT_LEVELED,   /* that one can't, but others below it do */
+	LB_JOINT_SHORTENED, /* traffic returns from detours that it no longer needs */
 };
 
 struct lb_joint_peak {

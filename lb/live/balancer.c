@@ -18,6 +18,7 @@ struct lb_balancer {
 	struct lb_link_memory *links;
 	struct lb_group_memory *groups;
 	struct lb_clusters clusters;
+	double max_move;
 	bool has_run;
 };
 
@@ -33,6 +34,7 @@ int lb_balancer_create(const struct lb_splitter *splitter, const double *paramet
 		return -ENOMEM;
 	created->splitter = splitter;
 	created->parameters = parameters;
+	created->max_move = 1;
 	created->n_links = n_links;
 	created->n_groups = n_groups;
 	created->links = calloc((size_t)n_links + 1, sizeof(*created->links));
@@ -53,6 +55,14 @@ void lb_balancer_free(struct lb_balancer *balancer)
 	free(balancer->groups);
 	free(balancer->links);
 	free(balancer);
+}
+
+int lb_balancer_limit(struct lb_balancer *balancer, double max_move)
+{
+	if (!(max_move >= 0 && max_move <= 1))
+		return -EINVAL;
+	balancer->max_move = max_move;
+	return 0;
 }
 
 static bool member_is_valid(const struct lb_member *member, uint32_t n_links)
@@ -230,8 +240,10 @@ int lb_balancer_round(struct lb_balancer *balancer, uint64_t elapsed_us,
 		balancer->groups[g].regrouped |= evacuate(&groups[g]);
 	}
 
-	for (uint32_t c = 0; c < balancer->clusters.n_clusters; c++)
+	for (uint32_t c = 0; c < balancer->clusters.n_clusters; c++) {
+		balancer->clusters.clusters[c].max_move = balancer->max_move;
 		run_cluster(&balancer->clusters.clusters[c], links, groups, elapsed_s);
+	}
 
 	for (uint32_t g = 0; g < balancer->n_groups; g++)
 		lb_report_changes(&groups[g], &balancer->groups[g].old, balancer->links, elapsed_s);

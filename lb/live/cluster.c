@@ -232,3 +232,27 @@ bool lb_cluster_set_targets(struct lb_cluster *cluster)
 	}
 	return true;
 }
+
+bool lb_cluster_limit(const struct lb_cluster *cluster, const struct lb_cluster_group *pair,
+                      struct lb_buckets *next)
+{
+	const uint64_t *bytes = pair->group->bucket_bytes;
+	const struct lb_buckets *old = &pair->memory->old;
+	double total_bytes = 0, moved_bytes = 0;
+	uint32_t n_moved = 0;
+
+	for (uint32_t b = 0; b < LB_BUCKETS; b++)
+		total_bytes += (double)bytes[b];
+	for (uint32_t b = 0; b < LB_BUCKETS; b++) {
+		if (next->member[b] == old->member[b])
+			continue;
+		if (n_moved < cluster->max_move * LB_BUCKETS &&
+		    moved_bytes + (double)bytes[b] <= cluster->max_move * total_bytes) {
+			moved_bytes += (double)bytes[b];
+			n_moved++;
+		} else {
+			next->member[b] = old->member[b];
+		}
+	}
+	return n_moved > 0;
+}

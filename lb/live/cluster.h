@@ -72,6 +72,7 @@ struct lb_cluster {
 
 	const struct lb_splitter *splitter;
 	void *splitter_state;
+	double max_move; /* of each group, in this round */
 	/* What the problem and its samples point to. */
 	double *capacity_bps, *load_bps, *demand_bps, *splits, *new_splits, *weights;
 	uint32_t *first_path, *hops, *path_links;
@@ -100,6 +101,10 @@ struct lb_split_sample lb_cluster_sample(struct lb_cluster *cluster);
 
 /* Asks the splitter for each link's target_bps. Returns false if it would change nothing. */
 bool lb_cluster_set_targets(struct lb_cluster *cluster);
+
+/* Takes back from a group's next table the moves beyond `max_move`. False if none is left. */
+bool lb_cluster_limit(const struct lb_cluster *cluster, const struct lb_cluster_group *pair,
+                      struct lb_buckets *next);
 
 /* A bucket's estimated rate. */
 static inline double lb_bucket_bps(const struct lb_cluster_group *group, uint32_t bucket)

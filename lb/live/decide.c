@@ -87,10 +87,12 @@ static void draft(struct lb_cluster *cluster, const struct caution *caution)
 	lb_evict_elephants(&drafting);
 }
 
-static void adopt(struct lb_cluster *cluster, const struct lb_cluster_group *pair)
+static bool adopt(struct lb_cluster *cluster, const struct lb_cluster_group *pair)
 {
 	struct lb_buckets *buckets = pair->group->buckets;
 
+	if (!lb_cluster_limit(cluster, pair, &pair->memory->draft.buckets))
+		return false;
 	for (uint32_t b = 0; b < LB_BUCKETS; b++) {
 		uint8_t from = buckets->member[b], to = pair->memory->draft.buckets.member[b];
 
@@ -99,11 +101,13 @@ static void adopt(struct lb_cluster *cluster, const struct lb_cluster_group *pai
 			                 &pair->paths[pair->path_of[to]]);
 	}
 	*buckets = pair->memory->draft.buckets;
+	return true;
 }
 
 bool lb_decide(struct lb_cluster *cluster)
 {
 	const struct caution *caution = lb_estimate_age(cluster) <= EAGER_ROUNDS ? &eager : &wary;
+	bool moved = false;
 
 	if (!has_gain(cluster, caution, false) || !lb_cluster_set_targets(cluster))
 		return false;
@@ -111,6 +115,6 @@ bool lb_decide(struct lb_cluster *cluster)
 	if (!has_gain(cluster, caution, true))
 		return false;
 	for (uint32_t g = 0; g < cluster->problem.n_pairs; g++)
-		adopt(cluster, &cluster->groups[g]);
-	return true;
+		moved |= adopt(cluster, &cluster->groups[g]);
+	return moved;
 }

@@ -66,7 +66,9 @@ bool lb_follow_splits(struct lb_cluster *cluster)
 		double weights[LB_MAX_MEMBERS] = {0};
 
 		if (member_weights(cluster, g, weights))
-			moved |= lb_buckets_reweight(group->buckets, weights, group->n_members) > 0;
+			moved |= lb_buckets_reweight(group->buckets, weights, group->n_members) >
+			                 0 &&
+			         lb_cluster_limit(cluster, &cluster->groups[g], group->buckets);
 	}
 	return moved;
 }
@@ -112,7 +114,9 @@ bool lb_follow_odds(struct lb_cluster *cluster)
 		double odds[LB_MAX_MEMBERS] = {0};
 
 		if (member_weights(cluster, g, odds))
-			moved |= redraw(&cluster->groups[g], odds);
+			moved |= redraw(&cluster->groups[g], odds) &&
+			         lb_cluster_limit(cluster, &cluster->groups[g],
+			                          cluster->groups[g].group->buckets);
 	}
 	return moved;
 }

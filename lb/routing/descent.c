@@ -4,7 +4,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define LEAST_WEIGHT 0.03 /* of the mean: a link that seems free would be swamped */
 #define LEAST_SWEEPS 2
 #define MOST_SWEEPS 30
 #define SWEEP_SHARE 2 /* paths to level, for each link or demand that a pass visits */
@@ -125,26 +124,6 @@ void lb_descent_reprice(struct lb_descent *descent, double sharpness)
 		lb_prices_update(&descent->prices, l);
 }
 
-void lb_descent_reweigh(struct lb_descent *descent, double step)
-{
-	struct lb_prices *prices = &descent->prices;
-	double mean = 0;
-
-	for (uint32_t l = 0; l < descent->n_links; l++) {
-		struct lb_priced_link *link = &prices->links[l];
-
-		link->scale *= exp(step * prices->beta * (link->utilization - prices->top));
-		if (link->slope > 0)
-			mean += link->scale / link->slope / descent->n_links;
-	}
-	for (uint32_t l = 0; l < descent->n_links; l++) {
-		struct lb_priced_link *link = &prices->links[l];
-
-		link->scale = fmax(link->scale / mean, LEAST_WEIGHT * link->slope);
-		lb_prices_update(prices, l);
-	}
-}
-
 /* The cheapest of some paths, and its price. */
 static uint32_t find_cheapest(const struct lb_prices *prices, const struct lb_store *store,
                               uint32_t first, uint32_t end, double *lowest)
@@ -179,7 +158,7 @@ static void level(struct lb_descent *descent, struct lb_store *store, uint32_t d
 		    lb_prices_of_path(&descent->prices, &from) <= lowest * (1 + descent->margin))
 			continue;
 		moved = store->paths[p].split *
-		        (lb_prices_shift(&descent->prices, &from, &to, rate_bps) / rate_bps);
+		        (lb_prices_shift(&descent->prices, &from, &to, rate_bps, 0) / rate_bps);
 		store->paths[p].split -= moved;
 		store->paths[cheapest].split += moved;
 	}

@@ -40,8 +40,6 @@ void lb_descent_return_to_best(struct lb_descent *descent);
 
 /* Sets beta to `sharpness` over the largest utilization, and prices all links. */
 void lb_descent_reprice(struct lb_descent *descent, double sharpness);
-/* Multiplies each link's weight by exp(step * beta * utilization), and prices all links. */
-void lb_descent_reweigh(struct lb_descent *descent, double step);
 
 /* A pass that offers each demand the cheapest path there is, and levels it. */
 int lb_descent_explore(struct lb_descent *descent);

@@ -143,7 +143,7 @@ static int descend(struct solver *solver)
 			return err;
 		lb_descent_reprice(descent, sharpness);
 		if (review(solver)) {
-			lb_descent_reweigh(descent, 1);
+			lb_prices_reweigh(&descent->prices, descent->n_links, 1);
 			sharpness = fmin(sharpness * SHARPENING, MOST_SHARPNESS);
 			lb_descent_reprice(descent, sharpness);
 		}
@@ -185,7 +185,7 @@ static int descend_within_limit(struct solver *solver)
 
 	for (uint32_t n_idle = 0; n_idle < PATIENCE && goes_on(solver); n_idle++) {
 		lb_descent_reprice(descent, SHARPNESS);
-		lb_descent_reweigh(descent, NUDGE);
+		lb_prices_reweigh(&descent->prices, descent->n_links, NUDGE);
 		err = lb_limit_reroute(descent, &random) ?: iterate(solver);
 		if (err)
 			return err;

@@ -11,10 +11,10 @@
 #include <stdlib.h>
 
 #include "lb/partition.h"
+#include "lb/split/crowd.h"
 #include "lb/split/pairs.h"
 #include "lb/split/prices.h"
 
-#define SHARPNESS 14
 #define SWEEPS 10
 #define ROUNDING 1e-12 /* a change of a split that is no change */
 
@@ -28,14 +28,7 @@
 #define SURGE 0.05
 #define SURGE_IN_NOISES 5 /* if that is more */
 
-/* A link that stays cool is made to look cooler, which does what a sharper model would. */
-#define OFFSET_DECAY 0.85
-#define OFFSET_GAIN 0.35
-#define LEAST_OFFSET (-0.35)
-
-#define STEERED_WEIGHT 0.2 /* of traffic that could come to a link, beside what is on it */
-#define MOVING_SHARE 0.5   /* of a link's load, after the first correction */
-#define MOST_CROWDING 1e4
+#define MOVING_SHARE 0.5 /* of a link's load, after the first correction */
 
 struct link {
 	double offset;
@@ -116,12 +109,13 @@ static void update_offsets(struct local *local, const struct lb_split_sample *sa
 		struct link *link = &local->links[l];
 		double relative = sample->load_bps[l] / problem->capacity_bps[l] / local->model.top;
 
-		link->offset = OFFSET_DECAY * link->offset + OFFSET_GAIN * (fmin(relative, 1) - 1);
+		link->offset = lb_crowd_offset(link->offset, relative);
 		if (link->steerable_bps > 0)
 			largest = fmax(largest, link->offset);
 	}
 	for (uint32_t l = 0; l < problem->n_links; l++)
-		local->links[l].offset = fmax(local->links[l].offset - largest, LEAST_OFFSET);
+		local->links[l].offset =
+			fmax(local->links[l].offset - largest, LB_CROWD_LEAST_OFFSET);
 }
 
 static void load_model(struct local *local, const struct lb_split_sample *sample)
@@ -132,14 +126,12 @@ static void load_model(struct local *local, const struct lb_split_sample *sample
 
 		if (link->own_steerable_bps == 0)
 			continue;
-		crowding = (sample->load_bps[l] + STEERED_WEIGHT * link->steerable_bps) /
-		           (link->own_bps + STEERED_WEIGHT * link->own_steerable_bps);
-		if (!local->afresh)
-			crowding *= MOVING_SHARE;
+		crowding = lb_crowding(sample->load_bps[l], link->steerable_bps, link->own_bps,
+		                       link->own_steerable_bps, local->afresh ? 1 : MOVING_SHARE);
 		local->model.links[l] = (struct lb_priced_link){
 			.utilization = sample->load_bps[l] / capacity_bps +
 		                       link->offset * local->model.top,
-			.slope = fmin(fmax(crowding, 1), MOST_CROWDING) / capacity_bps,
+			.slope = crowding / capacity_bps,
 			.scale = local->problem->equalize ? 1 : 1 / capacity_bps,
 		};
 		lb_prices_update(&local->model, l);
@@ -216,7 +208,7 @@ static bool local_step(void *state, const struct lb_split_sample *sample, double
 		return false;
 	local->afresh =
 		local->model.top > (1 + fmax(SURGE, SURGE_IN_NOISES * sample->noise)) * old_top;
-	local->model.beta = SHARPNESS / local->model.top;
+	local->model.beta = LB_CROWD_SHARPNESS / local->model.top;
 	if (!local->afresh)
 		update_offsets(local, sample);
 	for (uint32_t router = 0; router < local->routers.n_sets; router++)

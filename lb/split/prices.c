@@ -8,13 +8,14 @@
 #define MAX_EXPONENT 300.0
 #define CEILING 30.0    /* no shift takes an exponent past this, so Newton's method starts close */
 #define NOTICEABLE 0.01 /* relative rise in a price */
+#define LEAST_WEIGHT 0.03 /* of the mean: a link that seems free would be swamped */
 #define MAX_NEWTON_STEPS 7
 #define CLOSE_ENOUGH 0.2 /* of the first log ratio; later sweeps do the rest */
 
 /* The links of one path that are not on another. */
 struct side {
 	struct lb_path path;
-	double price;
+	double surcharge, price;
 	double slope; /* of the logarithm of the price, for a unit of rate */
 };
 
@@ -62,6 +63,25 @@ void lb_prices_add(struct lb_prices *prices, const struct lb_path *path, double 
 	}
 }
 
+void lb_prices_reweigh(struct lb_prices *prices, uint32_t n_links, double step)
+{
+	double mean = 0;
+
+	for (uint32_t l = 0; l < n_links; l++) {
+		struct lb_priced_link *link = &prices->links[l];
+
+		link->scale *= exp(step * prices->beta * (link->utilization - prices->top));
+		if (link->slope > 0)
+			mean += link->scale / link->slope / n_links;
+	}
+	for (uint32_t l = 0; l < n_links; l++) {
+		struct lb_priced_link *link = &prices->links[l];
+
+		link->scale = fmax(link->scale / mean, LEAST_WEIGHT * link->slope);
+		lb_prices_update(prices, l);
+	}
+}
+
 /* Shared links are left out, or a hot one would drown the difference in rounding. */
 static void find_sides(struct lb_prices *prices, const struct lb_path *a, const struct lb_path *b,
                        struct side *only_a, struct side *only_b)
@@ -86,7 +106,7 @@ static void find_sides(struct lb_prices *prices, const struct lb_path *a, const 
 
 static void price_side(const struct lb_prices *prices, struct side *side, double added_bps)
 {
-	double total = prices->toll * side->path.n_links, slope = 0;
+	double total = side->surcharge + prices->toll * side->path.n_links, slope = 0;
 
 	for (uint32_t i = 0; i < side->path.n_links; i++) {
 		uint32_t link = side->path.links[i];
@@ -155,9 +175,10 @@ static double solve_shift(const struct lb_prices *prices, struct side *dear, str
 }
 
 double lb_prices_shift(struct lb_prices *prices, const struct lb_path *from,
-                       const struct lb_path *to, double available_bps)
+                       const struct lb_path *to, double available_bps, double friction)
 {
-	struct side dear, cheap;
+	struct side dear = {.surcharge = friction < 0 ? -friction : 0};
+	struct side cheap = {.surcharge = friction > 0 ? friction : 0};
 	double shift_bps;
 
 	find_sides(prices, from, to, &dear, &cheap);
@@ -202,7 +223,7 @@ void lb_prices_balance(struct lb_prices *prices, const struct lb_split_problem *
 
 		if (p == cheapest || rate_bps[p] <= 0)
 			continue;
-		shift_bps = lb_prices_shift(prices, &paths[p], &paths[cheapest], rate_bps[p]);
+		shift_bps = lb_prices_shift(prices, &paths[p], &paths[cheapest], rate_bps[p], 0);
 		rate_bps[p] -= shift_bps;
 		rate_bps[cheapest] += shift_bps;
 		if (p + 1 < end && shift_bps * steepest(prices, &receiver) > NOTICEABLE)

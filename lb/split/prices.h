@@ -37,10 +37,15 @@ void lb_prices_update(struct lb_prices *prices, uint32_t link);
 double lb_prices_predict(const struct lb_prices *prices, uint32_t link, double added_bps);
 /* Puts more traffic on a path, or takes some off. */
 void lb_prices_add(struct lb_prices *prices, const struct lb_path *path, double added_bps);
+/* Multiplies each link's scale by exp(step * beta * utilization), and prices all links. */
+void lb_prices_reweigh(struct lb_prices *prices, uint32_t n_links, double step);
 
-/* Moves traffic until two paths cost about the same, or the first is empty. Returns how much. */
+/*
+ * Moves traffic until the first path is empty, or costs only about `friction` more than the second.
+ * Returns how much.
+ */
 double lb_prices_shift(struct lb_prices *prices, const struct lb_path *from,
-                       const struct lb_path *to, double available_bps);
+                       const struct lb_path *to, double available_bps, double friction);
 
 /* Levels one pair: shifts traffic from each of its paths to the cheapest. Rates are by path. */
 void lb_prices_balance(struct lb_prices *prices, const struct lb_split_problem *problem,
