@@ -28,6 +28,7 @@ enum lb_topic {
 	LB_TOPIC_DRAINS,
 	LB_TOPIC_BINDING_REQUESTS,
 	LB_TOPIC_BINDINGS,
+	LB_TOPIC_VOTES,
 	LB_TOPICS = 16
 };
 
@@ -165,6 +166,9 @@ struct lb_flood_peer_status {
 };
 
 struct lb_flood_peer_status lb_flood_peer_status(const struct lb_flood *flood, uint32_t peer);
+
+/* How often it has outbid a record in its own name. If that goes on, another router has its id. */
+uint64_t lb_flood_superseded(const struct lb_flood *flood);
 
 /* "links"; NULL for a number that has no name. */
 const char *lb_topic_name(enum lb_topic topic);

@@ -15,6 +15,7 @@ extern "C" {
 #include "lb/buckets.h"
 #include "lb/claims.h"
 #include "lb/ecmp.h"
+#include "lb/flood.h"
 #include "lb/graph.h"
 #include "lb/max_flow.h"
 #include "lb/olp.h"

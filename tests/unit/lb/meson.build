@@ -32,3 +32,9 @@ test('lb_placers',
     c_args: '-DSHARED_DATA="@0@/../shared"'.format(meson.project_source_root()),
     dependencies: [config_dep, cmocka]),
   suite: 'lb', timeout: 120)
+
+foreach name : ['flood', 'flood_faults']
+  test('lb_' + name,
+    executable('test_' + name, 'test_' + name + '.c', 'mesh.c', dependencies: [lb_dep, cmocka]),
+    suite: 'lb', timeout: 120)
+endforeach
