@@ -1,0 +1,194 @@
+/*
+ * Tells the operator what a steered group does, and why.
+ */
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "config/units.h"
+#include "control/steer/state.h"
+#include "control/tables/chosen.h"
+#include "control/topology/names.h"
+
+enum {
+	TEXT_SIZE = 3072,
+	/* A router that only observes comes to the same decision again and again. */
+	WITHHELD_QUIET_US = 5000000,
+	/* A move is planned in one cycle, and its outcome is measured in the next. */
+	ROUNDS_MOVING = 3,
+};
+
+struct story {
+	char text[TEXT_SIZE];
+	size_t used;
+};
+
+static void PRINTF_LIKE(2) add(struct story *story, const char *format, ...)
+{
+	va_list arguments;
+
+	if (story->used >= sizeof(story->text))
+		return;
+	va_start(arguments, format);
+	story->used += vsnprintf(story->text + story->used, sizeof(story->text) - story->used,
+	                         format, arguments);
+	va_end(arguments);
+}
+
+static void add_path(struct story *story, const struct router *router, const struct lb_path *path)
+{
+	char text[PATH_TEXT_SIZE];
+
+	add(story, "%s", path_format(router->topology->network, path, text));
+}
+
+static void add_link(struct story *story, const struct router *router, uint32_t link)
+{
+	add_path(story, router, &(struct lb_path){&link, 1});
+}
+
+static void add_reason(struct story *story, const struct router *router,
+                       const struct lb_agent_decision *why)
+{
+	const bool forced =
+		why->cause == LB_AGENT_CAUSE_FAILURE || why->cause == LB_AGENT_CAUSE_DRAIN;
+	const bool chosen = why->cause == LB_AGENT_CAUSE_JOINT || why->cause == LB_AGENT_CAUSE_LOCAL;
+
+	if (forced && why->link != LB_NONE) {
+		add(story, "as link ");
+		add_link(story, router, why->link);
+		add(story, why->cause == LB_AGENT_CAUSE_FAILURE ? " failed" : " is drained");
+	} else {
+		add(story, "%s%s", chosen ? "" : "as ", lb_agent_cause_text(why->cause));
+	}
+	if (chosen && why->link != LB_NONE) {
+		add(story, ", to take link ");
+		add_link(story, router, why->link);
+		add(story, " from %.1f%% to %.1f%%", 100 * why->link_before, 100 * why->link_after);
+	}
+	if (why->before.link != LB_NONE && why->after.link != LB_NONE)
+		add(story, "; the network's peak goes from %.1f%% to %.1f%%",
+		    100 * why->before.utilization, 100 * why->after.utilization);
+	if (why->capped)
+		add(story, "; max-move holds the rest back");
+}
+
+static struct decision about(const struct router *router, const struct steered *steered)
+{
+	return (struct decision){.kind = SUBJECT_GROUP,
+	                         .name = router->config->groups[steered->group].name};
+}
+
+void story_move(struct router *router, const struct steered *steered, const double *old_splits,
+                double moved_bps)
+{
+	const struct config_group *config = &router->config->groups[steered->group];
+	struct decision decision = about(router, steered);
+	double splits[LB_MAX_MEMBERS];
+	char rate[RATE_TEXT_SIZE];
+	struct story story = {0};
+
+	decision.moved_bps = moved_bps;
+	decision.warning = !router->groups[steered->group].in_use.members;
+	if (decision.warning)
+		add(&story, "has no path that works, ");
+	else
+		add(&story, "moved %s ", rate_format(moved_bps, rate));
+	add_reason(&story, router, &steered->plan.why);
+	demands_splits(router, steered, splits);
+	for (uint32_t i = 0; !decision.warning && i < config->n_members; i++) {
+		const struct lb_path *path = lsp_path(router, config->members[i].lsp);
+
+		if (!path || splits[i] + old_splits[i] == 0)
+			continue;
+		add(&story, "; ");
+		add_path(&story, router, path);
+		add(&story, ": %.1f%% -> %.1f%%", 100 * old_splits[i], 100 * splits[i]);
+	}
+	history_note(&router->history, decision, "%s", story.text);
+}
+
+void story_withheld(struct router *router, struct steered *steered,
+                    const struct lb_agent_decision *why)
+{
+	struct decision decision = about(router, steered);
+	const uint64_t now_us = clock_now_us();
+	char rate[RATE_TEXT_SIZE];
+	struct story story = {0};
+
+	if (now_us < steered->quiet_until_us)
+		return;
+	steered->quiet_until_us = now_us + WITHHELD_QUIET_US;
+	decision.moved_bps = why->moved_bps;
+	decision.withheld = true;
+	add(&story, "would move %s ", rate_format(why->moved_bps, rate));
+	add_reason(&story, router, why);
+	for (uint32_t i = 0; i < why->route.n_paths; i++) {
+		add(&story, "; ");
+		add_path(&story, router, &why->route.paths[i]);
+		add(&story, ": %.1f%%", 100 * why->route.splits[i]);
+	}
+	history_note(&router->history, decision, "%s", story.text);
+}
+
+static struct phrase explain(const struct router *router, const struct lb_agent_demand_status *now)
+{
+	struct story story = {0};
+	struct phrase phrase;
+
+	add(&story, "%s", lb_agent_state_text(now->state));
+	if (now->state == LB_AGENT_STATE_STALE && now->stale_link != LB_NONE) {
+		add(&story, " (link ");
+		add_link(&story, router, now->stale_link);
+		add(&story, ")");
+	}
+	snprintf(phrase.text, sizeof(phrase.text), "%.*s", (int)sizeof(phrase.text) - 1, story.text);
+	return phrase;
+}
+
+/* The other states pass in a few rounds, or are the operator's own doing. */
+void story_follow_state(struct steering *steering, struct steered *steered)
+{
+	const struct lb_agent_demand_status now = lb_agent_demand(steering->agent, steered->demand);
+	struct decision decision = about(steering->router, steered);
+
+	decision.warning = now.state == LB_AGENT_STATE_STALE;
+	if (decision.warning == steered->said_stale)
+		return;
+	steered->said_stale = decision.warning;
+	history_note(&steering->router->history, decision, "%s",
+	             decision.warning ? explain(steering->router, &now).text
+	                              : "is no longer held by stale reports");
+}
+
+static int by_group(const void *group, const void *steered)
+{
+	const uint32_t a = *(const uint32_t *)group, b = ((const struct steered *)steered)->group;
+
+	return (a > b) - (a < b);
+}
+
+bool steering_status(const struct router *router, uint32_t group, struct steering_status *status)
+{
+	const struct steering *steering = router->steering;
+	const struct steered *steered =
+		steering_agent(router) ? bsearch(&group, steering->groups, steering->n_groups,
+	                                         sizeof(*steering->groups), by_group)
+				       : NULL;
+
+	if (!steered)
+		return false;
+
+	const struct lb_agent_demand_status now = lb_agent_demand(steering->agent, steered->demand);
+
+	*status = (struct steering_status){.state = "held", .mode = lb_agent_state_name(now.state)};
+	if (now.state != LB_AGENT_STATE_JOINT && now.state != LB_AGENT_STATE_LOCAL)
+		status->reason = explain(router, &now);
+	else if (steered->waiting)
+		status->reason = (struct phrase){"held until a new path has its binding labels"};
+	else if (router->groups[group].rounds < steered->moving_until_round)
+		status->state = lb_group_state_name(LB_GROUP_MOVING);
+	else
+		status->state =
+			lb_group_state_name(steered->round_bytes ? LB_GROUP_SETTLED : LB_GROUP_IDLE);
+	return now.state != LB_AGENT_STATE_OUTSIDE;
+}
