@@ -114,21 +114,13 @@ static json_t *elephants_of(const struct router *router, uint32_t index)
 	return elephants;
 }
 
-/* Slots that are empty by now count too, so that the totals only grow. */
-static json_t *with_totals(json_t *row, const struct router *router, uint32_t index)
+static double group_rate_bps(const struct router *router, uint32_t index)
 {
-	struct traffic total = {0};
 	double rate_bps = 0;
 
-	for (uint32_t i = 0; i < router->config->groups[index].n_members; i++) {
-		const struct lsp_use *use = &router->groups[index].members[i];
-		struct traffic traffic = totals_path(router->dataplane, use->path);
-
-		total.packets += traffic.packets;
-		total.bytes += traffic.bytes;
-		rate_bps += use->rate.bps;
-	}
-	return with_traffic(row, rate_bps, total);
+	for (uint32_t i = 0; i < router->config->groups[index].n_members; i++)
+		rate_bps += router->groups[index].members[i].rate.bps;
+	return rate_bps;
 }
 
 static json_t *group_row(const struct daemon *daemon, uint32_t index)
@@ -145,7 +137,7 @@ static json_t *group_row(const struct daemon *daemon, uint32_t index)
 	row = with_count(row, "changes", group->changes);
 	row = with_count(row, "moved_buckets", group->moved_buckets);
 	row = with_count(row, "moved_bytes", group->moved_bytes);
-	row = with_totals(row, router, index);
+	row = with_traffic(row, group_rate_bps(router, index), group_traffic(router, index));
 	row = with_field(row, "elephants", elephants_of(router, index));
 	return with_field(row, "members", members_of(router, index));
 }

@@ -8,6 +8,11 @@
 #include "control/tables/chosen.h"
 #include "control/tables/groups.h"
 
+/* How long a group counts as moving: until the outcome of a move has been measured. */
+enum {
+	ROUNDS_MOVING = 3
+};
+
 static uint64_t members_of(const struct plan *plan)
 {
 	uint64_t members = 0;
@@ -33,7 +38,8 @@ static int plan_slots(struct router *router, uint32_t group, const struct lb_age
 {
 	chosen_keep(router, group, group_members_with_buckets(router, group), clock_now_us());
 	for (uint32_t i = 0; i < route->n_paths; i++) {
-		int member = route->splits[i] > 0 ? chosen_take(router, group, &route->paths[i]) : 0;
+		int member =
+			route->splits[i] > 0 ? chosen_take(router, group, &route->paths[i]) : 0;
 
 		if (member < 0)
 			return member;
@@ -78,7 +84,8 @@ static void move_buckets(struct steering *steering, struct steered *steered, uin
 	group_read_buckets(router, steered->group, &old);
 	new = old;
 	if (members)
-		n_moved = lb_meter_realize(&steered->meter, &new, splits, config->n_members, &moved);
+		n_moved =
+			lb_meter_realize(&steered->meter, &new, splits, config->n_members, &moved);
 	/* A bucket waits for a gap only on a path that is still wanted. */
 	if (config->to && (failure || !members))
 		chosen_keep(router, steered->group, members_of(&steered->plan), clock_now_us());
@@ -92,7 +99,7 @@ static void move_buckets(struct steering *steering, struct steered *steered, uin
 	tally_count_move(&steered->tally, router, steered->group, &old);
 	memset(steered->lag.excess_bytes, 0, sizeof(steered->lag.excess_bytes));
 	if (n_moved > 0)
-		steered->moved_in_round = router->groups[steered->group].rounds;
+		steered->moving_until_round = router->groups[steered->group].rounds + ROUNDS_MOVING;
 	if (n_moved > 0 || !members)
 		story_move(router, steered, old_splits,
 		           moved * lb_agent_demand(steering->agent, steered->demand).rate_bps);

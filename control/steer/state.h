@@ -27,7 +27,7 @@ struct steered {
 
 	struct plan plan;
 	bool waiting; /* the plan is yet to be carried out, as a path lacks its binding labels */
-	uint64_t moved_in_round;
+	uint64_t moving_until_round;
 
 	/* What the history already knows. */
 	bool said_stale;

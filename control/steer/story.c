@@ -13,8 +13,6 @@ enum {
 	TEXT_SIZE = 3072,
 	/* A router that only observes comes to the same decision again and again. */
 	WITHHELD_QUIET_US = 5000000,
-	/* A move is planned in one cycle, and its outcome is measured in the next. */
-	ROUNDS_MOVING = 3,
 };
 
 struct story {
@@ -51,7 +49,8 @@ static void add_reason(struct story *story, const struct router *router,
 {
 	const bool forced =
 		why->cause == LB_AGENT_CAUSE_FAILURE || why->cause == LB_AGENT_CAUSE_DRAIN;
-	const bool chosen = why->cause == LB_AGENT_CAUSE_JOINT || why->cause == LB_AGENT_CAUSE_LOCAL;
+	const bool chosen =
+		why->cause == LB_AGENT_CAUSE_JOINT || why->cause == LB_AGENT_CAUSE_LOCAL;
 
 	if (forced && why->link != LB_NONE) {
 		add(story, "as link ");
@@ -141,7 +140,8 @@ static struct phrase explain(const struct router *router, const struct lb_agent_
 		add_link(&story, router, now->stale_link);
 		add(&story, ")");
 	}
-	snprintf(phrase.text, sizeof(phrase.text), "%.*s", (int)sizeof(phrase.text) - 1, story.text);
+	snprintf(phrase.text, sizeof(phrase.text), "%.*s", (int)sizeof(phrase.text) - 1,
+	         story.text);
 	return phrase;
 }
 
@@ -188,7 +188,7 @@ bool steering_status(const struct router *router, uint32_t group, struct steerin
 	else if (router->groups[group].rounds < steered->moving_until_round)
 		status->state = lb_group_state_name(LB_GROUP_MOVING);
 	else
-		status->state =
-			lb_group_state_name(steered->round_bytes ? LB_GROUP_SETTLED : LB_GROUP_IDLE);
+		status->state = lb_group_state_name(steered->round_bytes ? LB_GROUP_SETTLED
+		                                                         : LB_GROUP_IDLE);
 	return now.state != LB_AGENT_STATE_OUTSIDE;
 }

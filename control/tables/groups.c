@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "control/tables/chosen.h"
+#include "dataplane/totals.h"
 
 enum {
 	CHANGES_PER_TURN = 512
@@ -23,6 +24,20 @@ uint64_t group_members_with_buckets(const struct router *router, uint32_t group)
 	for (unsigned i = 0; i < LB_BUCKETS; i++)
 		members |= UINT64_C(1) << buckets[i];
 	return members;
+}
+
+struct traffic group_traffic(const struct router *router, uint32_t group)
+{
+	struct traffic total = {0};
+
+	for (uint32_t i = 0; i < router->config->groups[group].n_members; i++) {
+		struct traffic traffic =
+			totals_path(router->dataplane, router->groups[group].members[i].path);
+
+		total.packets += traffic.packets;
+		total.bytes += traffic.bytes;
+	}
+	return total;
 }
 
 bool group_is_steered(const struct router_config *config, const struct config_group *group)
@@ -147,34 +162,56 @@ static void note_weights(const struct config_group *config, struct group *group,
 			as_configured ? config->members[i].weight : (double)counts[i] / LB_BUCKETS;
 }
 
-/* Returns 1 if it has changed. */
-static int refresh(struct router *router, uint32_t index)
+/* Returns whether those in use have changed. */
+static bool choose_members(struct router *router, uint32_t index)
+{
+	const uint32_t n_members = router->config->groups[index].n_members;
+	enum standing standings[CONFIG_MAX_MEMBERS] = {0};
+
+	for (uint32_t i = 0; i < n_members; i++)
+		standings[i] = member_standing(router, index, i);
+	return survivors_choose(&router->groups[index].in_use, standings, n_members);
+}
+
+/* Fits a table to the members in use, which were `before`, and publishes it. */
+static int fit_and_publish(struct router *router, uint32_t index, struct survivors before,
+                           struct lb_buckets *buckets)
 {
 	const struct config_group *config = &router->config->groups[index];
 	struct group *group = &router->groups[index];
-	const struct survivors before = group->in_use;
-	enum standing standings[CONFIG_MAX_MEMBERS] = {0};
+
+	if (group_is_steered(router->config, config))
+		plan_steered(config, group->in_use.members, buckets);
+	else
+		plan_buckets(config, before.members, group->in_use.members, buckets);
+
+	int error = group_publish(router, index, buckets);
+
+	if (error)
+		group->in_use = before;
+	else
+		note_weights(config, group, buckets);
+	return error;
+}
+
+int group_steer(struct router *router, uint32_t index, struct lb_buckets *buckets)
+{
+	const struct survivors before = router->groups[index].in_use;
+
+	choose_members(router, index);
+	return fit_and_publish(router, index, before, buckets);
+}
+
+/* Returns 1 if it has changed. */
+static int refresh(struct router *router, uint32_t index)
+{
+	const struct survivors before = router->groups[index].in_use;
 	struct lb_buckets buckets;
 
-	for (uint32_t i = 0; i < config->n_members; i++)
-		standings[i] = member_standing(router, index, i);
-	if (!survivors_choose(&group->in_use, standings, config->n_members))
+	if (!choose_members(router, index))
 		return 0;
-
 	group_read_buckets(router, index, &buckets);
-	if (group_is_steered(router->config, config))
-		plan_steered(config, group->in_use.members, &buckets);
-	else
-		plan_buckets(config, before.members, group->in_use.members, &buckets);
-
-	int error = group_publish(router, index, &buckets);
-
-	if (error) {
-		group->in_use = before;
-		return error;
-	}
-	note_weights(config, group, &buckets);
-	return 1;
+	return fit_and_publish(router, index, before, &buckets) ?: 1;
 }
 
 int groups_refresh(struct router *router)

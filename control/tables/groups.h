@@ -6,6 +6,7 @@
 #define SHUNT_CONTROL_TABLES_GROUPS_H
 
 #include "control/router.h"
+#include "dataplane/counters.h"
 
 /* Splits each by its configured weights. The LSPs must exist, and are published afterwards. */
 int groups_create(struct router *router);
@@ -21,7 +22,11 @@ int groups_refresh(struct router *router);
 void group_read_buckets(const struct router *router, uint32_t group, struct lb_buckets *buckets);
 /* If it fails, the old table stays in force. */
 int group_publish(struct router *router, uint32_t group, const struct lb_buckets *buckets);
+/* The same for a steered group, whose members may have changed. Those that are down get nothing. */
+int group_steer(struct router *router, uint32_t group, struct lb_buckets *buckets);
 
+/* Over all its members, and so over the paths that it has given up too. */
+struct traffic group_traffic(const struct router *router, uint32_t group);
 uint64_t group_members_with_buckets(const struct router *router, uint32_t group);
 
 /* Whether it is balanced over the whole network (control/steer), and not on the router's links. */

@@ -9,6 +9,7 @@
 #include "control/tables/interfaces.h"
 #include "control/tables/lsps.h"
 #include "control/te/decisions.h"
+#include "control/te/tally.h"
 #include "dataplane/totals.h"
 
 struct domain_port {
@@ -20,8 +21,7 @@ struct domain_group {
 	uint32_t index;
 	struct decisions_said said;
 	struct lb_buckets buckets;
-	uint64_t totals[LB_BUCKETS];      /* at the last reading */
-	uint64_t round_bytes[LB_BUCKETS]; /* since the one before */
+	struct tally tally;
 };
 
 struct domain {
@@ -51,12 +51,8 @@ static void read_counters(struct domain *domain)
 	}
 	for (uint32_t i = 0; i < domain->n_groups; i++) {
 		struct domain_group *group = &domain->groups[i];
-		uint64_t totals[LB_BUCKETS];
 
-		totals_buckets(router->dataplane, router->groups[group->index].meter, totals);
-		for (unsigned bucket = 0; bucket < LB_BUCKETS; bucket++)
-			group->round_bytes[bucket] = totals[bucket] - group->totals[bucket];
-		memcpy(group->totals, totals, sizeof(totals));
+		tally_read(&group->tally, router, group->index);
 	}
 }
 
@@ -113,17 +109,6 @@ static void describe_group(struct domain *domain, uint32_t position)
 	}
 }
 
-static uint64_t count_moved_bytes(const struct router *router, const struct domain_group *planned)
-{
-	struct lb_buckets old;
-	uint64_t bytes = 0;
-
-	group_read_buckets(router, planned->index, &old);
-	for (unsigned i = 0; i < LB_BUCKETS; i++)
-		bytes += old.member[i] != planned->buckets.member[i] ? planned->round_bytes[i] : 0;
-	return bytes;
-}
-
 static void apply_group(struct domain *domain, uint32_t position)
 {
 	struct domain_group *planned = &domain->groups[position];
@@ -132,8 +117,11 @@ static void apply_group(struct domain *domain, uint32_t position)
 	struct group *group = &router->groups[planned->index];
 
 	group->rounds++;
-	if (balanced->report.moved_buckets > 0) {
-		uint64_t moved_bytes = count_moved_bytes(router, planned);
+	if (balanced->report.moved_buckets > 0 && router->restraint.mode == MODE_ACTIVE) {
+		struct lb_buckets old;
+
+		group_read_buckets(router, planned->index, &old);
+
 		int error = group_publish(router, planned->index, &planned->buckets);
 
 		if (error) {
@@ -143,17 +131,20 @@ static void apply_group(struct domain *domain, uint32_t position)
 		}
 		for (uint32_t i = 0; i < balanced->n_members; i++)
 			group->members[i].weight = balanced->members[i].share;
-		group->changes++;
-		group->moved_bytes += moved_bytes;
-		group->moved_buckets += balanced->report.moved_buckets;
+		tally_count_move(&planned->tally, router, planned->index, &old);
 	}
-	decisions_log(router->config, planned->index, balanced, domain->read_at_us, &planned->said);
+	if (router->restraint.mode != MODE_FROZEN)
+		decisions_log(router, planned->index, balanced, domain->read_at_us, &planned->said);
 }
 
 void domain_round(struct domain *domain, uint64_t now_us)
 {
+	const struct restraint *restraint = &domain->router->restraint;
 	uint64_t elapsed_us = now_us - domain->read_at_us;
 
+	/* A frozen balancer goes on measuring, so that it is ready when it thaws. */
+	lb_balancer_limit(domain->balancer,
+	                  restraint->mode == MODE_FROZEN ? 0 : restraint->max_move);
 	read_counters(domain);
 	domain->read_at_us = now_us;
 	for (uint32_t i = 0; i < domain->n_groups; i++)
@@ -189,7 +180,7 @@ static int add_group(struct domain *domain, uint32_t index)
 
 	group->index = index;
 	balanced->buckets = &group->buckets;
-	balanced->bucket_bytes = group->round_bytes;
+	balanced->bucket_bytes = group->tally.round_bytes;
 	balanced->report.state = LB_GROUP_IDLE;
 	balanced->n_members = domain->router->config->groups[index].n_members;
 	balanced->members = calloc(balanced->n_members, sizeof(*balanced->members));
