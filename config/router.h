@@ -226,6 +226,7 @@ struct router_config {
 	double max_move; /* in a round, as a fraction of the traffic that is being balanced */
 	uint64_t idle_sleep_us; /* the longest that an idle worker sleeps; 0: it never does */
 	bool host_stack;
+	bool bypass; /* its links in the network are protected */
 	struct config_frr frr;
 	uint64_t hold_time_us, max_hold_time_us; /* before a next hop that failed is used again */
 
@@ -248,12 +249,14 @@ struct router_config {
 	struct config_bfd_peer *bfd_peers;
 	uint32_t n_bfd_peers;
 
-	struct network *network; /* or NULL */
-	uint32_t node;           /* this router in it */
+	/* Or NULL. If FRR gives it, this has no links, and only the nodes that the file names. */
+	struct network *network;
+	bool network_from_frr;
+	uint32_t node; /* this router in it */
 	/* For each of its links, the next hop if the link leaves by a port here; else CONFIG_NONE.
 	 */
 	uint32_t *link_nexthops;
-	const char *network_path; /* absolute */
+	const char *network_path; /* absolute; NULL if there is no such file */
 
 	struct arena arena; /* holds the names and the short arrays */
 };

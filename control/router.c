@@ -8,6 +8,7 @@
 #include "control/icmp/errors.h"
 #include "control/icmp/fragments.h"
 #include "control/log.h"
+#include "control/repair/repair.h"
 #include "control/rib/rib.h"
 #include "control/steer/candidates.h"
 #include "control/tables/entries.h"
@@ -65,6 +66,8 @@ static int load(struct router *router, const struct port_facts *facts)
 	if (!error)
 		error = topology_create(router);
 	if (!error)
+		error = repair_start(router);
+	if (!error)
 		error = lsps_create(router);
 	if (!error)
 		error = groups_create(router);
@@ -80,6 +83,8 @@ static int load(struct router *router, const struct port_facts *facts)
 		error = entries_load(router);
 	if (!error)
 		error = rib_create(router);
+	if (!error)
+		repair_cover_labels(router);
 	return error;
 }
 
@@ -118,6 +123,7 @@ void router_free(struct router *router)
 	placement_free(router);
 	groups_free(router);
 	lsps_free(router);
+	repair_free(router);
 	topology_free(router);
 	nexthops_free(router);
 	history_release(&router->history);
@@ -130,6 +136,7 @@ void router_catch_up(struct router *router)
 {
 	dataplane_reclaim(router->dataplane);
 	topology_announce(router->topology);
+	repair_catch_up(router);
 	rib_catch_up(router);
 	if (router->unpublished && lsps_publish_pending(router) == 0 &&
 	    groups_refresh(router) == 0 && rib_refresh_groups(router) == 0)

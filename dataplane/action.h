@@ -15,7 +15,8 @@ enum action_kind {
 	ACTION_SEND_ONE,     /* under one label; the operand is its stack entry */
 	ACTION_SEND_STACK,   /* under `depth` labels; the operand is their place in `stacks` */
 	ACTION_SEND_ENTROPY, /* the same, and two of them are label 7 and the flow's own */
-	ACTION_PATH,         /* count the packet, and do what the path in the operand says */
+	ACTION_SEND_BYPASS, /* like either, but the top labels get BYPASS_CLASS; only as a backup */
+	ACTION_PATH,        /* count the packet, and do what the path in the operand says */
 	ACTION_GROUP,       /* the same, with a path that the flow picks from the operand's group */
 	ACTION_POP,         /* decide again on what is beneath */
 	ACTION_ALERT,       /* label 1 */
@@ -29,6 +30,14 @@ enum action_flag {
 	ACTION_PIPE = 1 << 0,    /* TTLs do not carry over between headers (RFC 3443) */
 	ACTION_NO_IPV4 = 1 << 1, /* what may not lie beneath the label, if it is the last */
 	ACTION_NO_IPV6 = 1 << 2,
+};
+
+/*
+ * The traffic class of a bypass's labels. A packet that has it is never given a bypass, so it
+ * cannot go round between two failures.
+ */
+enum {
+	BYPASS_CLASS = 1
 };
 
 /* Never resolved and never alive: the next hop of every action that does not send. */
@@ -74,6 +83,11 @@ static inline bool action_forwards(struct action action)
 static inline bool action_has(struct action action, enum action_flag flag)
 {
 	return action.word & (uint64_t)flag << 8;
+}
+
+static inline unsigned action_flags(struct action action)
+{
+	return action.word >> 8 & (ACTION_PIPE | ACTION_NO_IPV4 | ACTION_NO_IPV6);
 }
 
 static inline unsigned action_depth(struct action action)

@@ -69,6 +69,13 @@ enum send_flag {
 int dataplane_make_send(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
                         unsigned n_labels, unsigned flags, struct action *action);
 
+/*
+ * The same, for a backup whose first `n_own` labels lead around a link. An entropy pair goes among
+ * the rest.
+ */
+int dataplane_make_bypass(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
+                          unsigned n_labels, unsigned n_own, unsigned flags, struct action *action);
+
 /* ACTION_NONE removes the entry. -EINVAL for a label that is special or too large. */
 int dataplane_set_label(struct dataplane *dataplane, uint32_t label, struct action action);
 /* -EPERM within the addresses that are never forwarded to, unless the action is ACTION_LOCAL. */

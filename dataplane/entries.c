@@ -67,10 +67,36 @@ int dataplane_make_send(struct dataplane *dataplane, uint16_t nexthop, const uin
 	return 0;
 }
 
+int dataplane_make_bypass(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
+                          unsigned n_labels, unsigned n_own, unsigned flags, struct action *action)
+{
+	if (n_own == 0 || n_labels > MAX_PUSH)
+		return dataplane_make_send(dataplane, nexthop, labels, n_labels, flags, action);
+
+	unsigned above_entropy = entropy_place(labels + n_own, n_labels - n_own, flags);
+	unsigned depth = n_labels + (above_entropy ? 2 : 0);
+	uint32_t place;
+	int error = slots_take(&dataplane->stacks, depth, &place);
+
+	if (error)
+		return error;
+
+	uint32_t *stack = &dataplane->tables->stacks[place];
+
+	write_stack(stack, labels + n_own, n_labels - n_own, above_entropy);
+	for (unsigned i = 0; i < n_own; i++)
+		stack[depth - 1 - i] =
+			labels[i] << ENTRY_LABEL_SHIFT | BYPASS_CLASS << ENTRY_CLASS_SHIFT;
+	flags &= ~(SEND_ENTROPY_BENEATH_TOP | SEND_ENTROPY_BENEATH_ALL);
+	*action = action_toward(action_make(ACTION_SEND_BYPASS, flags, place), nexthop, depth);
+	return 0;
+}
+
 static bool has_stack(struct action action)
 {
 	return action_kind(action) == ACTION_SEND_STACK ||
-	       action_kind(action) == ACTION_SEND_ENTROPY;
+	       action_kind(action) == ACTION_SEND_ENTROPY ||
+	       action_kind(action) == ACTION_SEND_BYPASS;
 }
 
 /* Ends a change: of the two actions, the one that is not in the table gives up its stack. */

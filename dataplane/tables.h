@@ -114,7 +114,7 @@ struct tables {
 	unsigned large; /* enum large_table */
 	struct interface interfaces[MAX_INTERFACES];
 	uint16_t vlans[MAX_DEVICES][VLAN_COUNT]; /* the interface plus 1, or 0 */
-	uint32_t stacks[MAX_STACKED_LABELS]; /* entries with only the label set, deepest first */
+	uint32_t stacks[MAX_STACKED_LABELS];     /* labels, and a bypass's class; deepest first */
 	uint8_t buckets[MAX_BUCKET_TABLES][BUCKET_COUNT]; /* member numbers */
 };
 

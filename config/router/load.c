@@ -154,6 +154,7 @@ int router_config_read(const char *path, struct report *report, struct router_co
 		.icmp_extensions = true,
 		.max_move = 1,
 		.host_stack = true,
+		.bypass = true,
 		.idle_sleep_us = DEFAULT_IDLE_SLEEP_US,
 		.hold_time_us = DEFAULT_HOLD_TIME_US,
 		.max_hold_time_us = DEFAULT_MAX_HOLD_TIME_US,

@@ -181,6 +181,8 @@ static void print_settings(struct printer *printer)
 		key_duration(printer, "hold-time", config->hold_time_us);
 	if (config->max_hold_time_us != DEFAULT_MAX_HOLD_TIME_US)
 		key_duration(printer, "max-hold-time", config->max_hold_time_us);
+	if (!config->bypass)
+		key_word(printer, "bypass", "false");
 	end_entry(printer);
 
 	if (config->n_worker_cores) {

@@ -20,6 +20,7 @@ enum {
 	HOST_STACK,
 	HOLD_TIME,
 	MAX_HOLD_TIME,
+	BYPASS,
 	N_KEYS
 };
 
@@ -36,6 +37,7 @@ static const struct key keys[N_KEYS] = {
 	[HOST_STACK] = {.name = "host-stack"},
 	[HOLD_TIME] = {.name = "hold-time"},
 	[MAX_HOLD_TIME] = {.name = "max-hold-time"},
+	[BYPASS] = {.name = "bypass"},
 };
 
 static const char *const ttl_models[] = {
@@ -93,6 +95,7 @@ void settings_read_router(void *context, const struct value *entry)
 	value_bool(source, given[ACCEPT_ENTROPY], &config->accept_entropy);
 	value_duration(source, given[IDLE_SLEEP], 0, MAX_IDLE_SLEEP_US, &config->idle_sleep_us);
 	value_bool(source, given[HOST_STACK], &config->host_stack);
+	value_bool(source, given[BYPASS], &config->bypass);
 	read_hold_times(source, given, config);
 }
 

@@ -8,13 +8,15 @@
 #include "dataplane/totals.h"
 
 /* `verbs` names a send with no new label, and one with some. */
-static json_t *with_target(json_t *row, const struct router_config *config,
+static json_t *with_target(json_t *row, const struct router *router,
                            const struct config_target *target, const char *const verbs[2])
 {
+	const struct router_config *config = router->config;
+
 	switch (target->kind) {
 	case CONFIG_TARGET_NEXTHOP:
 		row = with_field(row, "action", json_string(verbs[target->n_out > 0]));
-		return with_exit(row, config, target->index,
+		return with_exit(row, router, target->index,
 		                 target->n_out ? &config->out_labels[target->out] : NULL,
 		                 target->n_out);
 	case CONFIG_TARGET_LSP:
@@ -41,7 +43,8 @@ static json_t *label_row(const struct daemon *daemon, uint32_t index)
 	json_t *row = json_pack("{si ss}", "label", (int)label->label, "origin",
 	                        label->origin == CONFIG_ORIGIN_NETWORK ? "network" : "configured");
 
-	row = with_target(row, config, &label->target, (const char *const[]){"pop", "swap"});
+	row = with_target(row, daemon->router, &label->target,
+	                  (const char *const[]){"pop", "swap"});
 	return with_count(with_count(row, "packets", traffic.packets), "bytes", traffic.bytes);
 }
 
@@ -66,7 +69,7 @@ static json_t *route_row(const struct daemon *daemon, uint32_t index)
 
 		if (rib_find_route(daemon->router, RIB_INSTALLED, &route->prefix))
 			row = with_loss(row, rib_origin_name(RIB_LOCAL));
-		return with_target(row, config, &route->target,
+		return with_target(row, daemon->router, &route->target,
 		                   (const char *const[]){"send", "push"});
 	}
 	for (index -= config->n_routes; port < end && index >= port->n_addresses; port++)

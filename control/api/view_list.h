@@ -29,6 +29,8 @@
 	  "from to port label bandwidth_bps reserved_bps")                                      \
 	X(drains, "the links and routers that are drained", "kind name ordered_on since")       \
 	X(history, "the latest decisions, and their reasons", "time kind name outcome reason")  \
+	X(bypasses, "the way around each of this router's links",                               \
+	  "link to state path port via out mtu")                                                \
 	X(frr, "what FRR is asked for, and how it answers",                                     \
 	  "name daemon state holding records unusable polls malformed oversized losses "        \
 	  "reason")                                                                             \

@@ -2,6 +2,7 @@
  * Views of traffic engineering: LSPs, groups and the network's links.
  */
 #include "control/api/views.h"
+#include "control/repair/repair.h"
 #include "control/tables/chosen.h"
 #include "control/tables/groups.h"
 #include "control/tables/lsps.h"
@@ -16,23 +17,10 @@ static json_t *with_traffic(json_t *row, double rate_bps, struct traffic traffic
 
 static const char *lsp_state(const struct router *router, uint32_t lsp)
 {
+	if (repair_carries_lsp(router, lsp))
+		return "bypass";
 	return lsp_carrier(router, lsp) == lsp ? standing_name(lsp_standing(router, lsp))
 	                                       : "backup";
-}
-
-static json_t *node_names(const struct topology *topology, const struct lb_path *path)
-{
-	json_t *names = json_array();
-
-	for (uint32_t i = 0; path && i < path->n_links; i++) {
-		const struct network *network = topology->network;
-		const struct lb_link *link = &network->graph.links[path->links[i]];
-
-		if (i == 0)
-			names = with_item(names, json_string(network->nodes[link->from].name));
-		names = with_item(names, json_string(network->nodes[link->to].name));
-	}
-	return names;
 }
 
 static json_t *lsp_row(const struct daemon *daemon, uint32_t index)
@@ -56,7 +44,7 @@ static json_t *lsp_row(const struct daemon *daemon, uint32_t index)
 	                         ? json_null()
 	                         : json_string(router->config->lsps[config->backup].name));
 	lsp_find_exit(router, index, &exit);
-	row = with_exit(row, router->config, exit.nexthop, exit.labels, exit.n_labels);
+	row = with_exit(row, router, exit.nexthop, exit.labels, exit.n_labels);
 	row = with_rate(row, "bandwidth_bps",
 	                path && !is_slot ? lb_ledger_bandwidth_bps(router->ledger, index)
 	                                 : config->bandwidth_bps);

@@ -50,18 +50,33 @@ json_t *with_time(json_t *object, const char *key, uint64_t time_of_day_us)
 	return with_field(object, key, json_string(time_format(time_of_day_us, text)));
 }
 
-json_t *with_exit(json_t *object, const struct router_config *config, uint32_t index,
+json_t *with_exit(json_t *object, const struct router *router, uint32_t index,
                   const uint32_t *labels, uint32_t n_labels)
 {
 	json_t *port = json_null(), *via = json_null(), *out = json_null();
 	char text[IP_TEXT_SIZE];
 
 	if (index != CONFIG_NONE) {
-		port = json_string(config->ports[config->nexthops[index].port].name);
-		via = json_string(ip_address_format(&config->nexthops[index].address, text));
+		port = json_string(router->config->ports[router->nexthops[index].port].name);
+		via = json_string(ip_address_format(&router->nexthops[index].address, text));
 		out = json_array();
 		for (uint32_t i = 0; i < n_labels; i++)
 			out = with_item(out, json_integer(labels[i]));
 	}
 	return with_field(with_field(with_field(object, "port", port), "via", via), "out", out);
+}
+
+json_t *node_names(const struct topology *topology, const struct lb_path *path)
+{
+	json_t *names = json_array();
+
+	for (uint32_t i = 0; path && i < path->n_links; i++) {
+		const struct network *network = topology->network;
+		const struct lb_link *link = &network->graph.links[path->links[i]];
+
+		if (i == 0)
+			names = with_item(names, json_string(network->nodes[link->from].name));
+		names = with_item(names, json_string(network->nodes[link->to].name));
+	}
+	return names;
 }

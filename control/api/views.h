@@ -41,10 +41,13 @@ json_t *with_rate(json_t *object, const char *key, double bps);
 /* As the log has it. */
 json_t *with_time(json_t *object, const char *key, uint64_t time_of_day_us);
 /* `port`, `via` and `out`; all null if `nexthop` is CONFIG_NONE. */
-json_t *with_exit(json_t *object, const struct router_config *config, uint32_t nexthop,
+json_t *with_exit(json_t *object, const struct router *router, uint32_t nexthop,
                   const uint32_t *labels, uint32_t n_labels);
 
-/* Likewise, for an array. */
+/* Of a path, which may be NULL, in order. */
+json_t *node_names(const struct topology *topology, const struct lb_path *path);
+
+/* Like with_field(), for an array. */
 json_t *with_item(json_t *array, json_t *item);
 
 #endif

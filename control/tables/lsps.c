@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "control/bindings/bindings.h"
+#include "control/repair/repair.h"
 #include "control/tables/chosen.h"
 #include "control/tables/entries.h"
 #include "control/tables/nexthops.h"
@@ -123,6 +124,19 @@ static int publish_uses(struct router *router, const struct lsp *user, const str
 	return error;
 }
 
+/* A configured backup has the place that a bypass would take. */
+static int publish_bypass(struct router *router, uint32_t lsp, const struct lsp_exit *exit,
+                          unsigned flags)
+{
+	int error = 0;
+
+	if (router->config->lsps[lsp].backup != CONFIG_NONE)
+		return 0;
+	for (const struct lsp_use *use = &router->lsps[lsp].direct; use && !error; use = use->next)
+		error = repair_set_backup(router, use->path, exit, lsp_path(router, lsp), flags);
+	return error;
+}
+
 int lsp_publish(struct router *router, uint32_t index)
 {
 	struct lsp *lsp = &router->lsps[index];
@@ -132,7 +146,8 @@ int lsp_publish(struct router *router, uint32_t index)
 	lsp_find_exit(router, index, &exit);
 	lsp->nexthop = exit.nexthop;
 
-	int error = publish_uses(router, lsp, &exit, flags, dataplane_set_path);
+	int error = publish_uses(router, lsp, &exit, flags, dataplane_set_path)
+	                    ?: publish_bypass(router, index, &exit, flags);
 
 	for (const struct lsp *user = lsp->first_protected; user && !error;
 	     user = user->next_protected)

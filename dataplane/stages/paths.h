@@ -22,8 +22,11 @@ HOT bool path_works(const struct tables *tables, struct action path)
 	return (READ_ONCE(nexthop_of(tables, path)->health) & NEXTHOP_WORKS) == NEXTHOP_WORKS;
 }
 
-/* Finds what a path does now: its backup if that is healthier. Returns whether it is alive. */
-HOT bool load_path(const struct tables *tables, size_t path, struct action *action)
+/*
+ * Finds what a path does now: its backup if that is healthier. Returns whether it is alive. `entry`
+ * is the label that led here, or 0.
+ */
+HOT bool load_path(const struct tables *tables, size_t path, uint32_t entry, struct action *action)
 {
 	*action = action_load(tables->paths + path);
 	if (likely(path_is_alive(tables, *action)))
@@ -31,6 +34,9 @@ HOT bool load_path(const struct tables *tables, size_t path, struct action *acti
 
 	struct action backup = action_load(tables->backups + path);
 
+	if (action_kind(backup) == ACTION_SEND_BYPASS &&
+	    (entry & ENTRY_CLASS) == BYPASS_CLASS << ENTRY_CLASS_SHIFT)
+		return false;
 	if (path_is_alive(tables, backup)) {
 		*action = backup;
 		return true;
@@ -50,7 +56,7 @@ APART size_t find_detour(const struct tables *tables, struct group group, size_t
 		size_t path = group_path(tables, group, detour_bucket(bucket, i));
 		struct action action;
 
-		if (load_path(tables, path, &action))
+		if (load_path(tables, path, 0, &action))
 			return path;
 	}
 	return group_path(tables, group, bucket);
@@ -77,7 +83,7 @@ HOT struct fate send_in_group(struct context c, struct packet p, struct action b
 		if (c.express)
 			return stopped(VERDICT_UNUSUAL);
 		path = find_detour(c.tables, group, bucket);
-		load_path(c.tables, path, &action);
+		load_path(c.tables, path, 0, &action);
 	}
 
 	struct fate fate = send_on_path(c, p, path, action, binding, origin);
@@ -100,7 +106,7 @@ HOT struct fate forward_packet(struct context c, struct packet p, struct action 
 
 	struct action path;
 
-	load_path(c.tables, action_operand(action), &path);
+	load_path(c.tables, action_operand(action), origin == FROM_LABEL ? p.entry : 0, &path);
 	return send_on_path(c, p, action_operand(action), path, action, origin);
 }
 

@@ -150,6 +150,29 @@ APART struct fate send_with_entropy(struct burst *burst, struct packet p, struct
 	return fate;
 }
 
+/* The bypass's own labels are those that have a class in the table. They get that one alone. */
+APART struct fate send_on_bypass(struct burst *burst, struct packet p, struct action action,
+                                 enum origin origin)
+{
+	const struct context c = {burst, burst->tables, false};
+	const uint32_t *labels = &c.tables->stacks[action_operand(action)];
+	bool entropy = false;
+
+	for (size_t i = 0; i < action_depth(action); i++)
+		entropy |= labels[i] >> ENTRY_LABEL_SHIFT == LABEL_ENTROPY_INDICATOR;
+
+	struct fate fate = entropy ? send_with_entropy(burst, p, action, origin)
+	                           : send_labeled(c, p, action, origin, false);
+
+	for (size_t i = 0; was_sent(fate) && i < action_depth(action); i++) {
+		uint8_t *at = head_of(p) - (i + 1) * ENTRY_SIZE;
+
+		if (labels[i] & ENTRY_CLASS)
+			store_be32(at, (load_be32(at) & ~ENTRY_CLASS) | labels[i]);
+	}
+	return fate;
+}
+
 HOT struct fate send_ip(struct context c, struct packet p, struct action action, bool set_ttl,
                         const bool ipv6)
 {
@@ -198,6 +221,9 @@ HOT struct fate send_packet(struct context c, struct packet p, struct action act
 	if (action_kind(action) == ACTION_SEND_ENTROPY)
 		return c.express ? stopped(VERDICT_UNUSUAL)
 		                 : send_with_entropy(c.burst, p, action, origin);
+	if (action_kind(action) == ACTION_SEND_BYPASS)
+		return c.express ? stopped(VERDICT_UNUSUAL)
+		                 : send_on_bypass(c.burst, p, action, origin);
 	return stopped(action_operand(action));
 }
 
