@@ -140,35 +140,32 @@ static int round_off(struct lb_solver *solver, const struct level *level)
 	return err;
 }
 
-/* Returns 1 if it accepted new splits, and 0 if it went back to the old. */
-static int lower(struct lb_solver *solver, const struct level *level, bool forced, bool capped)
+/* Returns 1 if it got below the goal, and 0 if it went back to the kept splits. */
+static int lower(struct lb_solver *solver, const struct level *level, double goal, bool capped)
 {
-	double start = find_cost(solver, level);
-	/* A capped step need only lead toward a gain. */
-	double goal = forced || capped ? start : find_top(solver, -1) / (1 + level->band);
 	int err = descend(solver, level, goal, capped);
 
 	if (!err && find_cost(solver, level) < goal)
 		err = round_off(solver, level);
 	if (err)
 		return err;
-	if (find_cost(solver, level) >= goal) {
-		return_to(solver, LB_KEPT, capped);
-		return 0;
-	}
-	return 1;
+	if (find_cost(solver, level) < goal)
+		return 1;
+	return_to(solver, LB_KEPT, capped);
+	return 0;
 }
 
-/* The same, within the head ends' allowances. */
+/* The dead band judges the whole change. A capped step toward it need only gain something. */
 static int lower_within_caps(struct lb_solver *solver, const struct level *level, bool forced,
                              struct lb_joint *result)
 {
-	int lowered = lower(solver, level, forced, false);
+	double start = find_cost(solver, level);
+	int lowered = lower(solver, level,
+	                    forced ? start : find_top(solver, -1) / (1 + level->band), false);
 
 	if (lowered > 0 && !lb_solver_set_allowances(solver)) {
 		result->capped = true;
-		return_to(solver, LB_KEPT, true);
-		lowered = lower(solver, level, forced, true);
+		lowered = lb_solver_retreat(solver) ?: lower(solver, level, start, true);
 	}
 	for (uint32_t n = 0; n < solver->problem->graph->n_nodes; n++)
 		solver->allowance_bps[n] = INFINITY;

@@ -154,7 +154,7 @@ static void close_surplus(struct lb_choice *choice)
 			if (!smallest || option->in_force <= smallest->in_force)
 				smallest = option;
 		}
-		if (!smallest || n_used <= (choice->demand->max_paths ?: LB_MAX_PATHS))
+		if (!smallest || n_used <= lb_choice_most_paths(choice))
 			return;
 		smallest->closed = true;
 	}

@@ -164,6 +164,53 @@ bool lb_solver_set_allowances(struct lb_solver *solver)
 	return within;
 }
 
+static uint32_t count_used(const struct lb_choice *choice)
+{
+	uint32_t n_used = 0;
+
+	for (uint32_t p = 0;
+	     choice->demand->freedom != LB_JOINT_FIXED_PATHS && p < choice->n_options; p++)
+		n_used += choice->options[p].split[LB_TRIAL] > 0;
+	return n_used;
+}
+
+/* On its way it is on both its old paths and its new, which may be too many. */
+static void go_part_way(struct lb_choice *choice, double part)
+{
+	for (uint32_t p = 0; p < choice->n_options; p++) {
+		double *split = choice->options[p].split;
+
+		split[LB_TRIAL] = part * split[LB_BEST] + (1 - part) * split[LB_KEPT];
+	}
+	if (count_used(choice) > lb_choice_most_paths(choice))
+		for (uint32_t p = 0; p < choice->n_options; p++)
+			choice->options[p].split[LB_TRIAL] = choice->options[p].split[LB_KEPT];
+}
+
+int lb_solver_retreat(struct lb_solver *solver)
+{
+	size_t size = solver->problem->graph->n_nodes * sizeof(double);
+	double *after_bps = malloc(size);
+
+	if (!after_bps)
+		return -ENOMEM;
+	memcpy(after_bps, solver->allowance_bps, size);
+	lb_solver_copy(solver, LB_BEST, LB_TRIAL);
+	lb_solver_copy(solver, LB_TRIAL, LB_KEPT);
+	lb_solver_set_allowances(solver);
+	for (uint32_t c = 0; c < solver->n_choices; c++) {
+		uint32_t n = solver->choices[c].demand->from;
+		double before_bps = fmax(solver->allowance_bps[n], 0);
+
+		go_part_way(&solver->choices[c],
+		            after_bps[n] < 0 ? before_bps / (before_bps - after_bps[n]) : 1);
+	}
+	free(after_bps);
+	lb_solver_set_allowances(solver);
+	lb_solver_recount(solver);
+	return 0;
+}
+
 struct lb_option *lb_choice_add(struct lb_choice *choice, const struct lb_path *path)
 {
 	struct lb_option *options;
@@ -201,11 +248,5 @@ void lb_choice_prune(struct lb_choice *choice)
 
 bool lb_choice_has_room(const struct lb_choice *choice)
 {
-	uint32_t n_used = 0;
-
-	if (choice->demand->freedom == LB_JOINT_FIXED_PATHS)
-		return true;
-	for (uint32_t p = 0; p < choice->n_options; p++)
-		n_used += choice->options[p].split[LB_TRIAL] > 0;
-	return n_used < (choice->demand->max_paths ?: LB_MAX_PATHS);
+	return count_used(choice) < lb_choice_most_paths(choice);
 }

@@ -73,6 +73,8 @@ void lb_solver_recount(struct lb_solver *solver);
 void lb_solver_copy(struct lb_solver *solver, enum lb_splits to, enum lb_splits from);
 /* Sets the allowances to what `max_move` leaves beside the trial. False if that is overdrawn. */
 bool lb_solver_set_allowances(struct lb_solver *solver);
+/* Takes each overdrawn head end's trial back toward the kept splits, until it is not. */
+int lb_solver_retreat(struct lb_solver *solver);
 
 /* Finds or adds an option, which may move the others. NULL if memory runs out. */
 struct lb_option *lb_choice_add(struct lb_choice *choice, const struct lb_path *path);
@@ -89,6 +91,11 @@ static inline double lb_solver_utilization(const struct lb_solver *solver, uint3
 	return solver->failed[link]
 	               ? 0
 	               : solver->load_bps[link] / solver->problem->graph->links[link].capacity_bps;
+}
+
+static inline uint32_t lb_choice_most_paths(const struct lb_choice *choice)
+{
+	return choice->demand->max_paths ?: LB_MAX_PATHS;
 }
 
 /* How much of the traffic that is on an option's path has left it on trial. */

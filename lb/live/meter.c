@@ -18,6 +18,7 @@
 #define FORGOTTEN 0.02      /* of a packet */
 #define NEW_FLOWS 0.25      /* a rise in the unseen share that shows that the flows have changed */
 #define LARGE 4             /* times the grain */
+#define SILENT (0.05 / LB_BUCKETS) /* a share that counts for nothing */
 
 /* The share of the past to keep. */
 static double find_decay(const struct lb_meter *meter, double packets, double unseen)
@@ -136,6 +137,11 @@ static void list_buckets(const struct lb_meter *meter, struct bucket *list)
 	qsort(list, LB_BUCKETS, sizeof(*list), by_rank);
 }
 
+static bool is_wanted(const struct mover *mover, uint32_t member)
+{
+	return member < mover->n_members && mover->splits[member] > 0;
+}
+
 static uint32_t find_neediest(const struct mover *mover)
 {
 	uint32_t neediest = 0;
@@ -149,7 +155,7 @@ static uint32_t find_neediest(const struct mover *mover)
 
 /*
  * Hands buckets to the neediest member, if `fit` of each is within what the one has to give and the
- * other to take. A silent bucket goes along with its neighbors, for the sake of flows to come.
+ * other to take.
  */
 static void pass(struct mover *mover, const struct bucket *list, double fit, double least)
 {
@@ -157,12 +163,37 @@ static void pass(struct mover *mover, const struct bucket *list, double fit, dou
 		uint8_t *member = &mover->buckets->member[bucket->index];
 		uint32_t to = find_neediest(mover);
 
-		if (*member < mover->n_members && mover->splits[*member] > 0 &&
-		    fmin(mover->excess[*member], -mover->excess[to]) <
-		            fmax(fit * bucket->share, least))
+		if (bucket->share < SILENT)
+			continue;
+		if (is_wanted(mover, *member) && fmin(mover->excess[*member], -mover->excess[to]) <
+		                                         fmax(fit * bucket->share, least))
 			continue;
 		mover->excess[*member % LB_MAX_MEMBERS] -= bucket->share;
 		mover->excess[to] += bucket->share;
+		*member = (uint8_t)to;
+	}
+}
+
+/* For the sake of flows to come. */
+static void share_out_silent(struct mover *mover, const struct bucket *list)
+{
+	uint32_t counts[UINT8_MAX + 1] = {0}, quotas[UINT8_MAX + 1] = {0}, n_silent = 0, to = 0;
+	uint8_t *members = mover->buckets->member;
+
+	for (const struct bucket *bucket = list; bucket < list + LB_BUCKETS; bucket++) {
+		counts[members[bucket->index]] += bucket->share < SILENT;
+		n_silent += bucket->share < SILENT;
+	}
+	lb_apportion(mover->splits, mover->n_members, n_silent, quotas);
+	for (const struct bucket *bucket = list; bucket < list + LB_BUCKETS; bucket++) {
+		uint8_t *member = &members[bucket->index];
+
+		if (bucket->share >= SILENT || counts[*member] <= quotas[*member])
+			continue;
+		while (counts[to] >= quotas[to])
+			to++;
+		counts[*member]--;
+		counts[to]++;
 		*member = (uint8_t)to;
 	}
 }
@@ -179,13 +210,14 @@ int lb_meter_realize(const struct lb_meter *meter, struct lb_buckets *buckets, c
 
 	if (lb_apportion(splits, n_members, LB_BUCKETS, quotas) < 0)
 		return -EINVAL;
-	lb_meter_splits(meter, buckets, n_members, mover.excess);
 	for (uint32_t m = 0; m < n_members; m++)
 		total += splits[m];
-	for (uint32_t m = 0; m < n_members; m++)
-		mover.excess[m] -= splits[m] / total;
 
 	list_buckets(meter, list);
+	share_out_silent(&mover, list);
+	lb_meter_splits(meter, buckets, n_members, mover.excess);
+	for (uint32_t m = 0; m < n_members; m++)
+		mover.excess[m] -= splits[m] / total;
 	pass(&mover, list, 1, least);
 	pass(&mover, list, 0.51, least);
 

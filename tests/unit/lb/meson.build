@@ -11,7 +11,9 @@ foreach name : [
   'dlb',
   'follow',
   'ecmp',
+  'joint',
   'level',
+  'meter',
   'olp',
   'optimal',
   'paths',
@@ -26,12 +28,14 @@ foreach name : [
     suite: 'lb', timeout: 120)
 endforeach
 
-# It reads a published network, and skips that test where the file is absent.
-test('lb_placers',
-  executable('test_placers', 'test_placers.c',
-    c_args: '-DSHARED_DATA="@0@/../shared"'.format(meson.project_source_root()),
-    dependencies: [config_dep, cmocka]),
-  suite: 'lb', timeout: 120)
+# These read published networks, and skip such tests where the files are absent.
+foreach name : ['joint_networks', 'placers']
+  test('lb_' + name,
+    executable('test_' + name, 'test_' + name + '.c',
+      c_args: '-DSHARED_DATA="@0@/../shared"'.format(meson.project_source_root()),
+      dependencies: [config_dep, cmocka]),
+    suite: 'lb', timeout: 120)
+endforeach
 
 foreach name : ['flood', 'flood_faults']
   test('lb_' + name,

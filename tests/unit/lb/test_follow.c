@@ -116,6 +116,30 @@ static void ldm_takes_a_second_of_silence_for_the_end_of_a_flow(void **state)
 	testbed_free(bed);
 }
 
+/* From 70% and 30%, a third of the group must move. */
+static void a_cap_holds_for_any_algorithm_and_not_for_a_dead_member(void **state)
+{
+	const char *const names[] = {"evsr", "mate", "level", "level-local"};
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(names) / sizeof(names[0]); i++) {
+		struct testbed *bed = open_bed(names[i], 40 * M, 60 * M, 1);
+
+		assert_int_equal(testbed_balance(bed, 0), 0);
+		assert_true(lb_balancer_limit(bed->balancer, 1.5) < 0);
+		assert_int_equal(lb_balancer_limit(bed->balancer, 0), 0);
+		assert_int_equal(testbed_run(bed, 2), 0);
+		assert_int_equal(lb_balancer_limit(bed->balancer, 0.01), 0);
+		for (int round = 0; round < 100; round++)
+			assert_at_most(testbed_run(bed, 1), 0.01 * LB_BUCKETS);
+		assert_at_most(testbed_spread(bed), 0.03);
+		bed->members[0][1].dead = true;
+		testbed_run(bed, 1);
+		assert_int_equal(bed->members[0][1].n_buckets, 0);
+		testbed_free(bed);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -125,6 +149,7 @@ int main(void)
 		cmocka_unit_test(a_group_without_traffic_is_held_beside_a_busy_one),
 		cmocka_unit_test(ldm_shares_out_only_the_idle_buckets),
 		cmocka_unit_test(ldm_takes_a_second_of_silence_for_the_end_of_a_flow),
+		cmocka_unit_test(a_cap_holds_for_any_algorithm_and_not_for_a_dead_member),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
