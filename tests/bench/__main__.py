@@ -8,6 +8,7 @@ from typing import Protocol
 
 from tests.bench.failover import suite as failover
 from tests.bench.forwarding import suite as forwarding
+from tests.bench.network import suite as network
 from tests.bench.report import BenchError, Report
 from tests.bench.te import suite as te
 
@@ -20,7 +21,8 @@ class Suite(Protocol):
     def run(self, options: argparse.Namespace, report: Report) -> None: ...
 
 
-SUITES: dict[str, Suite] = {"forwarding": forwarding, "te": te, "failover": failover}
+SUITES: dict[str, Suite] = {"forwarding": forwarding, "te": te, "failover": failover,
+                            "network": network}
 DEFAULT_SUITE = "forwarding"
 
 
