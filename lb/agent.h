@@ -79,6 +79,7 @@ enum lb_agent_state {
 	X(RESUMED, "resumed", "these were its paths before a restart") \
 	X(FAILURE, "failure", "a link on its paths failed")            \
 	X(DRAIN, "drain", "a link on its paths is drained")            \
+	X(MTU, "mtu", "a link on its paths has too small an MTU")      \
 	X(JOINT, "joint", "by the head ends' joint solution")          \
 	X(LOCAL, "level-local", "by a step of level-local")
 
@@ -98,7 +99,7 @@ struct lb_agent_decision {
 	enum lb_agent_cause cause;
 	uint32_t
 		link; /* that failed or is drained, or else the hottest one it leaves; or LB_NONE */
-	double link_before, link_after;     /* that link's utilization: modeled, and expected */
+	double link_before, link_after;     /* that link's utilization; 0 for a forced move */
 	struct lb_joint_peak before, after; /* of the network; the links are LB_NONE if unknown */
 	bool capped;
 };
@@ -131,7 +132,7 @@ struct lb_agent_setup {
 	struct lb_agent_hooks hooks;
 };
 
-/* -EINVAL or -ENOMEM. The first lb_agent_run() gives each demand a route. */
+/* -EINVAL or -ENOMEM. The first lb_agent_run() routes each demand that is not OUTSIDE. */
 int lb_agent_create(const struct lb_agent_setup *setup, uint64_t now_us, struct lb_agent **agent);
 void lb_agent_free(struct lb_agent *agent);
 
