@@ -100,7 +100,7 @@ void lb_agent_free(struct lb_agent *agent)
 	if (agent->flood)
 		lb_flood_unsubscribe(agent->flood, agent);
 	lb_agent_job_free(agent->job);
-	lb_plan_release(&agent->plan);
+	lb_agent_plan_release(&agent->plan);
 	lb_demands_release(agent);
 	lb_atlas_release(&agent->atlas);
 	free(agent->watched);

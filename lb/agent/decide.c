@@ -4,8 +4,9 @@
  */
 #include "lb/agent/state.h"
 
-#define SAME_ADVICE 0.05 /* of the traffic: a withheld decision so like the last is not repeated \
-	                  */
+#define SAME_ADVICE                                                                  \
+	0.05 /* of the traffic: a withheld decision so like the last is not repeated \
+	      */
 
 static void decide(struct lb_agent *agent, struct lb_agent_decision decision,
                    const struct lb_agent_route *route)
@@ -30,7 +31,7 @@ static void decide(struct lb_agent *agent, struct lb_agent_decision decision,
 	lb_route_release(&busy);
 }
 
-void lb_decide_by_plan(struct lb_agent *agent, const struct lb_plan *plan,
+void lb_decide_by_plan(struct lb_agent *agent, const struct lb_agent_plan *plan,
                        enum lb_agent_cause cause)
 {
 	for (uint32_t m = 0; m < plan->n_moves; m++) {
@@ -81,16 +82,17 @@ static bool any_broken(const struct lb_agent *agent)
 }
 
 /* Solves for the router's own demands alone: by level-local, or else as the joint solver does. */
-static struct lb_plan solve_own(struct lb_agent *agent, const struct lb_snapshot *own, bool locally)
+static struct lb_agent_plan solve_own(struct lb_agent *agent, const struct lb_snapshot *own,
+                                      bool locally)
 {
 	struct lb_joint_problem problem = lb_snapshot_problem(own, &agent->atlas.graph);
-	struct lb_plan plan = {0};
+	struct lb_agent_plan plan = {0};
 	struct lb_joint solution;
 
 	if ((locally ? lb_joint_step_local(&problem, agent->steerable_bps, agent->offsets,
 	                                   &solution)
 	             : lb_joint_solve(&problem, &solution)) == 0) {
-		lb_plan_make(&plan, own, &agent->atlas.graph, &solution);
+		lb_agent_plan_make(&plan, own, &agent->atlas.graph, &solution);
 		lb_joint_release(&solution);
 	}
 	return plan;
@@ -115,7 +117,7 @@ void lb_decide_repairs(struct lb_agent *agent)
 		if (is_broken(agent, &agent->demands[own.notes[d].origin.index], &decision))
 			lb_snapshot_unpin(&own, d);
 
-	struct lb_plan plan = solve_own(agent, &own, false);
+	struct lb_agent_plan plan = solve_own(agent, &own, false);
 
 	for (uint32_t m = 0; m < plan.n_moves; m++) {
 		const struct lb_own_demand *demand = &agent->demands[plan.moves[m].decision.demand];
@@ -130,7 +132,7 @@ void lb_decide_repairs(struct lb_agent *agent)
 			agent->standing = false;
 		}
 	}
-	lb_plan_release(&plan);
+	lb_agent_plan_release(&plan);
 	lb_snapshot_release(&own);
 }
 
@@ -160,11 +162,11 @@ void lb_decide_locally(struct lb_agent *agent)
 		}
 	}
 	if (any) {
-		struct lb_plan plan = solve_own(agent, &own, true);
+		struct lb_agent_plan plan = solve_own(agent, &own, true);
 
 		agent->status.local_steps++;
 		lb_decide_by_plan(agent, &plan, LB_AGENT_CAUSE_LOCAL);
-		lb_plan_release(&plan);
+		lb_agent_plan_release(&plan);
 	}
 	lb_snapshot_release(&own);
 }

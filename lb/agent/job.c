@@ -11,7 +11,7 @@ struct lb_agent_job {
 	uint64_t digest, made_us;
 	bool solved;
 	struct lb_joint solution;
-	struct lb_plan plan;
+	struct lb_agent_plan plan;
 };
 
 struct lb_agent_job *lb_job_create(const struct lb_agent *agent, struct lb_snapshot *snapshot,
@@ -37,7 +37,7 @@ void lb_agent_job_free(struct lb_agent_job *job)
 		return;
 	if (job->solved)
 		lb_joint_release(&job->solution);
-	lb_plan_release(&job->plan);
+	lb_agent_plan_release(&job->plan);
 	lb_snapshot_release(&job->snapshot);
 	lb_graph_release(&job->graph);
 	free(job);
@@ -57,7 +57,7 @@ struct lb_agent_job *lb_agent_take_job(struct lb_agent *agent)
 void lb_agent_job_borrow(struct lb_agent_job *job, const struct lb_agent_job *solved)
 {
 	if (solved->solved && solved->digest == job->digest)
-		lb_plan_make(&job->plan, &job->snapshot, &job->graph, &solved->solution);
+		lb_agent_plan_make(&job->plan, &job->snapshot, &job->graph, &solved->solution);
 	job->plan.digest = job->digest;
 	lb_snapshot_release(&job->snapshot);
 }
@@ -82,9 +82,9 @@ void lb_agent_finish_job(struct lb_agent *agent, struct lb_agent_job *job, uint6
 	agent->status.solve_us = now_us - job->made_us;
 	agent->pace.solve_us[1] = agent->pace.solve_us[0];
 	agent->pace.solve_us[0] = agent->status.solve_us;
-	lb_plan_release(&agent->plan);
+	lb_agent_plan_release(&agent->plan);
 	agent->plan = job->plan;
-	job->plan = (struct lb_plan){0};
+	job->plan = (struct lb_agent_plan){0};
 	if (agent->job && agent->job->digest == job->digest) {
 		lb_agent_job_free(agent->job);
 		agent->job = NULL;

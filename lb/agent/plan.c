@@ -14,8 +14,9 @@ static double share_on(const struct lb_agent_route *route, uint32_t link)
 }
 
 /* Names the hottest link that the move takes traffic off. */
-static void explain(struct lb_move *move, const struct lb_snapshot *s, const struct lb_graph *graph,
-                    const struct lb_joint *solution, const struct lb_agent_route *old)
+static void explain(struct lb_agent_move *move, const struct lb_snapshot *s,
+                    const struct lb_graph *graph, const struct lb_joint *solution,
+                    const struct lb_agent_route *old)
 {
 	struct lb_agent_decision *decision = &move->decision;
 
@@ -36,14 +37,14 @@ static void explain(struct lb_move *move, const struct lb_snapshot *s, const str
 		}
 }
 
-int lb_plan_make(struct lb_plan *plan, const struct lb_snapshot *snapshot,
-                 const struct lb_graph *graph, const struct lb_joint *solution)
+int lb_agent_plan_make(struct lb_agent_plan *plan, const struct lb_snapshot *snapshot,
+                       const struct lb_graph *graph, const struct lb_joint *solution)
 {
 	uint32_t n_own = 0;
 
 	for (uint32_t d = 0; d < snapshot->n_demands; d++)
 		n_own += snapshot->demands[d].from == snapshot->self;
-	*plan = (struct lb_plan){.moves = calloc((size_t)n_own + 1, sizeof(*plan->moves))};
+	*plan = (struct lb_agent_plan){.moves = calloc((size_t)n_own + 1, sizeof(*plan->moves))};
 	if (!plan->moves)
 		return -ENOMEM;
 	for (uint32_t d = 0; d < snapshot->n_demands; d++) {
@@ -56,10 +57,10 @@ int lb_plan_make(struct lb_plan *plan, const struct lb_snapshot *snapshot,
 
 		struct lb_agent_route old = lb_route_of(demand);
 		struct lb_agent_route route = {solved->paths, solved->splits, solved->n_paths};
-		struct lb_move *move = &plan->moves[plan->n_moves++];
+		struct lb_agent_move *move = &plan->moves[plan->n_moves++];
 
 		if (lb_route_keep(&move->route, &route, snapshot->notes[d].fixed_paths) != 0) {
-			lb_plan_release(plan);
+			lb_agent_plan_release(plan);
 			return -ENOMEM;
 		}
 		move->decision = (struct lb_agent_decision){
@@ -75,10 +76,10 @@ int lb_plan_make(struct lb_plan *plan, const struct lb_snapshot *snapshot,
 	return 0;
 }
 
-void lb_plan_release(struct lb_plan *plan)
+void lb_agent_plan_release(struct lb_agent_plan *plan)
 {
 	for (uint32_t m = 0; m < plan->n_moves; m++)
 		lb_route_release(&plan->moves[m].route);
 	free(plan->moves);
-	*plan = (struct lb_plan){0};
+	*plan = (struct lb_agent_plan){0};
 }

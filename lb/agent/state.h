@@ -120,7 +120,7 @@ struct lb_agent {
 	uint64_t vote;
 	struct lb_agent_job *job; /* not yet taken */
 	bool job_out;
-	struct lb_plan plan;
+	struct lb_agent_plan plan;
 
 	struct lb_agent_status status;
 };
@@ -188,7 +188,7 @@ void lb_decide_resume(struct lb_agent *agent, const struct lb_record *paths,
                       const struct lb_record *demands);
 void lb_decide_repairs(struct lb_agent *agent);
 void lb_decide_locally(struct lb_agent *agent);
-void lb_decide_by_plan(struct lb_agent *agent, const struct lb_plan *plan,
+void lb_decide_by_plan(struct lb_agent *agent, const struct lb_agent_plan *plan,
                        enum lb_agent_cause cause);
 
 /* job.c. It takes the snapshot over, even if it returns NULL for lack of memory. */
