@@ -164,6 +164,7 @@ struct config_lsp {
 	double min_bandwidth_bps; /* auto-bandwidth's floor */
 	double max_bandwidth_bps; /* and its ceiling; infinity if there is none */
 	uint64_t interval_us;     /* between auto-bandwidth's adjustments */
+	uint64_t reoptimize_us;   /* between looks for a shorter path; 0: never */
 };
 
 struct config_member {

@@ -17,6 +17,7 @@
 #include "control/tables/nexthops.h"
 #include "control/te/balancing.h"
 #include "control/te/measure.h"
+#include "control/te/placement.h"
 #include "control/te/resizing.h"
 #include "dataplane/punt.h"
 
@@ -47,6 +48,7 @@ static void on_tick(evutil_socket_t fd, short what, void *argument)
 	host_follow_links(loop->daemon.host);
 	nexthops_end_holds(router, clock_now_us());
 	measure_slice(router, loop->n_ticks++ % TICKS_PER_SECOND, TICKS_PER_SECOND, clock_now_us());
+	placement_tick(router, clock_now_us());
 	router_catch_up(router);
 }
 
@@ -112,6 +114,8 @@ static int start_timers(struct loop *loop)
 
 	if (!error)
 		error = balancing_start(loop->daemon.router, loop->events, &loop->balancing);
+	if (!error)
+		error = placement_join(loop->daemon.router);
 	if (!error)
 		error = resizing_start(loop->daemon.router, loop->events, &loop->resizing);
 	on_tick(-1, 0, loop);
@@ -182,6 +186,7 @@ static void stop(struct loop *loop)
 	frr_free(loop->daemon.frr);
 	drains_free(loop->daemon.drains);
 	resizing_free(loop->resizing);
+	placement_leave(loop->daemon.router);
 	balancing_free(loop->balancing);
 	bfd_stop(loop->daemon.bfd);
 	sharing_free(loop->sharing);

@@ -53,13 +53,12 @@ struct lsp_use {
 };
 
 struct lsp {
-	struct lsp_use direct;     /* and, from there, all its uses */
-	uint32_t nexthop;          /* CONFIG_NONE while it has no path */
-	bool unpublished;          /* the data plane still has its former path */
-	char *trouble;             /* why it has no path, or cannot grow; or NULL */
-	const char *preempted_for; /* the LSP that took its path, until it has another */
+	struct lsp_use direct; /* and, from there, all its uses */
+	uint32_t nexthop;      /* CONFIG_NONE while it has no path */
+	bool unpublished;      /* the data plane still has its former path */
+	char *trouble;         /* why it has no path, or cannot grow; or NULL */
 	uint64_t reroutes;
-	struct chosen_path *chosen;  /* of a slot that is not empty */
+	struct chosen_path *chosen;  /* a computed LSP's or a slot's path in force */
 	struct lsp *first_protected; /* of the LSPs that have this one as their backup */
 	struct lsp *next_protected;  /* by the same backup as this one */
 };
@@ -86,13 +85,13 @@ struct router {
 	struct rib *rib;     /* learned routes and labels */
 	uint32_t next_group; /* to be refreshed */
 
-	struct topology *topology; /* these three are NULL without a network */
+	struct topology *topology; /* these four are NULL without a network */
 	struct repair *repair;
+	struct placement *placement;
 	struct lb_ledger *ledger;
 	struct candidates *candidates; /* NULL unless some group has `to` */
 	struct steering *steering;     /* NULL unless it is running */
-	uint32_t n_unplaced;
-	bool unpublished; /* some LSP or group is, or may be */
+	bool unpublished;              /* some LSP or group is, or may be */
 
 	struct lb_flood *flood; /* these two are NULL without `reports` */
 	struct bindings *bindings;

@@ -8,6 +8,7 @@
 #include "lb/placement.h"
 
 #define DEFAULT_PLACEMENT "dlb"
+#define MIN_REOPTIMIZE_US UINT64_C(100000)
 
 enum {
 	MAX_PLACERS = 64
@@ -24,6 +25,7 @@ enum {
 	AVOID,
 	MAX_HOPS,
 	MAX_DELAY,
+	REOPTIMIZE,
 	AUTO_BANDWIDTH,
 	INTERVAL,
 	MIN_BANDWIDTH,
@@ -47,6 +49,7 @@ static const struct key keys[N_KEYS] = {
 	[AVOID] = {.name = "avoid"},
 	[MAX_HOPS] = {.name = "max-hops"},
 	[MAX_DELAY] = {.name = "max-delay"},
+	[REOPTIMIZE] = {.name = "reoptimize"},
 	[AUTO_BANDWIDTH] = {.name = "auto-bandwidth"},
 	[INTERVAL] = {.name = "interval"},
 	[MIN_BANDWIDTH] = {.name = "min-bandwidth"},
@@ -78,6 +81,16 @@ static void read_priorities(const struct source *source, const struct value **gi
 		             setup);
 	lsp->setup_priority = setup;
 	lsp->hold_priority = hold;
+}
+
+static uint64_t read_reoptimize(const struct source *source, const struct value *value)
+{
+	uint64_t interval_us = DEFAULT_REOPTIMIZE_US;
+	bool on = true;
+
+	if (value && !value_is_bool(value, &on))
+		value_duration(source, value, MIN_REOPTIMIZE_US, MAX_INTERVAL_US, &interval_us);
+	return on ? interval_us : 0;
 }
 
 static const struct value *first_given(const struct value **given, uint32_t from)
@@ -136,6 +149,7 @@ static void read_keys(struct loader *loader, const struct value *entry, struct c
 	lsp->placement = read_placement(source, given[PLACEMENT]);
 	read_priorities(source, given, lsp);
 	lsp->limits = limits_read(loader, given[AVOID], given[MAX_HOPS], given[MAX_DELAY]);
+	lsp->reoptimize_us = read_reoptimize(source, given[REOPTIMIZE]);
 	value_bool(source, given[AUTO_BANDWIDTH], &lsp->auto_bandwidth);
 	lsp->interval_us = DEFAULT_LSP_INTERVAL_US;
 	value_duration(source, given[INTERVAL], MIN_INTERVAL_US, MAX_INTERVAL_US,

@@ -371,6 +371,10 @@ static void print_lsp(struct printer *printer, const struct config_lsp *lsp)
 		key_number(printer, "hold-priority", lsp->hold_priority);
 	if (lsp->limits)
 		print_limits(printer, lsp->limits);
+	if (lsp->reoptimize_us == 0)
+		key_word(printer, "reoptimize", "false");
+	else if (lsp->reoptimize_us != DEFAULT_REOPTIMIZE_US)
+		key_duration(printer, "reoptimize", lsp->reoptimize_us);
 	if (lsp->auto_bandwidth) {
 		key_word(printer, "auto-bandwidth", "true");
 		key_duration(printer, "interval", lsp->interval_us);

@@ -7,6 +7,7 @@
 #include "control/tables/groups.h"
 #include "control/tables/lsps.h"
 #include "control/tables/nexthops.h"
+#include "control/te/placement.h"
 #include "dataplane/totals.h"
 
 static json_t *with_traffic(json_t *row, double rate_bps, struct traffic traffic)
@@ -45,9 +46,7 @@ static json_t *lsp_row(const struct daemon *daemon, uint32_t index)
 	                         : json_string(router->config->lsps[config->backup].name));
 	lsp_find_exit(router, index, &exit);
 	row = with_exit(row, router, exit.nexthop, exit.labels, exit.n_labels);
-	row = with_rate(row, "bandwidth_bps",
-	                path && !is_slot ? lb_ledger_bandwidth_bps(router->ledger, index)
-	                                 : config->bandwidth_bps);
+	row = with_rate(row, "bandwidth_bps", placement_bandwidth_bps(router, index));
 	row = with_traffic(row, lsp_rate_bps(router, index), lsp_traffic(router, index));
 	return with_count(row, "reroutes", router->lsps[index].reroutes);
 }

@@ -9,6 +9,8 @@
 #include "control/replay/outputs.h"
 #include "control/replay/summary.h"
 #include "control/router.h"
+#include "control/tables/groups.h"
+#include "control/te/placement.h"
 #include "dataplane/offline.h"
 
 static int create_router(const struct router_config *config, struct router **router)
@@ -18,7 +20,12 @@ static int create_router(const struct router_config *config, struct router **rou
 	for (uint32_t i = 0; i < config->n_ports; i++)
 		facts[i] = (struct port_facts){port_default_mac(config, i), config->ports[i].mtu,
 		                               config->ports[i].mpls_mtu, true, 0};
-	return router_create(config, facts, 1, NULL, router);
+
+	int error = router_create(config, facts, 1, NULL, router) ?: placement_go_alone(*router);
+
+	while (!error && (error = groups_refresh(*router)) == -EAGAIN)
+		error = 0;
+	return error;
 }
 
 static int pump(struct inputs *inputs, struct offline *offline)

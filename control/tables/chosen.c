@@ -16,17 +16,35 @@ static uint32_t slot_of(const struct router *router, uint32_t group, uint32_t me
 	return router->config->groups[group].members[member].lsp;
 }
 
+struct chosen_path *chosen_make(const struct lb_path *path)
+{
+	const size_t size = path->n_links * sizeof(*path->links);
+	struct chosen_path *chosen = calloc(1, sizeof(*chosen) + size);
+
+	if (!chosen)
+		return NULL;
+	chosen->path = (struct lb_path){memcpy(chosen->links, path->links, size), path->n_links};
+	chosen->exit.nexthop = CONFIG_NONE;
+	return chosen;
+}
+
+void chosen_discard(struct router *router, struct chosen_path *chosen)
+{
+	if (chosen)
+		bindings_release(router, &chosen->claim);
+	free(chosen);
+}
+
 static void empty(struct router *router, uint32_t slot)
 {
 	struct chosen_path *chosen = router->lsps[slot].chosen;
 
 	router->lsps[slot].chosen = NULL;
 	lsp_publish(router, slot);
-	bindings_release(router, &chosen->claim);
-	free(chosen);
+	chosen_discard(router, chosen);
 }
 
-static int label(struct router *router, uint32_t slot)
+int chosen_label(struct router *router, uint32_t slot)
 {
 	struct chosen_path *chosen = router->lsps[slot].chosen;
 	struct lsp_exit exit;
@@ -42,18 +60,15 @@ static int label(struct router *router, uint32_t slot)
 
 static int fill(struct router *router, uint32_t slot, const struct lb_path *path)
 {
-	const size_t size = path->n_links * sizeof(*path->links);
-	struct chosen_path *chosen = calloc(1, sizeof(*chosen) + size);
+	struct chosen_path *chosen = chosen_make(path);
 
 	if (!chosen)
 		return -ENOMEM;
-	chosen->path = (struct lb_path){memcpy(chosen->links, path->links, size), path->n_links};
-	chosen->exit.nexthop = CONFIG_NONE;
 	if (router->lsps[slot].chosen)
 		empty(router, slot);
 	router->lsps[slot].chosen = chosen;
 
-	int error = label(router, slot);
+	int error = chosen_label(router, slot);
 
 	if (!error || error == -EINPROGRESS)
 		return 0;
@@ -122,11 +137,11 @@ void chosen_relabel(struct router *router)
 {
 	for (uint32_t i = router->config->n_named_lsps; i < router->config->n_lsps; i++) {
 		if (router->lsps[i].chosen)
-			label(router, i);
+			chosen_label(router, i);
 	}
 }
 
-static bool renumber(struct chosen_path *chosen, const uint32_t *links)
+bool chosen_renumber_path(struct chosen_path *chosen, const uint32_t *links)
 {
 	for (uint32_t i = 0; i < chosen->path.n_links; i++) {
 		chosen->links[i] = links[chosen->links[i]];
@@ -139,7 +154,8 @@ static bool renumber(struct chosen_path *chosen, const uint32_t *links)
 void chosen_renumber(struct router *router, const uint32_t *links)
 {
 	for (uint32_t i = router->config->n_named_lsps; i < router->config->n_lsps; i++) {
-		if (router->lsps[i].chosen && !renumber(router->lsps[i].chosen, links)) {
+		if (router->lsps[i].chosen &&
+		    !chosen_renumber_path(router->lsps[i].chosen, links)) {
 			empty(router, i);
 			router->unpublished = true;
 		}
@@ -151,9 +167,7 @@ void chosen_free(struct router *router)
 {
 	for (uint32_t i = router->config->n_named_lsps; router->lsps && i < router->config->n_lsps;
 	     i++) {
-		if (router->lsps[i].chosen)
-			bindings_release(router, &router->lsps[i].chosen->claim);
-		free(router->lsps[i].chosen);
+		chosen_discard(router, router->lsps[i].chosen);
 		router->lsps[i].chosen = NULL;
 	}
 }

@@ -18,6 +18,14 @@ struct chosen_path {
 	uint32_t links[];
 };
 
+/* These four serve computed LSPs too. A new one has a copy of the path, and no labels yet. */
+struct chosen_path *chosen_make(const struct lb_path *path);
+void chosen_discard(struct router *router, struct chosen_path *chosen);
+/* Looks up the labels of an LSP's path, and publishes them if they have changed. */
+int chosen_label(struct router *router, uint32_t lsp);
+/* False if one of its links is gone. */
+bool chosen_renumber_path(struct chosen_path *chosen, const uint32_t *links);
+
 /*
  * Finds the slot that has this path, or gives it to an empty one. It gets no buckets by that.
  * Returns the member's number, or a negative errno.

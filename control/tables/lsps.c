@@ -41,25 +41,9 @@ void lsps_free(struct router *router)
 	free(router->lsps);
 }
 
-/* The first link needs no label. The pipe model has no penultimate-hop pop, so the tail does. */
-static void follow_path(const struct topology *topology, const struct config_target *target,
-                        const struct lb_path *path, struct lsp_exit *exit)
-{
-	const struct network *network = topology->network;
-	uint32_t tail = network->graph.links[path->links[path->n_links - 1]].to;
-
-	exit->nexthop = topology->links[path->links[0]].nexthop;
-	for (uint32_t i = 1; i < path->n_links; i++)
-		exit->labels[exit->n_labels++] = network->links[path->links[i]].label;
-	if (target->ttl_model == CONFIG_TTL_PIPE)
-		exit->labels[exit->n_labels++] = network->nodes[tail].label;
-}
-
 const struct lb_path *lsp_path(const struct router *router, uint32_t lsp)
 {
-	if (router->lsps[lsp].chosen)
-		return &router->lsps[lsp].chosen->path;
-	return router->ledger ? lb_ledger_path(router->ledger, lsp) : NULL;
+	return router->lsps[lsp].chosen ? &router->lsps[lsp].chosen->path : NULL;
 }
 
 uint32_t lsp_labels_beneath(const struct config_target *target)
@@ -102,8 +86,6 @@ void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *e
 				config->out_labels[target->out + exit->n_labels];
 	} else if (router->lsps[lsp].chosen) {
 		*exit = router->lsps[lsp].chosen->exit;
-	} else if (lb_ledger_path(router->ledger, lsp)) {
-		follow_path(router->topology, target, lb_ledger_path(router->ledger, lsp), exit);
 	}
 }
 

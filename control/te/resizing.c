@@ -44,10 +44,10 @@ static void adjust(struct resizing *entry, uint64_t now_us)
 	double measured_bps =
 		rate_update(&entry->rate, lsp_traffic(router, entry->lsp).bytes, now_us);
 
-	if (!lb_ledger_path(router->ledger, entry->lsp))
+	if (!placement_is_steady(router, entry->lsp))
 		return;
 
-	double reserved_bps = lb_ledger_bandwidth_bps(router->ledger, entry->lsp);
+	double reserved_bps = placement_bandwidth_bps(router, entry->lsp);
 	double wanted_bps = lb_auto_bandwidth(reserved_bps, measured_bps, config->min_bandwidth_bps,
 	                                      config->max_bandwidth_bps);
 	bool may_reroute =

@@ -1,0 +1,154 @@
+/*
+ * LSPs leave links that fail or are drained, and keep their paths when the network is replaced.
+ */
+#include <errno.h>
+#include <stdio.h>
+
+#include "control/tables/chosen.h"
+#include "control/te/placement/state.h"
+
+uint32_t links_find_obstacle(const struct topology *topology, const struct lb_path *path)
+{
+	uint32_t closed = LB_NONE;
+
+	for (uint32_t i = 0; i < path->n_links; i++) {
+		if (topology->links[path->links[i]].failed)
+			return path->links[i];
+		if (closed == LB_NONE && topology->closed[path->links[i]])
+			closed = path->links[i];
+	}
+	return closed;
+}
+
+/*
+ * With nowhere to go, it is better off where it is: a drained link still works, and a failed one
+ * may have a bypass. But if no route is left at all, its backup or its group must take over. On a
+ * link of our own they do that anyway.
+ */
+static void evacuate(struct placement *placement, uint32_t lsp, uint32_t link)
+{
+	const struct topology *topology = placement->router->topology;
+	struct booking *booking = &placement->bookings[lsp];
+	const struct topology_link *state = &topology->links[link];
+	struct phrase name = words_for_link(placement, link);
+	const char *kind = state->failed ? "failed" : state->drained ? "drained" : "unusable";
+	char why[sizeof(name) + 64], lament[sizeof(name) + 64];
+	enum lb_rejection rejection;
+
+	snprintf(why, sizeof(why), "to leave the %s link %s", kind, name.text);
+	snprintf(lament, sizeof(lament), "cannot leave the %s link %s with", kind, name.text);
+	if (request_move(placement, lsp, true, why, lament, &rejection) != -ENOSPC)
+		return;
+
+	bool cut_off =
+		state->failed && !topology_is_own(topology, link) &&
+		(rejection == LB_REJECTED_CONSTRAINTS || rejection == LB_REJECTED_UNREACHABLE);
+	bool goes_down = cut_off || booking->ousted || !booking->held.path ||
+	                 (!state->failed && !state->drained);
+
+	if (goes_down || !booking->stranded)
+		words_note(placement, lsp, (struct decision){.warning = true}, "%s, and %s",
+		           goes_down ? "down" : "stays",
+		           placement->router->lsps[lsp].trouble ?: why);
+	booking->stranded = true;
+	if (goes_down)
+		change_drop(placement, lsp);
+}
+
+static void look_at(struct placement *placement, uint32_t lsp)
+{
+	const struct topology *topology = placement->router->topology;
+	struct booking *booking = &placement->bookings[lsp];
+	uint32_t link = links_find_obstacle(topology, booking->wanted.path);
+
+	if (link != LB_NONE && booking->changing && booking->held.path && !booking->ousted) {
+		change_abandon(placement, lsp);
+		link = links_find_obstacle(topology, booking->wanted.path);
+	}
+	if (link != LB_NONE) {
+		evacuate(placement, lsp, link);
+	} else if (booking->stranded) {
+		booking->stranded = false;
+		words_set_trouble(placement, lsp, NULL);
+	}
+}
+
+/* The strongest choose first. */
+void links_evacuate(struct placement *placement)
+{
+	for (uint8_t priority = 0; priority < LB_PRIORITIES; priority++)
+		for (uint32_t i = 0; i < placement->n_bookings; i++)
+			if (placement->bookings[i].wanted.path &&
+			    config_of(placement, i)->setup_priority == priority)
+				look_at(placement, i);
+}
+
+static void react(struct placement *placement, bool any_opened)
+{
+	placement->epoch++;
+	if (!placement->begun || !placement->router->ledger)
+		return;
+	if (placement->flood && placement->unjudged)
+		claims_judge(placement);
+	links_evacuate(placement);
+	changes_finish(placement);
+	if (any_opened) {
+		requests_retry(placement);
+		reoptimize_soon(placement);
+	}
+	claims_publish(placement);
+}
+
+void links_on_change(void *context, const bool *changed)
+{
+	struct placement *placement = context;
+	const struct topology *topology = placement->router->topology;
+	bool any_opened = false;
+
+	for (uint32_t i = 0; i < topology->network->graph.n_links; i++)
+		any_opened |= changed[i] && !topology->closed[i];
+	react(placement, any_opened);
+}
+
+/* Books the path in force on the new ledger. A change that was under way is forgotten. */
+static bool carry_over(struct placement *placement, uint32_t lsp, const uint32_t *links)
+{
+	struct router *router = placement->router;
+	struct booking *booking = &placement->bookings[lsp];
+	struct chosen_path *chosen = router->lsps[lsp].chosen;
+
+	if (!chosen || !router->ledger || !chosen_renumber_path(chosen, links))
+		return false;
+	booking->held.path = &chosen->path;
+	booking->refused = NULL;
+	change_abandon(placement, lsp);
+	booking->held.path = booking->wanted.path = lb_ledger_path(router->ledger, lsp);
+	return booking->held.path != NULL;
+}
+
+/* An LSP whose path is gone is published as down only if it has found no other by the next tick. */
+void links_on_replacement(void *context, const struct topology_replacement *replacement)
+{
+	struct placement *placement = context;
+	struct router *router = placement->router;
+
+	lb_ledger_free(router->ledger);
+	requests_open_ledger(placement);
+	for (uint32_t i = 0; i < placement->n_bookings; i++) {
+		struct booking *booking = &placement->bookings[i];
+		bool was_up = booking->held.path != NULL;
+
+		if (!booking->wanted.path || carry_over(placement, i, replacement->links))
+			continue;
+		booking_forget(placement, i);
+		booking->uprooted = was_up;
+		router->lsps[i].unpublished = router->unpublished = true;
+		if (was_up)
+			words_note(placement, i, (struct decision){.warning = true},
+			           "a link of its path is no longer in the network");
+	}
+	changes_relabel(placement);
+	react(placement, true);
+	for (uint32_t i = 0; i < placement->n_bookings; i++)
+		placement->bookings[i].uprooted = false;
+}
