@@ -29,6 +29,7 @@ config_sources = files(
   'router/bfd.c',
   'router/device.c',
   'router/fecs.c',
+  'router/flowlets.c',
   'router/frr.c',
   'router/groups.c',
   'router/icmp.c',

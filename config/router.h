@@ -34,6 +34,7 @@ enum {
 	CONFIG_MAX_BALANCED_GROUPS = 1 << 14,
 	CONFIG_MAX_MEMBERS = 64,
 	CONFIG_MAX_TOTAL_MEMBERS = 1 << 21,
+	CONFIG_MAX_FLOWLET_DEADLINE_US = 5000000,
 	CONFIG_MAX_ROUTES = 1 << 21,
 	CONFIG_MAX_PORT_ADDRESSES = 64,
 	CONFIG_MAX_CORE = 1023,
@@ -173,6 +174,13 @@ struct config_member {
 	double stated_weight; /* as in the file, or the LSP's bandwidth */
 };
 
+/* Both are 0 if buckets move at once. */
+struct config_flowlets {
+	uint64_t gap_us;
+	uint64_t deadline_us; /* so long after a table, its buckets may still use their old members
+	                       */
+};
+
 struct config_group {
 	const char *name;
 	uint32_t line;
@@ -187,6 +195,7 @@ struct config_group {
 	const char *balance; /* "auto", or a name from the table of algorithms in lb/ */
 	const struct lb_splitter *splitter; /* NULL if the weights are static */
 	double parameters[LB_MAX_SPLIT_PARAMETERS];
+	struct config_flowlets flowlets;
 	uint64_t interval_us;
 };
 

@@ -1,6 +1,6 @@
 /*
  * The fast path's interface: a burst of frames goes in, and each comes out rewritten in an
- * interface's outbox, or among the stops. It touches no device and frees no frame, so workers
+ * interface's outbox, among the stops, or shed. It touches no device and frees no frame, so workers
  * and offline runs share all of it.
  *
  * A `struct burst` belongs to one thread.
@@ -50,8 +50,11 @@ struct burst {
 	struct counters counters;
 	const struct tables *tables;
 
-	/* The frames that are being forwarded, and how many of them and of their bytes have been.
-	 */
+	/* The caller's clock, which it sets with burst_set_time(). */
+	uint64_t now_ns;
+	uint32_t now_us;
+
+	/* The caller receives into `frames`. So many of them and of their bytes are done. */
 	const struct interface *interface;
 	size_t n_frames, n_done;
 	uint64_t received_bytes;
@@ -60,8 +63,9 @@ struct burst {
 	union exit exits[BURST_SIZE];
 
 	/* The results, which the caller takes with burst_outbox() and then clears. */
-	uint32_t n_stops, n_outboxes;
+	uint32_t n_stops, n_shed, n_outboxes;
 	struct stop stops[BURST_SIZE];
+	struct rte_mbuf *shed[BURST_SIZE]; /* dropped, and counted already */
 	uint16_t outbox_interfaces[BURST_SIZE];
 	struct rte_mbuf *outboxes[BURST_SIZE][BURST_SIZE];
 
@@ -70,7 +74,14 @@ struct burst {
 	uint64_t bytes[MAX_INTERFACES];
 
 	struct mailbox mailbox;
+	struct flowlet flowlets[MAX_METERS][BUCKET_COUNT];
 };
+
+static inline void burst_set_time(struct burst *burst, uint64_t now_ns)
+{
+	burst->now_ns = now_ns;
+	burst->now_us = now_ns / 1000;
+}
 
 static inline __attribute__((always_inline)) void
 burst_add(struct burst *burst, size_t interface, struct rte_mbuf **mbufs, size_t n, size_t bytes)
@@ -113,6 +124,7 @@ static inline struct outbox burst_outbox(struct burst *burst, unsigned index)
 static inline void burst_clear(struct burst *burst)
 {
 	burst->n_stops = 0;
+	burst->n_shed = 0;
 	burst->n_outboxes = 0;
 }
 

@@ -12,6 +12,7 @@
 
 #include "dataplane/action.h"
 #include "dataplane/capacity.h"
+#include "dataplane/flowlets.h"
 
 struct dataplane;
 
@@ -111,12 +112,13 @@ int dataplane_add_meter(struct dataplane *dataplane, uint16_t *meter);
 
 struct group_settings {
 	uint32_t first_path;
-	const uint8_t *buckets; /* BUCKET_COUNT member numbers, which are copied */
-	uint16_t meter;         /* or 0 */
-	bool any_alive;         /* workers then look for one when a bucket's own is not */
+	const uint8_t *buckets;           /* BUCKET_COUNT member numbers, which are copied */
+	uint16_t meter;                   /* or 0 */
+	bool any_alive;                   /* workers then look for one when a bucket's own is not */
+	struct flowlet_settings flowlets; /* which need a meter */
 };
 
-/* A group must be set before an action names it. */
+/* A group must be set before an action names it. -EINVAL for flowlets that cannot be kept. */
 int dataplane_set_group(struct dataplane *dataplane, uint32_t group,
                         const struct group_settings *settings);
 /* Valid until the group is next set. */

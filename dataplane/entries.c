@@ -121,11 +121,11 @@ static int replace(struct dataplane *dataplane, struct action *entry, struct act
 	return finish(dataplane, error, action, replaced);
 }
 
-/* Gives memory to the same part of every worker's counters. */
+/* Gives memory to the same part of every worker's burst. */
 static void populate(struct dataplane *dataplane, size_t offset, size_t size)
 {
 	for (unsigned i = 0; i < dataplane->n_workers; i++)
-		region_populate((char *)&dataplane->workers[i].burst->counters + offset, size);
+		region_populate((char *)dataplane->workers[i].burst + offset, size);
 }
 
 static void populate_once(struct dataplane *dataplane, bool *pages, size_t table, uint32_t index)
@@ -139,7 +139,8 @@ int dataplane_set_label(struct dataplane *dataplane, uint32_t label, struct acti
 {
 	if (label < LABEL_FIRST_ORDINARY || label >= MAX_LABELS)
 		return finish(dataplane, -EINVAL, action, action);
-	populate_once(dataplane, dataplane->label_pages, offsetof(struct counters, labels), label);
+	populate_once(dataplane, dataplane->label_pages, offsetof(struct burst, counters.labels),
+	              label);
 	if (action_kind(dataplane->tables->labels[label]) == ACTION_NONE)
 		note_size(dataplane, LARGE_LABELS, ++dataplane->labels_added > CACHED_LABELS);
 	return replace(dataplane, &dataplane->tables->labels[label], action);
@@ -219,8 +220,8 @@ int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first
 	int error = slots_take(&dataplane->paths, n, first);
 
 	for (unsigned i = 0; !error && i < n; i++) {
-		populate_once(dataplane, dataplane->path_pages, offsetof(struct counters, paths),
-		              *first + i);
+		populate_once(dataplane, dataplane->path_pages,
+		              offsetof(struct burst, counters.paths), *first + i);
 		action_publish(&dataplane->tables->paths[*first + i],
 		               action_make(ACTION_DROP, 0, DROP_LSP_DOWN));
 	}
@@ -271,10 +272,25 @@ int dataplane_add_meter(struct dataplane *dataplane, uint16_t *meter)
 
 	if (error)
 		return error;
-	populate(dataplane, offsetof(struct counters, bucket_bytes) + index * size, size);
+	populate(dataplane, offsetof(struct burst, counters.bucket_bytes) + index * size, size);
 	note_size(dataplane, LARGE_BUCKETS, index > CACHED_BUCKET_TABLES);
 	*meter = index;
 	return 0;
+}
+
+/* A worker that sees these with the table before them only moves a bucket sooner or later. */
+static void set_flowlets(struct dataplane *dataplane, const struct group_settings *settings)
+{
+	struct flowlet_settings *entry = &dataplane->tables->flowlets[settings->meter];
+	const size_t size = sizeof(struct flowlet[BUCKET_COUNT]);
+
+	if (!entry->gap_us)
+		populate(dataplane, offsetof(struct burst, flowlets) + settings->meter * size,
+		         size);
+	WRITE_ONCE(dataplane->tables->any_flowlets, true);
+	WRITE_ONCE(entry->gap_us, settings->flowlets.gap_us);
+	WRITE_ONCE(entry->deadline_us, settings->flowlets.deadline_us);
+	WRITE_ONCE(entry->may_linger, settings->flowlets.may_linger);
 }
 
 int dataplane_set_group(struct dataplane *dataplane, uint32_t index,
@@ -282,15 +298,23 @@ int dataplane_set_group(struct dataplane *dataplane, uint32_t index,
 {
 	struct group *entry = &dataplane->tables->groups[index];
 	uint32_t table, old_table = group_bucket_table(*entry);
+	bool flowlets = settings->flowlets.gap_us > 0;
+
+	if (flowlets &&
+	    (!settings->meter || settings->flowlets.deadline_us > FLOWLET_MAX_DEADLINE_US))
+		return -EINVAL;
+
 	int error = rcu_reserve(&dataplane->rcu, 1);
 
 	if (!error)
 		error = bucket_store_get(&dataplane->buckets, settings->buckets, &table);
 	if (error)
 		return error;
+	if (flowlets)
+		set_flowlets(dataplane, settings);
 
-	struct group group =
-		group_make(settings->first_path, table, settings->meter, settings->any_alive);
+	struct group group = group_make(settings->first_path, table, settings->meter, flowlets,
+	                                settings->any_alive);
 
 	__atomic_store_n(&entry->word, group.word, __ATOMIC_RELEASE);
 	note_size(dataplane, LARGE_BUCKETS, table > CACHED_BUCKET_TABLES);

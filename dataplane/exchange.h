@@ -32,7 +32,6 @@ struct exchange {
 struct mailbox {
 	struct exchange *exchange;
 	uint64_t due_ns[PUNT_KIND_COUNT]; /* when each kind's rate limit will have recovered */
-	unsigned n_unanswered; /* frames of the last burst that expired past the limit on errors */
 	struct channel punts[PUNT_KIND_COUNT];
 	struct channel injections[CLIENT_COUNT];
 };

@@ -13,9 +13,8 @@ struct tables;
 /* The same source, compiled for one kind of CPU. */
 struct fast_path {
 	const char *name;
-	/* Forwards from 1 to BURST_SIZE frames that arrived on a device's interface. */
-	void (*forward)(struct burst *burst, unsigned interface, struct rte_mbuf **mbufs,
-	                unsigned n);
+	/* Forwards from 1 to BURST_SIZE of the burst's `frames`, which came by a device. */
+	void (*forward)(struct burst *burst, unsigned interface, unsigned n);
 	/* Forwards the frame that the burst's next stop describes, wherever it came from. */
 	void (*forward_injected)(struct burst *burst);
 	/* Finds each frame's bucket, which is the same for all of a flow, and changes nothing. */

@@ -10,12 +10,15 @@
  *               |     |     |                  |
  *               +-> route --+------------------+
  */
+#include "dataplane/stages/book.h"
 #include "dataplane/stages/express.h"
 #include "dataplane/stages/fetch.h"
+#include "dataplane/stages/shed.h"
 
-HOT struct context context_of(struct burst *burst, const bool express)
+HOT struct context express_context(struct burst *burst, const bool flowlets)
 {
-	return (struct context){burst, burst->tables, express};
+	return (struct context){
+		.burst = burst, .tables = burst->tables, .express = true, .flowlets = flowlets};
 }
 
 HOT uint16_t type_of(const struct rte_mbuf *mbuf)
@@ -29,7 +32,7 @@ HOT uint16_t type_of(const struct rte_mbuf *mbuf)
  * The lanes look ahead to frames, and for a run of labeled ones to labels and paths too. This
  * fetches what that would miss. Returns whether it has left those tables to the lane.
  */
-APART bool fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n)
+APART bool fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n, bool may_leave)
 {
 	unsigned large = READ_ONCE(burst->tables->large);
 	size_t first = RTE_MIN(n, (size_t)AHEAD_FRAME);
@@ -38,12 +41,12 @@ APART bool fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n)
 	if (!large)
 		return false;
 
-	bool leave = n > first && !(large & (LARGE_BUCKETS | LARGE_ROUTES)) &&
+	bool leave = may_leave && n > first && !(large & (LARGE_BUCKETS | LARGE_ROUTES)) &&
 	             type_of(mbufs[0]) == TYPE_MPLS;
 
 	if (!leave)
 		fetch_frames(mbufs + first, n - first, true);
-	fetch_from_tables(context_of(burst, false), mbufs, leave ? first : n, large);
+	fetch_from_tables(full_context(burst), mbufs, leave ? first : n, large);
 	return leave;
 }
 
@@ -59,7 +62,7 @@ HOT void note_fate(struct context c, struct fate fate)
 
 APART void full_lane(struct burst *burst, struct rte_mbuf *mbuf)
 {
-	struct context c = context_of(burst, false);
+	struct context c = full_context(burst);
 
 	*stop_of(c) = (struct stop){.mbuf = mbuf, .mode = INJECT_RESUMED};
 	note_fate(c, classify_fully(c, burst->interface, mbuf));
@@ -67,63 +70,105 @@ APART void full_lane(struct burst *burst, struct rte_mbuf *mbuf)
 
 static void forward_injected(struct burst *burst)
 {
-	struct context c = context_of(burst, false);
+	struct context c = full_context(burst);
 
 	note_fate(c, classify_injected(c, stop_of(c)));
 }
 
-APART void express_mpls(struct burst *burst)
+APART bool express_mpls(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_MPLS, false);
+	return run_express(express_context(burst, false), TYPE_MPLS, false);
 }
 
-APART void express_mpls_fetching(struct burst *burst)
+APART bool express_mpls_fetching(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_MPLS, true);
+	return run_express(express_context(burst, false), TYPE_MPLS, true);
 }
 
-APART void express_ipv4(struct burst *burst)
+APART bool express_ipv4(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_IPV4, false);
+	return run_express(express_context(burst, false), TYPE_IPV4, false);
 }
 
-APART void express_ipv6(struct burst *burst)
+APART bool express_ipv6(struct burst *burst)
 {
-	run_express(context_of(burst, true), TYPE_IPV6, false);
+	return run_express(express_context(burst, false), TYPE_IPV6, false);
 }
 
-static void forward(struct burst *burst, unsigned interface, struct rte_mbuf **mbufs, unsigned n)
+APART bool express_mpls_flowlets(struct burst *burst)
 {
+	return run_express(express_context(burst, true), TYPE_MPLS, false);
+}
+
+APART bool express_ipv4_flowlets(struct burst *burst)
+{
+	return run_express(express_context(burst, true), TYPE_IPV4, false);
+}
+
+APART bool express_ipv6_flowlets(struct burst *burst)
+{
+	return run_express(express_context(burst, true), TYPE_IPV6, false);
+}
+
+struct lanes {
+	bool (*mpls)(struct burst *burst);
+	bool (*ipv4)(struct burst *burst);
+	bool (*ipv6)(struct burst *burst);
+};
+
+/* Fetches for the burst, and returns the variants of the express lane that are to follow. */
+HOT struct lanes prepare(struct burst *burst)
+{
+	bool flowlets = READ_ONCE(burst->tables->any_flowlets);
+	bool fetching = fetch(burst, burst->frames, burst->n_frames, !flowlets);
+
+	if (flowlets)
+		return (struct lanes){express_mpls_flowlets, express_ipv4_flowlets,
+		                      express_ipv6_flowlets};
+	return (struct lanes){fetching ? express_mpls_fetching : express_mpls, express_ipv4,
+	                      express_ipv6};
+}
+
+static void forward(struct burst *burst, unsigned interface, unsigned n)
+{
+	struct rte_mbuf **mbufs = burst->frames;
+
 	burst->interface = &burst->tables->interfaces[interface];
 	burst->n_frames = n;
 	burst->n_done = 0;
 	burst->received_bytes = 0;
-	memcpy(burst->frames, mbufs, n * sizeof(struct rte_mbuf *));
 	for (unsigned i = 0; i < BURST_LOOKAHEAD; i++)
-		burst->frames[n + i] = mbufs[n - 1];
+		mbufs[n + i] = mbufs[n - 1];
 
-	void (*express_labeled)(struct burst *) =
-		fetch(burst, mbufs, n) ? express_mpls_fetching : express_mpls;
+	const struct lanes lanes = prepare(burst);
+	size_t n_booked = 0;
 
 	while (burst->n_done < n) {
 		size_t index = burst->n_done;
 		struct rte_mbuf *mbuf = mbufs[index];
 		uint16_t type = type_of(mbuf);
+		bool expires = false;
 
 		if (type == TYPE_MPLS && burst->interface->mpls)
-			express_labeled(burst);
+			expires = lanes.mpls(burst);
 		else if (type == TYPE_IPV4)
-			express_ipv4(burst);
+			expires = lanes.ipv4(burst);
 		else if (type == TYPE_IPV6)
-			express_ipv6(burst);
+			expires = lanes.ipv6(burst);
 
+		if (expires && shed_frame(burst, type == TYPE_MPLS))
+			continue;
 		if (burst->n_done == index) {
-			look_ahead_to_frame(context_of(burst, false), index);
+			if (index > n_booked)
+				book_run(burst, n_booked, index - n_booked);
+			look_ahead_to_frame(full_context(burst), index);
 			burst->received_bytes += mbuf->pkt_len;
-			burst->n_done++;
+			n_booked = ++burst->n_done;
 			full_lane(burst, mbuf);
 		}
 	}
+	if (n > n_booked)
+		book_run(burst, n_booked, n - n_booked);
 	traffic_add(&burst->counters.interfaces[interface].received, n, burst->received_bytes);
 }
 

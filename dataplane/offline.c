@@ -102,7 +102,7 @@ int offline_receive(struct offline *offline, unsigned interface, const uint8_t *
 	return 0;
 }
 
-/* Takes the burst's results, and puts each at its frame's place in `mbufs`. */
+/* Takes the burst's results, and puts each at its frame's place in `mbufs`. A shed one has none. */
 static void collect(struct burst *burst, const struct rte_mbuf *mbufs, struct outcome *outcomes)
 {
 	for (unsigned i = 0; i < burst->n_outboxes; i++) {
@@ -126,7 +126,7 @@ static void carry_out(struct offline *offline, const struct outcome *outcome, ui
 	if (outcome->stop.verdict == VERDICT_SENT)
 		offline->sent(offline->context, outcome->device, rte_pktmbuf_mtod(mbuf, uint8_t *),
 		              mbuf->data_len, time_ns);
-	else if (stop_settle(offline->burst, &outcome->stop, time_ns))
+	else if (mbuf && stop_settle(offline->burst, &outcome->stop, time_ns))
 		exchange_dispatch(offline->dataplane, CLIENT_CONTROL, time_ns / 1000);
 }
 
@@ -151,14 +151,18 @@ static void take_injections(struct offline *offline, uint64_t time_ns)
 
 void offline_flush(struct offline *offline)
 {
-	struct rte_mbuf *mbufs[BURST_SIZE];
 	struct outcome outcomes[BURST_SIZE] = {0};
 	unsigned n = offline->n_waiting;
+	uint64_t latest_ns = 0;
 
-	for (unsigned i = 0; i < n; i++)
-		mbufs[i] = &offline->mbufs[i];
+	for (unsigned i = 0; i < n; i++) {
+		offline->burst->frames[i] = &offline->mbufs[i];
+		latest_ns = RTE_MAX(latest_ns, offline->times_ns[i]);
+	}
+	/* So that a frame is shed only if none of the burst could be answered. */
+	burst_set_time(offline->burst, latest_ns);
 	if (n > 0)
-		offline->fast_path->forward(offline->burst, offline->interface, mbufs, n);
+		offline->fast_path->forward(offline->burst, offline->interface, n);
 	collect(offline->burst, offline->mbufs, outcomes);
 	for (unsigned i = 0; i < n; i++) {
 		carry_out(offline, &outcomes[i], offline->times_ns[i]);

@@ -22,15 +22,19 @@ static inline struct rate_limit rate_limit_of(uint32_t per_second)
 	return (struct rate_limit){spacing_ns, spacing_ns * burst};
 }
 
+static inline bool rate_limit_allows(const struct rate_limit *limit, uint64_t due_ns,
+                                     uint64_t now_ns)
+{
+	return limit->spacing_ns == 0 || due_ns + limit->spacing_ns <= now_ns + limit->burst_ns;
+}
+
 /* Whether one more event is allowed now; if so, it is counted. */
 static inline bool rate_limit_take(const struct rate_limit *limit, uint64_t *due_ns,
                                    uint64_t now_ns)
 {
-	uint64_t next_ns = (*due_ns > now_ns ? *due_ns : now_ns) + limit->spacing_ns;
-
-	if (limit->spacing_ns > 0 && next_ns > now_ns + limit->burst_ns)
+	if (!rate_limit_allows(limit, *due_ns, now_ns))
 		return false;
-	*due_ns = next_ns;
+	*due_ns = (*due_ns > now_ns ? *due_ns : now_ns) + limit->spacing_ns;
 	return true;
 }
 

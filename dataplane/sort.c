@@ -67,16 +67,10 @@ static enum punt_kind sort_local(const struct exchange *exchange, const struct p
 	return PUNT_IP;
 }
 
-/* To 127/8 or ::ffff:127.0.0.0/104 (RFC 8029 section 2.1). */
 static bool is_echo_request(const uint8_t *ip, unsigned version, struct transport transport)
 {
-	static const uint8_t mapped_loopback[] = {[10] = 0xff, 0xff, 127};
-
-	if (transport.protocol != IPPROTO_UDP || transport.destination != PORT_LSP_PING)
-		return false;
-	return version == 4 ? ip[IPV4_DESTINATION] == 127
-	                    : memcmp(ip + IPV6_DESTINATION, mapped_loopback,
-	                             sizeof(mapped_loopback)) == 0;
+	return transport.protocol == IPPROTO_UDP && transport.destination == PORT_LSP_PING &&
+	       is_echo_address(ip, version == 6);
 }
 
 /* An LSP ping is for the router where its LSP ends, or where a label's TTL does. */

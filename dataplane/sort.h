@@ -6,6 +6,16 @@
 
 #include "dataplane/burst.h"
 
+/* Whether an IP header is to 127/8 or ::ffff:127.0.0.0/104, as LSP pings are (RFC 8029
+ * section 2.1). */
+static inline bool is_echo_address(const uint8_t *ip, bool ipv6)
+{
+	static const uint8_t mapped_loopback[] = {[10] = 0xff, 0xff, 127};
+
+	return ipv6 ? memcmp(ip + IPV6_DESTINATION, mapped_loopback, sizeof(mapped_loopback)) == 0
+	            : ip[IPV4_DESTINATION] == 127;
+}
+
 /* Fills in all of `punt` but its frame. False for a frame that is simply dropped. */
 bool sort_stop(const struct burst *burst, const struct stop *stop, struct punt *punt);
 

@@ -60,8 +60,6 @@ bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
 	bool refused = wanted && !passed;
 
 	counter_add(refused ? &counters->refused[punt.kind] : &counters->punts[punt.kind], 1);
-	burst->mailbox.n_unanswered +=
-		refused && punt.kind == PUNT_ERROR && punt.reason == DROP_TTL_EXPIRED;
 	if (punt.kind >= PUNT_DELIVERED_KINDS) {
 		if (punt.kind == PUNT_ERROR || !passed)
 			count_loss(counters, stop->mode, stop->verdict);

@@ -14,6 +14,7 @@
 #include "dataplane/action.h"
 #include "dataplane/capacity.h"
 #include "dataplane/fib.h"
+#include "dataplane/flowlets.h"
 #include "dataplane/region.h"
 #include "dataplane/wire.h"
 
@@ -44,16 +45,16 @@ struct nexthop {
 	uint8_t health; /* enum nexthop_health */
 };
 
-/* From the lowest bit: meter 16, bucket table 23, whether it can detour 1, first path 24. */
+/* From the lowest bit: meter 16, bucket table 22, has flowlets 1, can detour 1, first path 24. */
 struct group {
 	uint64_t word;
 };
 
 static inline struct group group_make(uint32_t first_path, uint32_t bucket_table, uint16_t meter,
-                                      bool can_detour)
+                                      bool has_flowlets, bool can_detour)
 {
-	return (struct group){meter | (uint64_t)bucket_table << 16 | (uint64_t)can_detour << 39 |
-	                      (uint64_t)first_path << 40};
+	return (struct group){meter | (uint64_t)bucket_table << 16 | (uint64_t)has_flowlets << 38 |
+	                      (uint64_t)can_detour << 39 | (uint64_t)first_path << 40};
 }
 
 /* Where its buckets' bytes are counted; 0 if they are not. */
@@ -70,7 +71,13 @@ static inline size_t group_first_path(struct group group)
 
 static inline size_t group_bucket_table(struct group group)
 {
-	return group.word >> 16 & 0x7fffff;
+	return group.word >> 16 & 0x3fffff;
+}
+
+/* Their settings and state are found by its meter. */
+static inline bool group_has_flowlets(struct group group)
+{
+	return group.word >> 38 & 1;
 }
 
 /* False while the writer knows that the table is the best there is, although not all is alive. */
@@ -111,8 +118,10 @@ struct tables {
 	struct fib ipv4 HUGE_PAGE_ALIGNED;
 	struct fib ipv6 HUGE_PAGE_ALIGNED;
 	struct forwarding_settings settings HUGE_PAGE_ALIGNED;
-	unsigned large; /* enum large_table */
+	unsigned large;    /* enum large_table */
+	bool any_flowlets; /* some group has had them */
 	struct interface interfaces[MAX_INTERFACES];
+	struct flowlet_settings flowlets[MAX_METERS];
 	uint16_t vlans[MAX_DEVICES][VLAN_COUNT]; /* the interface plus 1, or 0 */
 	uint32_t stacks[MAX_STACKED_LABELS];     /* labels, and a bypass's class; deepest first */
 	uint8_t buckets[MAX_BUCKET_TABLES][BUCKET_COUNT]; /* member numbers */

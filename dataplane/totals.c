@@ -49,6 +49,14 @@ void totals_buckets(const struct dataplane *dataplane, uint16_t meter, uint64_t 
 	       BUCKET_COUNT * sizeof(*bytes));
 }
 
+struct flowlet_moves totals_flowlets(const struct dataplane *dataplane, uint16_t meter)
+{
+	struct flowlet_moves total;
+
+	add_up(dataplane, offsetof(struct counters, flowlet_moves), meter, &total, sizeof(total));
+	return total;
+}
+
 struct worker_counters totals_workers(const struct dataplane *dataplane)
 {
 	struct worker_counters total;

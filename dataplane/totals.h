@@ -12,6 +12,7 @@ struct traffic totals_path(const struct dataplane *dataplane, uint32_t path);
 struct interface_counters totals_interface(const struct dataplane *dataplane, unsigned interface);
 void totals_buckets(const struct dataplane *dataplane, uint16_t meter,
                     uint64_t bytes[BUCKET_COUNT]);
+struct flowlet_moves totals_flowlets(const struct dataplane *dataplane, uint16_t meter);
 /* With what software has dropped. */
 struct worker_counters totals_workers(const struct dataplane *dataplane);
 

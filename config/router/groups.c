@@ -20,6 +20,7 @@ enum {
 	BALANCE,
 	PARAMETERS,
 	INTERVAL,
+	FLOWLETS,
 	PATHS,
 	TTL_MODEL,
 	ENTROPY,
@@ -36,6 +37,7 @@ static const struct key keys[N_KEYS] = {
 	[TTL_MODEL] = {.name = "ttl-model"}, [ENTROPY] = {.name = "entropy"},
 	[AVOID] = {.name = "avoid"},         [MAX_HOPS] = {.name = "max-hops"},
 	[MAX_DELAY] = {.name = "max-delay"},
+	[FLOWLETS] = {.name = "flowlets"},
 };
 
 static double read_weight(const struct source *source, const struct value *value)
@@ -235,8 +237,12 @@ void groups_read(void *context, const struct value *entry)
 		return;
 	group.name = loader_define(loader, &loader->group_names, entry, config->n_groups);
 	read_paths(loader, given, keys_read(source, entry, &table, given), &group);
-	if (read_balance(source, given[BALANCE], &group) && given[PARAMETERS])
-		read_parameters(source, given[PARAMETERS], &group);
+	if (read_balance(source, given[BALANCE], &group)) {
+		if (given[PARAMETERS])
+			read_parameters(source, given[PARAMETERS], &group);
+		if (given[FLOWLETS])
+			flowlets_read(source, given[FLOWLETS], &group);
+	}
 	if (group.splitter)
 		source_has_room(source, entry->line, loader->n_balanced_groups++,
 		                CONFIG_MAX_BALANCED_GROUPS, "balanced groups");

@@ -154,6 +154,9 @@ void limits_finish(struct loader *loader, const struct config_lsp *lsp);
 
 void groups_read(void *context, const struct value *entry);
 void groups_finish(struct loader *loader);
+/* Once the group's `balance` is known. */
+void flowlets_read(const struct source *source, const struct value *value,
+                   struct config_group *group);
 
 void labels_read(void *context, const struct value *entry);
 /* Adds a label that the network file gives this router. */

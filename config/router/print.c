@@ -413,6 +413,14 @@ static void print_balance(struct printer *printer, const struct config_group *gr
 		fputc('}', printer->out);
 }
 
+static void print_flowlets(struct printer *printer, const struct config_flowlets *flowlets)
+{
+	begin_keys(printer, ", flowlets:");
+	key_duration(printer, "gap", flowlets->gap_us);
+	key_duration(printer, "deadline", flowlets->deadline_us);
+	fputc('}', printer->out);
+}
+
 static void print_members(struct printer *printer, const struct config_group *group)
 {
 	key_word(printer, "members", "{");
@@ -442,6 +450,8 @@ static void print_group(struct printer *printer, const struct config_group *grou
 		print_members(printer, group);
 	if (group->splitter)
 		print_balance(printer, group);
+	if (group->flowlets.gap_us)
+		print_flowlets(printer, &group->flowlets);
 	if (group->interval_us != DEFAULT_GROUP_INTERVAL_US)
 		key_duration(printer, "interval", group->interval_us);
 	end_entry(printer);

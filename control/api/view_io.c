@@ -34,16 +34,16 @@ static json_t *port_row(const struct daemon *daemon, uint32_t index)
 	const struct router *router = daemon->router;
 	const struct config_port *config = &router->config->ports[index];
 	const struct port *port = &router->ports[index];
-	const struct device *device =
-		&devices_find(&daemon->devices, router->config, index)->device;
+	const struct worker_device *open = devices_find(&daemon->devices, router->config, index);
 	bool sub_port = config->parent != CONFIG_NONE;
 	double bandwidth_bps = port_bandwidth_bps(router, index);
 	char mac[MAC_TEXT_SIZE];
-	json_t *row = json_pack(
-		"{ss ss? ss ss so si sb si}", "name", config->name, "device",
-		sub_port ? NULL : config->device.text, "link", port->facts.up ? "up" : "down",
-		"mac", mac_address_format(&port->facts.mac, mac), "addresses", addresses_of(config),
-		"mtu", (int)port->facts.mtu, "mpls", config->mpls, "queues", (int)device->n_queues);
+	json_t *row = json_pack("{ss ss? ss ss so si sb si}", "name", config->name, "device",
+	                        sub_port ? NULL : config->device.text, "link",
+	                        port->facts.up ? "up" : "down", "mac",
+	                        mac_address_format(&port->facts.mac, mac), "addresses",
+	                        addresses_of(config), "mtu", (int)port->facts.mtu, "mpls",
+	                        config->mpls, "queues", (int)open->device.n_queues);
 
 	if (sub_port) {
 		row = with_field(row, "parent",
@@ -53,7 +53,7 @@ static json_t *port_row(const struct daemon *daemon, uint32_t index)
 	row = with_count(row, "mpls_mtu", port->facts.mpls_mtu);
 	row = with_rate(row, "bandwidth_bps", bandwidth_bps);
 	row = with_port_counters(row, totals_interface(router->dataplane, index), sub_port);
-	row = with_count(row, "rx_missed", sub_port ? 0 : device_missed(device));
+	row = with_count(row, "rx_missed", sub_port ? 0 : devices_missed(&daemon->devices, open));
 	row = with_rate(row, "rx_bps", port->received.bps);
 	row = with_rate(row, "offered_bps", port->offered.bps);
 	return with_field(row, "utilization",

@@ -21,6 +21,8 @@
 	X(groups, "how each group is split",                                                    \
 	  "name balance state members.lsp members.state members.weight members.buckets "        \
 	  "members.rate_bps members.packets members.bytes members.path")                        \
+	X(flowlets, "how the buckets of groups with flowlets came to move",                     \
+	  "group gap_us deadline_us at_gap at_deadline at_failure")                             \
 	X(neighbors, "next hops and their MACs", "port address mac state origin reason")        \
 	X(bfd, "BFD's sessions, and the packets that each has discarded",                       \
 	  "port address state next_hop interval_us detection_us failures sent received "        \

@@ -181,6 +181,11 @@ static int open_next(struct devices *devices, const struct router_config *config
 		log_at(config->path, port->line,
 		       "warning: port %s (%s) keeps Linux's short queue, and so may miss bursts",
 		       port->name, port->device.text);
+	if (port->device.kind == CONFIG_DEVICE_AF_PACKET &&
+	    overflow_create(port->device.target, &devices->overflows[devices->count]) != 0)
+		log_at(config->path, port->line,
+		       "warning: port %s (%s) cannot count the frames that it misses", port->name,
+		       port->device.text);
 
 	struct port_facts *facts = &devices->facts[next->interface];
 
@@ -214,8 +219,10 @@ void devices_close(struct devices *devices)
 		device_close(&devices->open[--devices->count].device);
 	if (devices->runtime_started)
 		runtime_stop();
-	for (unsigned i = 0; i < CONFIG_MAX_DEVICES; i++)
+	for (unsigned i = 0; i < CONFIG_MAX_DEVICES; i++) {
 		af_xdp_port_free(devices->af_xdp[i]);
+		overflow_free(devices->overflows[i]);
+	}
 }
 
 void devices_check_links(const struct devices *devices, struct router *router)
@@ -225,6 +232,7 @@ void devices_check_links(const struct devices *devices, struct router *router)
 		const struct port_facts *known = &router->ports[port].facts;
 		struct device_link link = device_link(&devices->open[i].device);
 
+		overflow_count(devices->overflows[i]);
 		if (devices->carriers[i] != CARRIER_BY_DRIVER)
 			link.up = devices->carriers[i] == CARRIER_ON;
 		if (link.up != known->up)
@@ -243,4 +251,10 @@ const struct worker_device *devices_find(const struct devices *devices,
 	while (device->interface != port && device->interface != config->ports[port].parent)
 		device++;
 	return device;
+}
+
+uint64_t devices_missed(const struct devices *devices, const struct worker_device *device)
+{
+	return device_missed(&device->device) +
+	       overflow_count(devices->overflows[device - devices->open]);
 }

@@ -6,6 +6,7 @@
 
 #include "control/af_xdp/port.h"
 #include "control/ports/cores.h"
+#include "control/ports/overflow.h"
 #include "control/router.h"
 #include "dataplane/io/workers.h"
 
@@ -21,6 +22,7 @@ struct devices {
 	unsigned count;
 	struct worker_device open[CONFIG_MAX_DEVICES];  /* `interface` is the port */
 	struct af_xdp_port *af_xdp[CONFIG_MAX_DEVICES]; /* NULL for the other kinds */
+	struct overflow *overflows[CONFIG_MAX_DEVICES]; /* of af-packet devices; or NULL */
 	struct port_facts facts[CONFIG_MAX_PORTS];      /* as they were at the start */
 	enum carrier carriers[CONFIG_MAX_DEVICES];
 };
@@ -31,11 +33,14 @@ int devices_open(struct devices *devices, const struct router_config *config,
 /* The workers must have stopped. */
 void devices_close(struct devices *devices);
 
-/* Tells the router of links that have changed. */
+/* Tells the router of links that have changed, and keeps the counts of missed frames from wrapping.
+ */
 void devices_check_links(const struct devices *devices, struct router *router);
 
 /* The device that a port or its parent is on. */
 const struct worker_device *devices_find(const struct devices *devices,
                                          const struct router_config *config, uint32_t port);
+/* Frames for one of them that were lost before a worker could receive them. */
+uint64_t devices_missed(const struct devices *devices, const struct worker_device *device);
 
 #endif

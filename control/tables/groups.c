@@ -49,12 +49,14 @@ bool group_is_steered(const struct router_config *config, const struct config_gr
 
 int group_publish(struct router *router, uint32_t index, const struct lb_buckets *buckets)
 {
+	const struct config_flowlets *flowlets = &router->config->groups[index].flowlets;
 	const struct group *group = &router->groups[index];
 	struct group_settings settings = {
 		.first_path = group->members[0].path,
 		.buckets = buckets->member,
 		.meter = group->meter,
 		.any_alive = !group->in_use.makeshift,
+		.flowlets = {flowlets->gap_us, flowlets->deadline_us, group->in_use.members},
 	};
 
 	return dataplane_set_group(router->dataplane, index, &settings);

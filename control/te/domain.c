@@ -9,6 +9,7 @@
 #include "control/tables/interfaces.h"
 #include "control/tables/lsps.h"
 #include "control/te/decisions.h"
+#include "control/te/lag.h"
 #include "control/te/tally.h"
 #include "dataplane/totals.h"
 
@@ -22,6 +23,7 @@ struct domain_group {
 	struct decisions_said said;
 	struct lb_buckets buckets;
 	struct tally tally;
+	struct lag lag;
 };
 
 struct domain {
@@ -53,6 +55,7 @@ static void read_counters(struct domain *domain)
 		struct domain_group *group = &domain->groups[i];
 
 		tally_read(&group->tally, router, group->index);
+		lag_measure(&group->lag, router, group->index, group->tally.round_bytes);
 	}
 }
 
@@ -109,6 +112,21 @@ static void describe_group(struct domain *domain, uint32_t position)
 	}
 }
 
+/* The balancer takes each bucket to be where its table has it. */
+static void discount_lag(struct domain *domain, uint32_t position)
+{
+	const struct lb_group *balanced = &domain->balanced[position];
+
+	for (uint32_t m = 0; m < balanced->n_members; m++) {
+		for (uint32_t i = 0; i < balanced->members[m].n_links; i++) {
+			struct lb_link_sample *link = &domain->links[balanced->members[m].links[i]];
+
+			link->offered_bytes =
+				lag_correct(&domain->groups[position].lag, m, link->offered_bytes);
+		}
+	}
+}
+
 static void apply_group(struct domain *domain, uint32_t position)
 {
 	struct domain_group *planned = &domain->groups[position];
@@ -147,8 +165,10 @@ void domain_round(struct domain *domain, uint64_t now_us)
 	                  restraint->mode == MODE_FROZEN ? 0 : restraint->max_move);
 	read_counters(domain);
 	domain->read_at_us = now_us;
-	for (uint32_t i = 0; i < domain->n_groups; i++)
+	for (uint32_t i = 0; i < domain->n_groups; i++) {
 		describe_group(domain, i);
+		discount_lag(domain, i);
+	}
 
 	int error =
 		lb_balancer_round(domain->balancer, elapsed_us, domain->links, domain->balanced);

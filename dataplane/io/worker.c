@@ -8,7 +8,6 @@
 
 #include "dataplane/io/idle.h"
 #include "dataplane/io/transmit.h"
-#include "dataplane/shed.h"
 #include "dataplane/stops.h"
 
 enum {
@@ -23,10 +22,9 @@ static uint64_t clock_ns(void)
 static __rte_noinline void settle_stops(struct burst *burst)
 {
 	struct rte_mbuf *mbufs[BURST_SIZE];
-	uint64_t now_ns = clock_ns();
 
 	for (unsigned i = 0; i < burst->n_stops; i++) {
-		stop_settle(burst, &burst->stops[i], now_ns);
+		stop_settle(burst, &burst->stops[i], burst->now_ns);
 		mbufs[i] = burst->stops[i].mbuf;
 	}
 	rte_pktmbuf_free_bulk(mbufs, burst->n_stops);
@@ -40,19 +38,18 @@ static void finish_burst(struct worker *worker, unsigned most_urgent)
 		transmit_outbox(worker, burst_outbox(burst, i), most_urgent);
 	if (unlikely(burst->n_stops > 0))
 		settle_stops(burst);
+	if (unlikely(burst->n_shed > 0))
+		rte_pktmbuf_free_bulk(burst->shed, burst->n_shed);
 	burst_clear(burst);
 }
 
-static void forward(struct worker *worker, unsigned interface, struct rte_mbuf **mbufs, unsigned n)
+/* The frames are in the worker's burst. */
+static void forward(struct worker *worker, unsigned interface, unsigned n)
 {
 	counter_add(&worker->burst->counters.worker.packets, n);
 	counter_add(&worker->burst->counters.worker.bursts, 1);
-	if (unlikely(shed_is_due(worker->burst, n))) {
-		n = shed_expired(worker->burst, interface, mbufs, n, clock_ns());
-		if (n == 0)
-			return;
-	}
-	worker->fast_path->forward(worker->burst, interface, mbufs, n);
+	burst_set_time(worker->burst, clock_ns());
+	worker->fast_path->forward(worker->burst, interface, n);
 	finish_burst(worker, 0);
 }
 
@@ -94,13 +91,15 @@ static __rte_noinline void spread(struct worker *worker, const struct input *inp
 		else if (counts[target] > 0)
 			own = target;
 	}
-	if (own < n_targets)
-		forward(worker, input->interface, shares[own], counts[own]);
+	if (own < n_targets) {
+		memcpy(worker->burst->frames, shares[own], counts[own] * sizeof(struct rte_mbuf *));
+		forward(worker, input->interface, counts[own]);
+	}
 }
 
 static unsigned poll_input(struct worker *worker, struct input *input)
 {
-	struct rte_mbuf *mbufs[BURST_SIZE];
+	struct rte_mbuf **mbufs = worker->burst->frames;
 	unsigned n =
 		input->ring
 			? rte_ring_sc_dequeue_burst(input->ring, (void **)mbufs, BURST_SIZE, NULL)
@@ -111,7 +110,7 @@ static unsigned poll_input(struct worker *worker, struct input *input)
 	if (n > 0 && input->spread)
 		spread(worker, input, mbufs, n);
 	else if (n > 0)
-		forward(worker, input->interface, mbufs, n);
+		forward(worker, input->interface, n);
 	return n;
 }
 
@@ -145,6 +144,7 @@ static __rte_noinline void take_injection(struct worker *worker, enum punt_clien
 		count_loss(&worker->burst->counters.worker, injection->mode, DROP_NO_BUFFER_ROOM);
 		return;
 	}
+	burst_set_time(worker->burst, clock_ns());
 	burst_inject(worker->burst, worker->fast_path, injection, mbuf);
 	finish_burst(worker, injection->mode == INJECT_FRAME ? most_urgent : 0);
 }

@@ -54,8 +54,28 @@ HOT struct survey survey_exits(const union exit *exits, size_t n)
 	return survey;
 }
 
+/* Closes the holes that shed frames have left in a run, and returns its new length. */
+HOT size_t close_holes(struct rte_mbuf **frames, union exit *exits, size_t n)
+{
+	size_t kept = 0;
+
+	/* Without a branch, which a flood mixed with other traffic would make unpredictable. */
+#pragma GCC unroll 4
+	for (size_t i = 0; i < n; i++) {
+		union exit exit = exits[i];
+
+		frames[kept] = frames[i];
+		exits[kept] = exit;
+		kept += exit.word != 0;
+	}
+	return kept;
+}
+
 APART void book_run(struct burst *burst, size_t first, size_t n)
 {
+	if (unlikely(burst->n_shed > 0))
+		n = close_holes(burst->frames + first, burst->exits + first, n);
+
 	const union exit *exits = burst->exits + first;
 	struct survey survey = survey_exits(exits, n);
 

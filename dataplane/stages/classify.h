@@ -59,7 +59,7 @@ HOT unsigned judge_group_ip(const struct tables *tables, struct packet p, bool i
 APART struct fate forward_fully(struct burst *burst, struct rte_mbuf *mbuf, size_t start,
                                 uint32_t ttl, bool injected)
 {
-	struct context c = {burst, burst->tables, false};
+	struct context c = full_context(burst);
 	struct packet p = packet_of(mbuf, mbuf->data_len, start);
 	uint16_t type = load_be16(head_of(p) - 2);
 

@@ -7,12 +7,14 @@
 
 #include <smmintrin.h>
 
-#include "dataplane/stages/book.h"
 #include "dataplane/stages/classify.h"
 #include "dataplane/stages/lookahead.h"
 
-/* The usual frame is in one piece, not short, untagged and for our MAC. */
-HOT void run_express(struct context c, const uint16_t type, const bool fetching)
+/*
+ * The usual frame is in one piece, not short, untagged and for our MAC. Leaves what it has sent to be
+ * booked, and returns whether it has stopped at a frame that expires.
+ */
+HOT bool run_express(struct context c, const uint16_t type, const bool fetching)
 {
 	/* The destination and the type, compared at once. */
 	const __m128i fields = _mm_set_epi64x(INT64_C(0xffff) << 32, (INT64_C(1) << 48) - 1);
@@ -38,16 +40,17 @@ HOT void run_express(struct context c, const uint16_t type, const bool fetching)
 		struct fate fate = type == TYPE_MPLS ? label_packet(c, p)
 		                                     : route_packet(c, p, true, type == TYPE_IPV6);
 
-		if (!was_sent(fate))
-			break;
+		if (!was_sent(fate)) {
+			c.burst->n_done = i;
+			return fate.verdict == DROP_TTL_EXPIRED;
+		}
 		c.burst->exits[i].size = fate.size;
 		c.burst->exits[i].interface = fate.interface;
 		c.burst->exits[i].path = fate.path;
 		c.burst->received_bytes += p.size;
 	} while (++i < c.burst->n_frames);
-	if (i > c.burst->n_done)
-		book_run(c.burst, c.burst->n_done, i - c.burst->n_done);
 	c.burst->n_done = i;
+	return false;
 }
 
 #endif

@@ -7,12 +7,7 @@
 #define SHUNT_DATAPLANE_STAGES_FETCH_H
 
 #include "dataplane/stages/classify.h"
-
-/* Into the second-level cache: what a whole burst needs does not fit in the first. */
-HOT void fetch_line(const void *address)
-{
-	__builtin_prefetch(address, 0, 2);
-}
+#include "dataplane/stages/lookahead.h"
 
 /* A header, and as much as is known so far of what it leads to. */
 struct lead {
@@ -61,8 +56,8 @@ HOT size_t fetch_entries(struct context c, struct rte_mbuf **mbufs, size_t n, st
 		if (likely(type == WIRE16(TYPE_MPLS))) {
 			size_t label = load_be32(head_of(p)) >> ENTRY_LABEL_SHIFT;
 
-			fetch_line(&c.tables->labels[label]);
-			fetch_line(&c.burst->counters.labels[label]);
+			fetch_line(&c.tables->labels[label], false);
+			fetch_line(&c.burst->counters.labels[label], false);
 			lead++->origin = FROM_LABEL;
 		} else if (type == WIRE16(TYPE_IPV4)) {
 			start_route(c.tables, lead++, false);
@@ -111,28 +106,19 @@ HOT void fetch_routes(struct lead *leads, const struct lead *end)
 	}
 }
 
-/* A group's first members share a cache line, so only a large table of buckets needs the hash. */
-HOT void fetch_path(struct context c, const struct lead *lead, bool with_buckets)
+/* Only a large table of buckets is worth the hash. */
+HOT void fetch_for_lead(struct context c, const struct lead *lead, bool with_buckets)
 {
-	size_t path = action_operand(lead->action);
-
-	if (action_kind(lead->action) == ACTION_GROUP) {
-		struct group group = group_load(c.tables->groups + path);
-
-		path = group_first_path(group);
-		if (with_buckets) {
-			size_t bucket = hash_bucket(hash_unchecked(
-				c.tables, lead->head, lead->length, lead->origin == FROM_LABEL));
-
-			fetch_line(&c.tables->buckets[group_bucket_table(group)][bucket]);
-			fetch_line(&c.burst->counters.bucket_bytes[group_meter(group)][bucket]);
-		}
-	} else if (action_kind(lead->action) != ACTION_PATH) {
+	fetch_path(c, lead->action, false);
+	if (!with_buckets || action_kind(lead->action) != ACTION_GROUP)
 		return;
-	}
-	fetch_line(&c.tables->paths[path]);
-	fetch_line(&c.burst->counters.paths[path]);
-	fetch_line(&c.burst->counters.paths[path + 3]);
+
+	struct group group = group_load(c.tables->groups + action_operand(lead->action));
+	size_t bucket = hash_bucket(
+		hash_unchecked(c.tables, lead->head, lead->length, lead->origin == FROM_LABEL));
+
+	fetch_line(&c.tables->buckets[group_bucket_table(group)][bucket], false);
+	fetch_line(&c.burst->counters.bucket_bytes[group_meter(group)][bucket], false);
 }
 
 HOT void fetch_from_tables(struct context c, struct rte_mbuf **mbufs, size_t n, unsigned large)
@@ -146,13 +132,13 @@ HOT void fetch_from_tables(struct context c, struct rte_mbuf **mbufs, size_t n, 
 		if (lead->origin == FROM_LABEL)
 			follow_label(c.tables, lead);
 		if (!(large & LARGE_ROUTES))
-			fetch_path(c, lead, large & LARGE_BUCKETS);
+			fetch_for_lead(c, lead, large & LARGE_BUCKETS);
 	}
 	if (!(large & LARGE_ROUTES))
 		return;
 	fetch_routes(leads, end);
 	for (struct lead *lead = leads; large & (LARGE_PATHS | LARGE_BUCKETS) && lead < end; lead++)
-		fetch_path(c, lead, large & LARGE_BUCKETS);
+		fetch_for_lead(c, lead, large & LARGE_BUCKETS);
 }
 
 #endif

@@ -15,6 +15,30 @@ enum {
 	AHEAD_PATH = 4
 };
 
+/* Into the second-level cache, unless it is for `soon`: a whole burst's do not fit in the first. */
+HOT void fetch_line(const void *address, const bool soon)
+{
+	if (soon)
+		__builtin_prefetch(address);
+	else
+		__builtin_prefetch(address, 0, 2);
+}
+
+/* The path that an action leads to, if any, and its counter. A group's first few share lines. */
+HOT void fetch_path(struct context c, struct action action, const bool soon)
+{
+	size_t path = action_operand(action);
+
+	if (action_kind(action) == ACTION_GROUP)
+		path = group_first_path(group_load(c.tables->groups + path));
+	else if (action_kind(action) != ACTION_PATH)
+		return;
+	fetch_line(&c.tables->paths[path], soon);
+	fetch_line(&c.burst->counters.paths[path], soon);
+	if (!soon)
+		fetch_line(&c.burst->counters.paths[path + 3], soon);
+}
+
 HOT void look_ahead_to_frame(struct context c, size_t index)
 {
 	__builtin_prefetch(rte_pktmbuf_mtod(c.burst->frames[index + AHEAD_FRAME], void *), 1);
@@ -40,16 +64,10 @@ HOT void look_ahead_to_path(struct context c, size_t index)
 {
 	struct action far = action_load(&c.tables->labels[c.burst->guesses[index + AHEAD_GROUP]]);
 	struct action near = action_load(&c.tables->labels[c.burst->guesses[index + AHEAD_PATH]]);
-	size_t path = action_operand(near);
 
 	if (action_kind(far) == ACTION_GROUP)
 		__builtin_prefetch(&c.tables->groups[action_operand(far)]);
-	if (action_kind(near) == ACTION_GROUP)
-		path = group_first_path(group_load(&c.tables->groups[path]));
-	else if (action_kind(near) != ACTION_PATH)
-		return;
-	__builtin_prefetch(&c.tables->paths[path]);
-	__builtin_prefetch(&c.burst->counters.paths[path]);
+	fetch_path(c, near, true);
 }
 
 #endif

@@ -5,16 +5,12 @@
 #define SHUNT_DATAPLANE_STAGES_PATHS_H
 
 #include "dataplane/detour.h"
+#include "dataplane/stages/flowlet.h"
 #include "dataplane/stages/send.h"
 
 HOT size_t group_path(const struct tables *tables, struct group group, size_t bucket)
 {
 	return group_first_path(group) + tables->buckets[group_bucket_table(group)][bucket];
-}
-
-HOT bool path_is_alive(const struct tables *tables, struct action path)
-{
-	return READ_ONCE(nexthop_of(tables, path)->health) == NEXTHOP_ALIVE;
 }
 
 HOT bool path_works(const struct tables *tables, struct action path)
@@ -77,6 +73,10 @@ HOT struct fate send_in_group(struct context c, struct packet p, struct action b
 	uint64_t hash = hash_packet(c.tables, p, origin);
 	struct group group = group_load(c.tables->groups + action_operand(binding));
 	size_t bucket = hash_bucket(hash), path = group_path(c.tables, group, bucket);
+
+	if (c.flowlets && group_has_flowlets(group))
+		path = flowlet_path(c.burst, group, bucket, path);
+
 	struct action action = action_load(c.tables->paths + path);
 
 	if (unlikely(!path_is_alive(c.tables, action))) {

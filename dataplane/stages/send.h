@@ -130,7 +130,7 @@ HOT struct fate send_labeled(struct context c, struct packet p, struct action ac
 APART struct fate send_with_entropy(struct burst *burst, struct packet p, struct action action,
                                     enum origin origin)
 {
-	const struct context c = {burst, burst->tables, false};
+	const struct context c = full_context(burst);
 	uint32_t hash = hash_packet(c.tables, p, origin) >> 32;
 	uint32_t label = LABEL_FIRST_ORDINARY + hash % (MAX_LABELS - LABEL_FIRST_ORDINARY);
 	struct fate fate = send_labeled(c, p, action, origin, false);
@@ -154,7 +154,7 @@ APART struct fate send_with_entropy(struct burst *burst, struct packet p, struct
 APART struct fate send_on_bypass(struct burst *burst, struct packet p, struct action action,
                                  enum origin origin)
 {
-	const struct context c = {burst, burst->tables, false};
+	const struct context c = full_context(burst);
 	const uint32_t *labels = &c.tables->stacks[action_operand(action)];
 	bool entropy = false;
 

@@ -31,7 +31,14 @@ struct context {
 	 * constants, and gives up on all that it does not send. The full lane takes any.
 	 */
 	bool express;
+	/* The express lane has a variant for routers with flowlets, so that others pay nothing. */
+	bool flowlets;
 };
+
+HOT struct context full_context(struct burst *burst)
+{
+	return (struct context){.burst = burst, .tables = burst->tables, .flowlets = true};
+}
 
 /* Offsets are from the frame's start as it came, so that in the express lane they are constants. */
 struct packet {
@@ -97,6 +104,11 @@ HOT const struct nexthop *nexthop_of(const struct tables *tables, struct action 
 	/* Hides how the address was found, which GCC would otherwise do again for each field. */
 	__asm__("" : "+r"(nexthop));
 	return nexthop;
+}
+
+HOT bool path_is_alive(const struct tables *tables, struct action path)
+{
+	return READ_ONCE(nexthop_of(tables, path)->health) == NEXTHOP_ALIVE;
 }
 
 /* Whether one of the entries within `length` is the last of its stack. */

@@ -64,7 +64,8 @@ static void assert_swaps(struct burst *burst, const struct fast_path *fast_path,
 	};
 
 	memcpy(rte_pktmbuf_append(&mbuf, size), frame, size);
-	fast_path->forward(burst, INTERFACE, (struct rte_mbuf *[]){&mbuf}, 1);
+	burst->frames[0] = &mbuf;
+	fast_path->forward(burst, INTERFACE, 1);
 	assert_int_equal(burst->n_outboxes, 1);
 	assert_ptr_equal(burst_outbox(burst, 0).mbufs[0], &mbuf);
 	burst_clear(burst);

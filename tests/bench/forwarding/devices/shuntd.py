@@ -84,6 +84,7 @@ class Shuntd(Device):
     def _groups(self) -> Iterator[str]:
         workload = self.workload
         balance = f", balance: {self.balance}, interval: {self.balance_interval}"
+        balance += ", flowlets: 1ms" * workload.flowlets
         yield "lsps:"
         for entry in range(workload.entries):
             for path in workload.paths:
