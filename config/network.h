@@ -78,6 +78,14 @@ int network_load_with(const char *path, const struct network_defaults *defaults,
  * don't fail it. */
 int network_read(const struct source *source, struct network **network);
 
+/*
+ * Makes one from parts that are right, and copies them. Nodes are named for their ids, which must
+ * differ, and links for their ends. -E2BIG or -ENOMEM.
+ */
+int network_make(const struct network_node *nodes, uint32_t n_nodes,
+                 const struct lb_link *graph_links, const struct network_link *links,
+                 uint32_t n_links, struct network **network);
+
 /* Whether a file starts as a network file does. A pipe never does, since looking would drain it. */
 bool network_recognize(const char *path);
 

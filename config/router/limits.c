@@ -97,7 +97,7 @@ void limits_finish(struct loader *loader, const struct config_lsp *lsp)
 {
 	if (lsp->limits->n_avoided > 0)
 		resolve_avoided(loader, lsp);
-	if (lsp->limits->constraints.max_delay_us > 0 &&
+	if (lsp->limits->constraints.max_delay_us > 0 && !loader->config->network_from_frr &&
 	    !has_delays(&loader->config->network->graph))
 		source_warning(loader->source, lsp->line,
 		               "'max-delay' has no effect until the links in %s have a 'delay'",

@@ -175,4 +175,8 @@ void frr_finish(struct loader *loader);
 void topology_read_path(void *context, const struct value *entry);
 void topology_finish(struct loader *loader);
 
+/* learned.c: in its place, a network that is to come from FRR. */
+void learned_read(struct loader *loader, const struct value *entry);
+void learned_finish(struct loader *loader);
+
 #endif

@@ -198,6 +198,10 @@ static void check_computed(struct loader *loader, const struct config_lsp *lsp)
 	if (lsp->target.index == config->node)
 		source_error(loader->source, lsp->line,
 		             "'%s' is this router; 'to' must name another node", tail->name);
+	else if (lsp->target.ttl_model == CONFIG_TTL_PIPE && config->network_from_frr)
+		source_error(
+			loader->source, lsp->line,
+			"a pipe-model LSP ends with its tail's label, and FRR gives none; use 'ttl-model: short-pipe'");
 	else if (lsp->target.ttl_model == CONFIG_TTL_PIPE && !tail->label)
 		source_error(loader->source, lsp->line,
 		             "a pipe-model LSP ends with its tail's label; give node '%s' a "

@@ -192,7 +192,9 @@ static void print_settings(struct printer *printer)
 	}
 	if (config->control_core != CONFIG_NONE)
 		fprintf(printer->out, "control: %u\n", config->control_core);
-	if (config->network) {
+	if (config->network_from_frr) {
+		fputs("network: {from: frr}\n", printer->out);
+	} else if (config->network) {
 		fputs("network: ", printer->out);
 		put_text(printer, config->network_path);
 		fputc('\n', printer->out);

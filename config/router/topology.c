@@ -18,6 +18,10 @@ void topology_read_path(void *context, const struct value *entry)
 
 	if (entry->kind == VALUE_EMPTY)
 		return;
+	if (entry->kind == VALUE_MAP) {
+		learned_read(loader, entry);
+		return;
+	}
 	if (!value_text(loader->source, entry, &name)) {
 		loader->network_unknown = true;
 		return;
@@ -162,6 +166,10 @@ void topology_finish(struct loader *loader)
 {
 	const struct network_node *node;
 
+	if (loader->config->network_from_frr) {
+		learned_finish(loader);
+		return;
+	}
 	if (!loader->network_line || !load_network(loader) || !find_self(loader))
 		return;
 	attach_links(loader);

@@ -30,5 +30,6 @@ static json_t *source_row(const struct daemon *daemon, uint32_t source)
 
 json_t *view_frr(const struct daemon *daemon, struct page *page)
 {
-	return view_rows(daemon, page, daemon->frr ? SOURCE_COUNT : 0, source_row);
+	return view_rows(daemon, page, daemon->frr ? frr_count_sources(daemon->frr) : 0,
+	                 source_row);
 }

@@ -2,58 +2,10 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <jansson.h>
+#include <stdlib.h>
+#include <string.h>
 
-#include "config/store/array.h"
-
-static const struct frr_record blank = {.in = FRR_NO_LABEL, .out = FRR_NO_LABEL};
-
-static int append(struct frr_records *records, const struct frr_record *record)
-{
-	struct frr_record *last = ARRAY_APPEND(records->items, records->count);
-
-	if (last)
-		*last = *record;
-	return last ? 0 : -ENOMEM;
-}
-
-/* "" if it is absent or no string, which every reader then refuses. */
-static const char *text_at(const json_t *object, const char *key)
-{
-	return json_string_value(json_object_get(object, key)) ?: "";
-}
-
-/* FRR leaves out a list that is empty. */
-static bool list_at(const json_t *object, const char *key, json_t **list)
-{
-	*list = json_object_get(object, key);
-	return json_is_object(object) && (!*list || json_is_array(*list));
-}
-
-static bool read_prefix(const char *text, struct ip_prefix *prefix)
-{
-	if (ip_prefix_parse(text, prefix) != 0)
-		return false;
-	*prefix = ip_prefix_network(prefix);
-	return true;
-}
-
-/* A link-local address may come with its interface: "fe80::1%east". */
-static bool read_address(const char *text, struct ip_address *address)
-{
-	char bare[IP_TEXT_SIZE];
-	size_t size = strcspn(text, "%");
-
-	if (size >= sizeof(bare))
-		return false;
-	*(char *)mempcpy(bare, text, size) = '\0';
-	return ip_address_parse(bare, address) == 0;
-}
-
-static bool read_interface(const char *text, struct frr_record *record)
-{
-	return *text && memccpy(record->interface, text, '\0', sizeof(record->interface));
-}
+#include "control/frr/fields.h"
 
 static bool read_ldp_label(const char *text, const struct ip_prefix *fec, uint32_t *label)
 {
@@ -77,14 +29,14 @@ static bool read_ldp_label(const char *text, const struct ip_prefix *fec, uint32
 
 static int read_binding(const json_t *binding, struct frr_records *records)
 {
-	struct frr_record record = blank;
+	struct frr_record record = frr_blank;
 
 	if (!read_prefix(text_at(binding, "prefix"), &record.prefix) ||
 	    !read_address(text_at(binding, "neighborId"), &record.peer) ||
 	    !read_ldp_label(text_at(binding, "localLabel"), &record.prefix, &record.in) ||
 	    !read_ldp_label(text_at(binding, "remoteLabel"), &record.prefix, &record.out))
 		return -EBADMSG;
-	return append(records, &record);
+	return frr_append(records, &record);
 }
 
 static int read_bindings(json_t *root, struct frr_records *records)
@@ -107,13 +59,13 @@ static int read_interface_peers(const char *name, const json_t *interface,
 
 	for (size_t i = 0; !error && i < json_array_size(adjacencies); i++) {
 		const json_t *adjacency = json_array_get(adjacencies, i);
-		struct frr_record record = blank;
+		struct frr_record record = frr_blank;
 
 		if (!read_interface(name, &record) ||
 		    !read_address(text_at(adjacency, "lsrId"), &record.peer) ||
 		    !read_address(text_at(adjacency, "sourceAddress"), &record.via))
 			return -EBADMSG;
-		error = append(records, &record);
+		error = frr_append(records, &record);
 	}
 	return error;
 }
@@ -134,16 +86,6 @@ static int read_members(json_t *object, member_fn *read, struct frr_records *rec
 static int read_adjacencies(json_t *root, struct frr_records *records)
 {
 	return read_members(json_object_get(root, "interfaces"), read_interface_peers, records);
-}
-
-/* ospfd gives a number past the last label for one that it has not worked out. */
-static bool read_sr_label(const json_t *object, const char *key, uint32_t *label)
-{
-	const json_t *value = json_object_get(object, key);
-	json_int_t number = json_integer_value(value);
-
-	*label = number >= 0 && number <= CONFIG_MAX_LABEL ? (uint32_t)number : FRR_NO_LABEL;
-	return json_is_integer(value);
 }
 
 static bool read_sr_exit(const json_t *exit, struct frr_record *record)
@@ -187,7 +129,7 @@ static uint32_t check_null(const struct sr_node *owner, const json_t *sid, const
 static int read_prefix_sid(const struct sr_node *node, const json_t *sid,
                            struct frr_records *records)
 {
-	struct frr_record record = blank;
+	struct frr_record record = frr_blank;
 	json_t *exits;
 	int error = 0;
 
@@ -195,24 +137,24 @@ static int read_prefix_sid(const struct sr_node *node, const json_t *sid,
 	    !read_sr_label(sid, "inputLabel", &record.in) || !list_at(sid, "prefixRoute", &exits))
 		return -EBADMSG;
 	if (node->ours)
-		return append(records, &record);
+		return frr_append(records, &record);
 	for (size_t i = 0; !error && i < json_array_size(exits); i++) {
 		if (!read_sr_exit(json_array_get(exits, i), &record))
 			return -EBADMSG;
 		if (record.out == CONFIG_LABEL_IPV4_NULL)
 			record.out = check_null(node, sid, json_array_get(exits, i));
-		error = append(records, &record);
+		error = frr_append(records, &record);
 	}
 	return error;
 }
 
 static int read_adjacency_sid(const json_t *sid, struct frr_records *records)
 {
-	struct frr_record record = blank;
+	struct frr_record record = frr_blank;
 
 	if (!read_sr_label(sid, "inputLabel", &record.in) || !read_sr_exit(sid, &record))
 		return -EBADMSG;
-	return append(records, &record);
+	return frr_append(records, &record);
 }
 
 /* Another router's adjacency labels mean nothing here. */
@@ -275,7 +217,7 @@ static int read_route(const json_t *route, struct frr_record record, struct frr_
 
 		if (flag_at(hop, "recursive") && flag_at(hop, "active"))
 			error = read_address(text_at(hop, "ip"), &record.via)
-			                ? append(records, &record)
+			                ? frr_append(records, &record)
 			                : -EBADMSG;
 	}
 	return error;
@@ -283,7 +225,7 @@ static int read_route(const json_t *route, struct frr_record record, struct frr_
 
 static int read_destination(const char *prefix, const json_t *routes, struct frr_records *records)
 {
-	struct frr_record record = blank;
+	struct frr_record record = frr_blank;
 	int error = read_prefix(prefix, &record.prefix) && json_is_array(routes) ? 0 : -EBADMSG;
 
 	for (size_t i = 0; !error && i < json_array_size(routes); i++)
@@ -313,10 +255,9 @@ static int compare_records(const void *left, const void *right)
 int frr_parse(enum frr_answer answer, const char *text, size_t size, struct frr_records *result)
 {
 	static int (*const readers[])(json_t *, struct frr_records *) = {
-		[FRR_LDP_BINDINGS] = read_bindings,
-		[FRR_LDP_ADJACENCIES] = read_adjacencies,
-		[FRR_SR_DATABASE] = read_sr_database,
-		[FRR_ROUTES] = read_routes,
+		[FRR_LDP_BINDINGS] = read_bindings,   [FRR_LDP_ADJACENCIES] = read_adjacencies,
+		[FRR_SR_DATABASE] = read_sr_database, [FRR_ROUTES] = read_routes,
+		[FRR_TE_DATABASE] = read_te_database, [FRR_ADJACENCY_SIDS] = read_adjacency_sids,
 	};
 	struct frr_records records = {0};
 	int error = 0;
@@ -345,6 +286,21 @@ uint32_t frr_run_length(const struct frr_records *records, uint32_t first)
 	       compare_runs(&records->items[first], &records->items[end]) == 0)
 		end++;
 	return end - first;
+}
+
+uint32_t frr_find_prefix(const struct frr_records *records, const struct ip_prefix *prefix)
+{
+	uint32_t low = 0, high = records->count;
+
+	while (low < high) {
+		uint32_t middle = low + (high - low) / 2;
+
+		if (memcmp(&records->items[middle].prefix, prefix, sizeof(*prefix)) < 0)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
 }
 
 bool frr_has_binding(const struct frr_records *bindings, const struct frr_record *binding)

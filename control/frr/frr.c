@@ -8,7 +8,9 @@
 #include "control/clock.h"
 #include "control/frr/hold.h"
 #include "control/frr/install.h"
+#include "control/frr/network.h"
 #include "control/log.h"
+#include "control/repair/repair.h"
 #include "control/rib/rib.h"
 
 /* zebra does nothing else while it prints its routes, at over a kilobyte each. */
@@ -23,6 +25,7 @@ struct frr {
 	struct event *pause, *round;
 	struct source_state sources[SOURCE_COUNT];
 	struct hold hold;
+	struct learned_links links; /* of the topology in force */
 };
 
 static void log_change(const struct frr *frr, enum frr_source source,
@@ -79,6 +82,28 @@ static void take_result(struct frr *frr, enum frr_source source, const struct po
 	}
 }
 
+static void learn_network(struct frr *frr)
+{
+	struct source_state *te = &frr->sources[SOURCE_TE];
+	struct learned_links links;
+	int error =
+		links_learn(frr->host, &te->records, &frr->sources[SOURCE_ADJACENCY_SIDS].records,
+	                    &links, &te->unusable);
+
+	if (!error)
+		error = links_keep(&links, &frr->links, frr->router->topology, frr->hold.in_force);
+	if (!error && !links_equal(&links, &frr->links))
+		error = network_adopt(frr->router, &links);
+	if (error)
+		log_error("cannot take up FRR's network: %s", strerror(-error));
+	free(error ? links.items : frr->links.items);
+	if (!error)
+		frr->links = links;
+	network_keep_labels(frr->router);
+	repair_cover_labels(frr->router);
+	router_catch_up(frr->router);
+}
+
 static void install(struct frr *frr)
 {
 	struct source_state *sources = frr->sources, *ldp = &sources[SOURCE_LDP_BINDINGS];
@@ -118,10 +143,12 @@ static void on_round(evutil_socket_t fd, short what, void *argument)
 	(void)what;
 	if (!poller_collect(frr->poller, results))
 		return;
-	for (int source = 0; source < SOURCE_COUNT; source++)
+	for (int source = 0; source < frr_count_sources(frr); source++)
 		take_result(frr, source, &results[source], now_us);
 	hold_check(&frr->hold, now_us);
 	install(frr);
+	if (frr->router->config->network_from_frr)
+		learn_network(frr);
 	if (frr->hold.in_force)
 		hold_review(&frr->hold, frr->router);
 	else
@@ -141,7 +168,8 @@ static void on_pause_over(evutil_socket_t fd, short what, void *argument)
 
 static int start(struct frr *frr, struct event_base *events)
 {
-	int error = poller_start(frr->router->config->frr.sockets, &frr->poller);
+	int error = poller_start(frr->router->config->frr.sockets, frr_count_sources(frr),
+	                         &frr->poller);
 
 	if (error)
 		return error;
@@ -191,7 +219,13 @@ void frr_free(struct frr *frr)
 		free(frr->sources[source].records.items);
 		free(frr->sources[source].former.items);
 	}
+	free(frr->links.items);
 	free(frr);
+}
+
+int frr_count_sources(const struct frr *frr)
+{
+	return frr->router->config->network_from_frr ? SOURCE_COUNT : SOURCE_TE;
 }
 
 const struct source_state *frr_source_state(const struct frr *frr, enum frr_source source)

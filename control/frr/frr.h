@@ -24,6 +24,8 @@ int frr_start(struct router *router, const struct host *host, struct event_base 
               struct frr **frr);
 void frr_free(struct frr *frr);
 
+/* How many of the sources are asked. */
+int frr_count_sources(const struct frr *frr);
 const struct source_state *frr_source_state(const struct frr *frr, enum frr_source source);
 /* Whether entries are being kept across a restart. */
 bool frr_is_holding(const struct frr *frr);

@@ -37,10 +37,15 @@ static const struct source_kind {
 	[SOURCE_SR] = {"sr", OSPFD, "show ip ospf database segment-routing json", FRR_SR_DATABASE},
 	[SOURCE_STATIC] = {"static", ZEBRA, "show ip route static json", FRR_ROUTES},
 	[SOURCE_BGP] = {"bgp", ZEBRA, "show ip route bgp json", FRR_ROUTES},
+	[SOURCE_TE] = {"te", OSPFD, "show ip ospf mpls-te database json", FRR_TE_DATABASE},
+	[SOURCE_ADJACENCY_SIDS] = {"adjacency-sids", OSPFD,
+                                   "show ip ospf database segment-routing json",
+                                   FRR_ADJACENCY_SIDS},
 };
 
 struct poller {
 	const char *folder;
+	int n_sources;
 	int begin_fd, end_fd, stop_fd;
 	pthread_t thread;
 	bool running;
@@ -64,9 +69,10 @@ const char *source_daemon(enum frr_source source)
 static enum poll_outcome judge(enum frr_source source, const struct vty_answer *answer,
                                struct frr_records *records)
 {
-	/* ospfd warns if segment routing is off, and ldpd if it cannot reach its own children. */
+	/* ospfd warns if segment routing or TE is off, and ldpd if it cannot reach its own
+	 * children. */
 	if (answer->status == VTY_WARNING)
-		return source == SOURCE_SR ? POLL_ANSWERED : POLL_NOT_READY;
+		return sources[source].daemon == OSPFD ? POLL_ANSWERED : POLL_NOT_READY;
 	if (answer->status != VTY_SUCCESS)
 		return POLL_MALFORMED;
 
@@ -128,7 +134,7 @@ static void *run(void *argument)
 				poller->vtys[i] =
 					vty_open(poller->folder, daemons[i], poller->stop_fd);
 		}
-		for (int i = 0; i < SOURCE_COUNT; i++)
+		for (int i = 0; i < poller->n_sources; i++)
 			poller->results[i] = ask(poller, i);
 		pthread_mutex_unlock(&poller->lock);
 		eventfd_write(poller->end_fd, 1);
@@ -136,7 +142,7 @@ static void *run(void *argument)
 	return NULL;
 }
 
-int poller_start(const char *folder, struct poller **result)
+int poller_start(const char *folder, int n_sources, struct poller **result)
 {
 	struct poller *poller = malloc(sizeof(*poller));
 
@@ -144,6 +150,7 @@ int poller_start(const char *folder, struct poller **result)
 		return -ENOMEM;
 	*poller = (struct poller){
 		.folder = folder,
+		.n_sources = n_sources,
 		.begin_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
 		.end_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
 		.stop_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),

@@ -13,6 +13,8 @@ enum frr_source {
 	SOURCE_SR,
 	SOURCE_STATIC,
 	SOURCE_BGP,
+	SOURCE_TE, /* from here on, they are asked only for the network's links */
+	SOURCE_ADJACENCY_SIDS,
 	SOURCE_COUNT
 };
 
@@ -37,8 +39,8 @@ struct poll_result {
 
 struct poller;
 
-/* It borrows the name of the folder that has the daemons' sockets. */
-int poller_start(const char *folder, struct poller **poller);
+/* It borrows the name of the folder that has the daemons' sockets, and asks the first sources. */
+int poller_start(const char *folder, int n_sources, struct poller **poller);
 void poller_free(struct poller *poller);
 
 /* Starts a round. The one before it must have been collected. */

@@ -57,6 +57,9 @@ static void join_ports(struct lb_partition *partition, const struct router_confi
 
 	const struct lb_graph *graph = &config->network->graph;
 
+	/* FRR may find a link on any port. */
+	for (uint32_t i = 0; config->network_from_frr && i < config->n_ports; i++)
+		lb_partition_join(partition, item, i);
 	for (uint32_t i = graph->out_start[config->node]; i < graph->out_start[config->node + 1];
 	     i++) {
 		if (config->link_nexthops[graph->out[i]] != CONFIG_NONE)

@@ -22,6 +22,7 @@ static void release(struct router *router, struct edition *edition)
 	free(edition->changed);
 	free(edition->announcing);
 	free(edition->configured);
+	edition_free_limits(edition);
 	keys_release(&edition->keys);
 	network_free(edition->owned);
 }
@@ -71,7 +72,7 @@ static int build(struct router *router, struct edition *edition, const struct ne
 			network == configured ? i
 					      : keys_find_node(&edition->keys,
 		                                               key_of_id(&configured->nodes[i].id));
-	return 0;
+	return network == configured ? 0 : edition_map_limits(edition, router->config);
 }
 
 int topology_create(struct router *router)

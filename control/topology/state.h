@@ -11,6 +11,7 @@ struct edition {
 	struct topology shown;
 	struct network *owned; /* NULL if it is the configuration's */
 	struct keys keys;
+	void *avoided;              /* limits.c's tree; empty for the configuration's network */
 	bool *changed, *announcing; /* for each link */
 	uint32_t *configured; /* for each node of the configuration's network, its index here */
 };
@@ -31,5 +32,9 @@ static inline struct topology_state *state_of(const struct topology *topology)
 bool edition_set_link(struct edition *edition, uint32_t link, struct topology_link state);
 /* What its port and next hop say of a link that has them. */
 struct topology_link own_link_state(const struct router *router, struct topology_link link);
+
+/* Once `configured` is filled in. */
+int edition_map_limits(struct edition *edition, const struct router_config *config);
+void edition_free_limits(struct edition *edition);
 
 #endif

@@ -149,13 +149,3 @@ uint32_t topology_configured_node(const struct topology *topology, uint32_t inde
 {
 	return state_of(topology)->now.configured[index];
 }
-
-struct lb_constraints topology_constraints(const struct topology *topology,
-                                           const struct config_limits *limits)
-{
-	struct lb_constraints constraints =
-		limits ? limits->constraints : (struct lb_constraints){0};
-
-	constraints.avoid = topology->closed;
-	return constraints;
-}

@@ -68,6 +68,7 @@ void topology_announce(struct topology *topology);
 
 /*
  * Puts another network in force, and tells the subscribers at once. Links keep their state, by key.
+ * It must have every node of the configuration's, which must have no links.
  * `nexthops` has an entry for each link, and is copied; the topology becomes a user of each. It
  * takes the network over even if it fails, and then nothing has changed.
  */
