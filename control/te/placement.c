@@ -8,6 +8,8 @@
 #include "lb/flood.h"
 
 #define ROUND_WITHOUT_REPORTS_US UINT64_C(200000)
+/* So that thousands of LSPs that fit nowhere do not keep the event loop searching. */
+#define REST_PER_REFUSAL_US UINT64_C(2000)
 
 int placement_start(struct router *router)
 {
@@ -132,9 +134,9 @@ static void reconsider(struct placement *placement)
 	if (placement->retried_epoch == placement->epoch || placement->now_us < placement->retry_us)
 		return;
 	placement->retried_epoch = placement->epoch;
-	placement->retry_us = placement->now_us + placement->round_us;
 	links_evacuate(placement);
-	requests_retry(placement);
+	placement->retry_us = placement->now_us + placement->round_us +
+	                      requests_retry(placement) * REST_PER_REFUSAL_US;
 }
 
 void placement_tick(struct router *router, uint64_t now_us)

@@ -124,6 +124,7 @@ def test_the_log_says_why_an_lsp_is_down(replay):
     ({"avoid": [["b1", "tail"]]}, 1, "avoid must be"),
     ({"avoid": ["b1"] * 1025}, 1, "at most 1024"),
     ({"max_hops": 0}, 1, "max-hops must be"),
+    ({"reoptimize": "1ms"}, 1, "reoptimize must be from 100ms"),
     ({"max_delay": 5}, 1, "write a number and a unit"),
     ({"max_delay": "5ms"}, 0, "'max-delay' has no effect until the links"),
     ({"placement": "myra"}, 1, "mira"),

@@ -21,10 +21,25 @@ uint32_t links_find_obstacle(const struct topology *topology, const struct lb_pa
 }
 
 /*
- * With nowhere to go, it is better off where it is: a drained link still works, and a failed one
- * may have a bypass. But if no route is left at all, its backup or its group must take over. On a
- * link of our own they do that anyway.
+ * With nowhere to go, an LSP is better off where it is: a drained link still works, and a failed
+ * one may have a bypass. But a backup or a group takes over from another router's link only if it
+ * goes down.
  */
+static bool should_go_down(const struct placement *placement, uint32_t lsp, uint32_t link,
+                           enum lb_rejection rejection)
+{
+	const struct topology *topology = placement->router->topology;
+	const struct booking *booking = &placement->bookings[lsp];
+	uint32_t backup = config_of(placement, lsp)->backup;
+
+	if (booking->ousted || !booking->held.path || topology->unusable[link])
+		return true;
+	if (!topology->links[link].failed || topology_is_own(topology, link))
+		return false;
+	return rejection == LB_REJECTED_CONSTRAINTS || rejection == LB_REJECTED_UNREACHABLE ||
+	       (backup != CONFIG_NONE && !lsp_down_reason(placement->router, backup));
+}
+
 static void evacuate(struct placement *placement, uint32_t lsp, uint32_t link)
 {
 	const struct topology *topology = placement->router->topology;
@@ -40,11 +55,7 @@ static void evacuate(struct placement *placement, uint32_t lsp, uint32_t link)
 	if (request_move(placement, lsp, true, why, lament, &rejection) != -ENOSPC)
 		return;
 
-	bool cut_off =
-		state->failed && !topology_is_own(topology, link) &&
-		(rejection == LB_REJECTED_CONSTRAINTS || rejection == LB_REJECTED_UNREACHABLE);
-	bool goes_down = cut_off || booking->ousted || !booking->held.path ||
-	                 (!state->failed && !state->drained);
+	bool goes_down = should_go_down(placement, lsp, link, rejection);
 
 	if (goes_down || !booking->stranded)
 		words_note(placement, lsp, (struct decision){.warning = true}, "%s, and %s",

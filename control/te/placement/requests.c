@@ -109,10 +109,13 @@ static int place_if_down(struct placement *placement, uint32_t lsp)
 	return request_move(placement, lsp, true, NULL, "cannot be placed with", NULL);
 }
 
-void requests_retry(struct placement *placement)
+uint32_t requests_retry(struct placement *placement)
 {
+	uint32_t n_down = 0;
+
 	for (uint32_t i = 0; i < placement->n_bookings; i++)
-		place_if_down(placement, i);
+		n_down += place_if_down(placement, i) != 0;
+	return n_down;
 }
 
 int requests_begin(struct placement *placement)

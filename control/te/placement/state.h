@@ -95,7 +95,8 @@ int request_move(struct placement *placement, uint32_t lsp, bool stitched, const
                  const char *lament, enum lb_rejection *rejection);
 /* All that have no path, in file order. */
 int requests_begin(struct placement *placement);
-void requests_retry(struct placement *placement);
+/* Likewise, and returns how many still have none. */
+uint32_t requests_retry(struct placement *placement);
 
 /* changes.c: from what is wanted to what is held. */
 

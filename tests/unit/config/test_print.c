@@ -31,9 +31,9 @@
 	"pipe, entropy: true}\n"                                                                  \
 	"  \"null\": {to: c, fec: \"ldp:2001:db8::/32\", bandwidth: 1234567, "                    \
 	"placement: tslb, setup-priority: 3, "                                                    \
-	"hold-priority: 1, avoid: [b, \"link:a-b\"], max-hops: 4}\n"                              \
+	"hold-priority: 1, avoid: [b, \"link:a-b\"], max-hops: 4, reoptimize: false}\n"           \
 	"  \"Z\u00fcrich: #1\": {to: b, bandwidth: 1M, backup: \"null\", "                        \
-	"placement: dlb, auto-bandwidth: true, "                                                  \
+	"placement: dlb, reoptimize: 5s, auto-bandwidth: true, "                                  \
 	"interval: 1500ms, min-bandwidth: 0, max-bandwidth: 1G}\n"                                \
 	"\ngroups:\n"                                                                             \
 	"  \"7\": {members: {\"null\": 0.1, \"Z\u00fcrich: #1\": 0.30000000000000004}, "          \

@@ -5,3 +5,8 @@ foreach name : ['bfd_message', 'bfd_session', 'echo', 'failover', 'netlink', 'pa
       dependencies: [control_dep, cmocka]),
     suite: 'control')
 endforeach
+
+test('control/admission',
+  executable('test_control_admission', 'test_admission.c', '../config/scratch.c',
+    dependencies: [control_dep, dpdk, cmocka]),
+  suite: 'control', timeout: 120)
