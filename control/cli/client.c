@@ -13,39 +13,49 @@ enum {
 	TIMEOUT_SECONDS = 30
 };
 
-static int connect_to(int fd, const char *path)
+int client_adopt(struct client *client, int fd, const char *peer, int timeout_s)
 {
-	const struct timeval timeout = {TIMEOUT_SECONDS, 0};
+	const struct timeval timeout = {timeout_s, 0};
+
+	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof(timeout));
+	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof(timeout));
+	*client = (struct client){.peer = peer, .path = "", .stream = fdopen(fd, "r")};
+	if (client->stream)
+		return 0;
+	close(fd);
+	return -ENOMEM;
+}
+
+int client_try(struct client *client, const char *path, int timeout_s)
+{
 	struct sockaddr_un address;
 	int error = unix_socket_address(path, &address);
 
 	if (error)
 		return error;
-	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof(timeout));
-	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof(timeout));
-	return connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0 ? 0 : -errno;
+
+	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+
+	error = fd < 0 ? -errno : client_adopt(client, fd, "the router at ", timeout_s);
+	if (error)
+		return error;
+	client->path = path;
+	if (connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0)
+		return 0;
+	error = -errno;
+	client_close(client);
+	return error;
 }
 
 int client_open(struct client *client, const char *path)
 {
-	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	int error = client_try(client, path ?: DEFAULT_SOCKET, TIMEOUT_SECONDS);
 
-	*client = (struct client){.path = path ?: DEFAULT_SOCKET};
-
-	int error = fd < 0 ? -errno : connect_to(fd, client->path);
-
-	if (!error) {
-		client->stream = fdopen(fd, "r");
-		error = client->stream ? 0 : -ENOMEM;
-	}
-	if (!error)
-		return 0;
-	if (fd >= 0)
-		close(fd);
-	fprintf(stderr, "shunt: cannot reach a router at %s: %s; %s\n", client->path,
-	        strerror(-error),
-	        error == -EACCES ? "only the socket's owner and group may use it"
-	                         : "is shuntd running? --socket names another path");
+	if (error)
+		fprintf(stderr, "shunt: cannot reach a router at %s: %s; %s\n",
+		        path ?: DEFAULT_SOCKET, strerror(-error),
+		        error == -EACCES ? "only the socket's owner and group may use it"
+		                         : "is shuntd running? --socket names another path");
 	return error;
 }
 
@@ -67,23 +77,31 @@ static int send_text(const char *text, size_t size, void *stream)
 	return 0;
 }
 
+bool client_send(struct client *client, const json_t *message)
+{
+	char *text = json_dumps(message, JSON_COMPACT);
+	bool sent = text && send_text(text, strlen(text), client->stream) == 0 &&
+	            send_text("\n", 1, client->stream) == 0;
+
+	free(text);
+	return sent;
+}
+
 static json_t *exchange(struct client *client, const json_t *request)
 {
-	char *text = json_dumps(request, JSON_COMPACT), *line = NULL;
+	char *line = NULL;
 	size_t capacity = 0;
 	ssize_t size = -1;
 
 	errno = 0;
-	if (text && send_text(text, strlen(text), client->stream) == 0 &&
-	    send_text("\n", 1, client->stream) == 0)
+	if (client_send(client, request))
 		size = getline(&line, &capacity, client->stream);
 
 	json_t *answer = size > 0 ? json_loadb(line, size, 0, NULL) : NULL;
 
-	if (!answer)
-		fprintf(stderr, "shunt: the router at %s %s\n", client->path,
+	if (!answer && !client->quiet)
+		fprintf(stderr, "shunt: %s%s %s\n", client->peer, client->path,
 		        errno == EAGAIN ? "does not answer" : "gave no whole answer; did it stop?");
-	free(text);
 	free(line);
 	return answer;
 }

@@ -1,5 +1,5 @@
 /*
- * A connection to a running router. Failures are explained on standard error.
+ * A connection to a running router or lab. Failures are explained on standard error.
  */
 #ifndef SHUNT_CONTROL_CLI_CLIENT_H
 #define SHUNT_CONTROL_CLI_CLIENT_H
@@ -10,13 +10,19 @@
 #include "control/cli/command.h"
 
 struct client {
-	const char *path;
+	const char *peer, *path; /* together, what messages call the other end */
 	FILE *stream;
+	bool quiet; /* about a missing answer */
 };
 
 /* `path` may be NULL, for the usual one. */
 int client_open(struct client *client, const char *path);
 void client_close(struct client *client);
+
+/* These explain nothing. One connects, and the other takes over a socket that is connected. */
+int client_try(struct client *client, const char *path, int timeout_s);
+int client_adopt(struct client *client, int fd, const char *peer, int timeout_s);
+bool client_send(struct client *client, const json_t *message);
 
 /* Takes over `request`. Returns the answer, or NULL if there was none or it was a refusal. */
 json_t *client_ask(struct client *client, json_t *request);

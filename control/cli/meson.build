@@ -4,6 +4,7 @@ cli_sources = files(
   'check.c',
   'client.c',
   'drain.c',
+  'flags.c',
   'main.c',
   'replay.c',
   'show.c',
@@ -11,6 +12,7 @@ cli_sources = files(
   '../unix_socket.c',
 )
 
+subdir('lab')
 subdir('ping')
 subdir('plan')
 subdir('report')
@@ -20,4 +22,6 @@ subdir('traffic')
 cli_deps = [
   config_dep,
   jansson,
+  dependency('libmnl'),
+  dependency('threads'),
 ]

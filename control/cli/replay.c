@@ -4,7 +4,6 @@
  */
 #include <errno.h>
 #include <getopt.h>
-#include <libgen.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,6 +11,7 @@
 #include <unistd.h>
 
 #include "control/cli/command.h"
+#include "control/cli/programs.h"
 
 struct words {
 	char **list;
@@ -68,7 +68,7 @@ static int translate(int argc, char **argv, struct words *words)
 
 static int run(const struct global_options *options, int argc, char **argv)
 {
-	char self[PATH_MAX] = "", shuntd[PATH_MAX + sizeof("/shuntd")] = "";
+	char folder[PATH_MAX], shuntd[PATH_MAX + sizeof("/shuntd")] = "";
 	char *list[2 * argc + 2];
 	struct words words = {.list = list};
 
@@ -79,9 +79,7 @@ static int run(const struct global_options *options, int argc, char **argv)
 	if (status != EXIT_SUCCESS)
 		return status;
 	list[words.count] = NULL;
-	if (readlink("/proc/self/exe", self, sizeof(self) - 1) < 0)
-		snprintf(self, sizeof(self), "%s", program_invocation_name);
-	snprintf(shuntd, sizeof(shuntd), "%s/shuntd", dirname(self));
+	snprintf(shuntd, sizeof(shuntd), "%s/shuntd", programs_folder(folder));
 	execv(shuntd, list);
 	fprintf(stderr, "shunt: cannot run %s: %s\n", shuntd, strerror(errno));
 	return EXIT_FAILURE;

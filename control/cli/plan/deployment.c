@@ -3,6 +3,29 @@
 #include "config/router.h"
 #include "config/store/array.h"
 
+/* Each demand gets a prefix of its own from 100.64.0.0/10. */
+#define PREFIX_POOL 0x64400000u
+
+enum {
+	POOL_BITS = 22,
+	MAX_HOST_BITS = 8,
+};
+
+_Static_assert(DEMANDS_MAX <= 1 << POOL_BITS, "every demand needs a prefix");
+
+struct ip_prefix deployment_prefix(const struct deployment *deployment, uint32_t demand)
+{
+	int host_bits = MAX_HOST_BITS;
+	uint32_t address;
+
+	while (deployment->plan->study->demands->n > 1u << (POOL_BITS - host_bits))
+		host_bits--;
+	address = PREFIX_POOL + (demand << host_bits);
+	return (struct ip_prefix){
+		{4, {address >> 24, address >> 16 & 0xff, address >> 8 & 0xff, address & 0xff}},
+		32 - host_bits};
+}
+
 /* Gives the label that stands for these links at their first node, and whether it is new. */
 static int bind(struct deployment *deployment, const uint32_t *links, uint32_t n_links,
                 uint32_t *label, struct binding **added)
@@ -67,8 +90,7 @@ static int add_service(struct deployment *deployment, const struct service *serv
 	head->n_lsps += service->n_lsps;
 	head->n_groups += service->n_lsps > 1;
 	if (service->n_lsps > CONFIG_MAX_MEMBERS) {
-		fprintf(stderr,
-		        "shunt: --emit: demand %s has %u paths, and a group holds at most %d\n",
+		fprintf(stderr, "shunt: demand %s has %u paths, and a group holds at most %d\n",
 		        text_quote(demand->name).text, service->n_lsps, CONFIG_MAX_MEMBERS);
 		return -ECANCELED;
 	}
@@ -123,10 +145,10 @@ int deployment_make(struct deployment *deployment, const struct plan *plan)
 		status = check_sizes(deployment);
 	if (status == -E2BIG)
 		fprintf(stderr,
-		        "shunt: --emit: node %s needs more ports, labels, LSPs or routes than a router has\n",
+		        "shunt: node %s needs more ports, labels, LSPs or routes than a router has\n",
 		        text_quote(network->nodes[deployment->wiring.crowded_node].name).text);
 	else if (status == -ENOMEM)
-		fprintf(stderr, "shunt: --emit: %s\n", strerror(ENOMEM));
+		fprintf(stderr, "shunt: %s\n", strerror(ENOMEM));
 	return status;
 }
 

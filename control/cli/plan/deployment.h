@@ -47,6 +47,9 @@ struct deployment {
 int deployment_make(struct deployment *deployment, const struct plan *plan);
 void deployment_release(struct deployment *deployment);
 
+/* The addresses that a demand's packets are sent to. */
+struct ip_prefix deployment_prefix(const struct deployment *deployment, uint32_t demand);
+
 /* Every file starts with one of these, which is how a later run knows that it may replace it. */
 #define EMITTED_YAML_MARK "# Written by shunt plan"
 #define EMITTED_CSV_MARK "demand,from,to,prefix,head end file,tail end file\n"
@@ -55,5 +58,28 @@ void deployment_write_network(const struct deployment *deployment, struct writer
 void deployment_write_router(const struct deployment *deployment, uint32_t node,
                              struct writer *writer);
 void deployment_write_prefixes(const struct deployment *deployment, struct writer *writer);
+
+/* The parts of a router's file. Entries and exits are rows of `routes`, at head ends and tails. */
+void deployment_write_neighbors(const struct deployment *deployment, uint32_t node,
+                                struct writer *writer);
+void deployment_write_paths(const struct deployment *deployment, uint32_t node,
+                            struct writer *writer);
+void deployment_write_entries(const struct deployment *deployment, uint32_t node,
+                              struct writer *writer);
+void deployment_write_exits(const struct deployment *deployment, uint32_t node,
+                            struct writer *writer);
+
+/* A folder of a deployment's files, with routers' files as the caller would have them. */
+struct emission {
+	const struct deployment *deployment;
+	const char *folder;
+	void (*write_router)(const void *context, uint32_t node, struct writer *writer);
+	const void *context;
+};
+
+/* These two say themselves what went wrong. */
+int emission_write(const struct emission *emission);
+/* 0 if there is no such file, or if it starts with the mark. */
+int emission_may_replace(const char *path, const char *mark);
 
 #endif

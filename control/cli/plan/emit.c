@@ -21,15 +21,13 @@ static int complain(const char *path, int error)
 	return error;
 }
 
-static int check_file(const struct deployment *deployment, uint32_t number, const char *path)
+int emission_may_replace(const char *path, const char *mark)
 {
-	const char *mark = number == PREFIXES_FILE ? EMITTED_CSV_MARK : EMITTED_YAML_MARK;
 	char start[sizeof(EMITTED_CSV_MARK EMITTED_YAML_MARK)];
 	struct stat status;
 	bool ours = false;
 	FILE *file;
 
-	(void)deployment;
 	if (lstat(path, &status) < 0)
 		return errno == ENOENT ? 0 : complain(path, -errno);
 	file = S_ISREG(status.st_mode) ? fopen(path, "re") : NULL;
@@ -44,8 +42,16 @@ static int check_file(const struct deployment *deployment, uint32_t number, cons
 	return ours ? 0 : -EEXIST;
 }
 
-static int write_file(const struct deployment *deployment, uint32_t number, const char *path)
+static int check_file(const struct emission *emission, uint32_t number, const char *path)
 {
+	(void)emission;
+	return emission_may_replace(path,
+	                            number == PREFIXES_FILE ? EMITTED_CSV_MARK : EMITTED_YAML_MARK);
+}
+
+static int write_file(const struct emission *emission, uint32_t number, const char *path)
+{
+	const struct deployment *deployment = emission->deployment;
 	struct writer writer = {.out = fopen(path, "we")};
 	int error;
 
@@ -56,7 +62,7 @@ static int write_file(const struct deployment *deployment, uint32_t number, cons
 	else if (number == PREFIXES_FILE)
 		deployment_write_prefixes(deployment, &writer);
 	else
-		deployment_write_router(deployment, number - FIRST_ROUTER_FILE, &writer);
+		emission->write_router(emission->context, number - FIRST_ROUTER_FILE, &writer);
 	writer_flush(&writer);
 	error = ferror(writer.out) ? -errno : 0;
 	if (fclose(writer.out) != 0)
@@ -67,9 +73,11 @@ static int write_file(const struct deployment *deployment, uint32_t number, cons
 	return complain(path, error);
 }
 
-static int for_each_file(const struct deployment *deployment, const char *folder,
-                         int (*visit)(const struct deployment *, uint32_t number, const char *path))
+static int for_each_file(const struct emission *emission,
+                         int (*visit)(const struct emission *, uint32_t number, const char *path))
 {
+	const struct deployment *deployment = emission->deployment;
+	const char *folder = emission->folder;
 	static const char *const names[] = {
 		[NETWORK_FILE] = "network.yaml", [PREFIXES_FILE] = "prefixes.csv"};
 	uint32_t n_files = FIRST_ROUTER_FILE + deployment->wiring.network->graph.n_nodes;
@@ -83,7 +91,7 @@ static int for_each_file(const struct deployment *deployment, const char *folder
 				: snprintf(path, sizeof(path), "%s/%s.yaml", folder,
 		                           deployment->wiring.nodes[i - FIRST_ROUTER_FILE].file);
 
-		status = length < PATH_MAX ? visit(deployment, i, path)
+		status = length < PATH_MAX ? visit(emission, i, path)
 		                           : complain(folder, -ENAMETOOLONG);
 	}
 	return status;
@@ -104,17 +112,28 @@ static int make_folder(const char *folder)
 	return 0;
 }
 
+int emission_write(const struct emission *emission)
+{
+	int status = for_each_file(emission, check_file);
+
+	if (status == 0)
+		status = make_folder(emission->folder);
+	return status == 0 ? for_each_file(emission, write_file) : status;
+}
+
+static void write_router(const void *deployment, uint32_t node, struct writer *writer)
+{
+	deployment_write_router(deployment, node, writer);
+}
+
 int plan_emit(const struct plan *plan, const char *folder)
 {
 	struct deployment deployment;
 	int status = deployment_make(&deployment, plan);
 
 	if (status == 0)
-		status = for_each_file(&deployment, folder, check_file);
-	if (status == 0)
-		status = make_folder(folder);
-	if (status == 0)
-		status = for_each_file(&deployment, folder, write_file);
+		status = emission_write(
+			&(struct emission){&deployment, folder, write_router, &deployment});
 	deployment_release(&deployment);
 	return status;
 }

@@ -8,6 +8,7 @@ cli_sources += files(
   'digest.c',
   'emit.c',
   'failures.c',
+  'fields.c',
   'json.c',
   'options.c',
   'pairs.c',

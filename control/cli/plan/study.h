@@ -1,10 +1,11 @@
 /*
- * What `shunt plan` was asked, and the files that it was given. Private to control/cli/plan/.
+ * What `shunt plan` was asked, and the files that it was given.
  */
 #ifndef SHUNT_CONTROL_CLI_PLAN_STUDY_H
 #define SHUNT_CONTROL_CLI_PLAN_STUDY_H
 
 #include "config/demands.h"
+#include "control/cli/flags.h"
 #include "control/cli/plan/algorithms.h"
 #include "lb/olp.h"
 
@@ -13,12 +14,6 @@
 
 enum {
 	PLAN_MAX_ALGORITHMS = 64,
-	PLAN_MAX_WORDS = 256, /* of an option that may be repeated */
-};
-
-struct word_list {
-	const char *words[PLAN_MAX_WORDS];
-	uint32_t count;
 };
 
 struct plan_options {

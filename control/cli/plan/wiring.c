@@ -3,7 +3,6 @@
 #include <ctype.h>
 #include <sys/param.h>
 
-#include "config/router.h"
 #include "config/spelling.h"
 #include "config/store/array.h"
 #include "config/yaml/value.h"
@@ -12,9 +11,7 @@ enum {
 	FIRST_LABEL = 1001,
 	LAST_VLAN = 4094,
 	MAX_FILE_NAME = 64,
-	/* Beside the edge port and the trunk. */
-	MAX_LINK_DEVICES = CONFIG_MAX_DEVICES - 2,
-	MAX_LINK_PORTS = CONFIG_MAX_PORTS - 2,
+	MAX_LINK_PORTS = CONFIG_MAX_PORTS - 2, /* beside the edge port and the trunk */
 };
 
 enum kind {
@@ -162,7 +159,7 @@ static int choose_vlan(struct wiring *wiring, struct wired_end *ends)
 	struct wired_node *a = &wiring->nodes[ends[0].node], *b = &wiring->nodes[ends[1].node];
 	uint32_t vlan = MAX(a->last_vlan, b->last_vlan) + 1, n_ends = MAX(a->n_ends, b->n_ends);
 
-	if (n_ends <= MAX_LINK_DEVICES)
+	if (n_ends <= WIRING_MAX_LINK_DEVICES)
 		return 0;
 	ends[0].vlan = ends[1].vlan = a->last_vlan = b->last_vlan = vlan;
 	wiring->crowded_node = ends[a->n_ends < b->n_ends].node;

@@ -6,6 +6,17 @@
 #define SHUNT_CONTROL_CLI_PLAN_WIRING_H
 
 #include "config/network.h"
+#include "config/router.h"
+
+#define WIRING_HOST_ADDRESS "169.254.0.2" /* beyond each edge port */
+
+enum {
+	WIRING_CORE_MTU = 1600, /* a full packet under the deepest stack */
+	WIRING_MAX_LINK_DEVICES = CONFIG_MAX_DEVICES - 2, /* beside the edge port and the trunk */
+	/* For wiring_mac(), in place of the number of a link's end. */
+	WIRING_EDGE = 0,
+	WIRING_HOST = 0xfffe,
+};
 
 struct wired_node {
 	const char *name;
@@ -45,5 +56,11 @@ void wiring_release(struct wiring *wiring);
 
 /* A label that the node has no other use for. -E2BIG if none is left. */
 int wiring_take_label(struct wiring *wiring, uint32_t node, uint32_t *label);
+
+static inline struct mac_address wiring_mac(uint32_t node, uint32_t number)
+{
+	return (struct mac_address){
+		{2, 0, (node + 1) >> 8, (node + 1) & 0xff, number >> 8, number & 0xff}};
+}
 
 #endif

@@ -1,0 +1,287 @@
+#include "control/cli/lab/blueprint.h"
+
+#include <math.h>
+#include <sched.h>
+
+#include "config/router.h"
+#include "config/store/array.h"
+#include "lb/optimal.h"
+
+#define OPTIMUM_GAP 1e-3
+
+/* What the narrowest link should carry, were it as full as the busiest. */
+#define AMPLE_PPS 2500.0
+#define SCANT_PPS 100.0
+/* What a core can do beside running the routers. Sending and receiving cost about a hop each. */
+#define HOPS_PER_CORE_SECOND 50e3
+#define EDGE_HOPS 2
+
+static int solve(const struct lb_graph *graph, const struct demands *demands,
+                 const double *rates_bps, const bool *failed, struct lb_optimal *optimal)
+{
+	struct lb_demand *list = calloc(demands->n + 1, sizeof(*list));
+	int status;
+
+	if (!list)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < demands->n; i++)
+		list[i] = (struct lb_demand){demands->list[i].from, demands->list[i].to,
+		                             rates_bps ? rates_bps[i] : demands->list[i].rate_bps};
+	status = lb_optimal_solve(&(struct lb_routing_problem){graph, list, demands->n, failed},
+	                          &(struct lb_optimal_options){.gap = OPTIMUM_GAP}, optimal);
+	free(list);
+	return status;
+}
+
+double blueprint_optimum(const struct blueprint *blueprint, const double *rates_bps,
+                         const bool *failed)
+{
+	struct lb_optimal optimal;
+	double bound;
+
+	if (solve(&blueprint->graph, blueprint->demands, rates_bps, failed, &optimal) != 0)
+		return NAN;
+	bound = optimal.lower_bound;
+	lb_optimal_release(&optimal);
+	return bound;
+}
+
+static int check_size(const struct blueprint *blueprint)
+{
+	const struct lab_options *options = blueprint->options;
+
+	if (blueprint->network->graph.n_nodes > LAB_MAX_ROUTERS)
+		fprintf(stderr,
+		        "%s: there are %u nodes, and a lab holds %d; try `shunt simulate network`\n",
+		        options->network, blueprint->network->graph.n_nodes, LAB_MAX_ROUTERS);
+	else if (blueprint->network->graph.n_links == 0)
+		fprintf(stderr, "%s: there is no link, and a lab needs one\n", options->network);
+	else if (blueprint->demands->n > LAB_MAX_DEMANDS)
+		fprintf(stderr, "%s: there are %u demands, and a lab holds %d\n", options->demands,
+		        blueprint->demands->n, LAB_MAX_DEMANDS);
+	else
+		return 0;
+	return -E2BIG;
+}
+
+/* A router's network file has one bandwidth for both directions of a link. */
+static void make_symmetric(struct network *network)
+{
+	struct lb_link *links = network->graph.links;
+	uint32_t n_changed = 0;
+
+	for (uint32_t i = 0; i < network->graph.n_links; i++) {
+		uint32_t reverse = network->links[i].reverse;
+
+		n_changed +=
+			reverse == LB_NONE || links[reverse].capacity_bps < links[i].capacity_bps;
+		if (reverse != LB_NONE)
+			links[i].capacity_bps =
+				fmin(links[i].capacity_bps, links[reverse].capacity_bps);
+	}
+	if (n_changed > 0)
+		fprintf(stderr,
+		        "shunt: warning: the directions of %u links differ; in a lab, a link runs both "
+		        "ways at the lower capacity\n",
+		        n_changed);
+}
+
+static int count_cores(void)
+{
+	cpu_set_t cores;
+
+	return sched_getaffinity(0, sizeof(cores), &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+/* Rates are in packets a second, at the files' own scale. */
+struct extent {
+	double optimum, narrowest_pps, total_pps, hop_pps;
+};
+
+static int measure_extent(const struct blueprint *blueprint, struct extent *extent)
+{
+	const struct lb_graph *graph = &blueprint->network->graph;
+	struct lb_optimal optimal;
+	int status = solve(graph, blueprint->demands, NULL, NULL, &optimal);
+
+	if (status != 0)
+		return status;
+	*extent = (struct extent){.optimum = optimal.lower_bound, .narrowest_pps = INFINITY};
+	for (uint32_t i = 0; i < graph->n_links; i++) {
+		extent->narrowest_pps =
+			fmin(extent->narrowest_pps,
+		             blueprint_pps(blueprint, graph->links[i].capacity_bps));
+		extent->hop_pps += blueprint_pps(blueprint, optimal.routing.load_bps[i]);
+	}
+	for (uint32_t i = 0; i < blueprint->demands->n; i++)
+		extent->total_pps += blueprint_pps(blueprint, blueprint->demands->list[i].rate_bps);
+	lb_optimal_release(&optimal);
+	return 0;
+}
+
+static int choose_scale(struct blueprint *blueprint, const struct extent *extent)
+{
+	const struct lab_options *options = blueprint->options;
+	double factor = options->load > 0 ? options->load / extent->optimum : 1;
+	double busy_pps =
+		extent->narrowest_pps * (extent->optimum > 0 ? factor * extent->optimum : 1);
+	double hop_pps = factor * (extent->hop_pps + EDGE_HOPS * extent->total_pps);
+
+	if (extent->optimum == 0 && (options->load > 0 || options->pps > 0)) {
+		fprintf(stderr, "%s: there is no traffic for --load or --pps to scale\n",
+		        options->demands);
+		return -EINVAL;
+	}
+	if (options->scale > 0)
+		blueprint->scale = options->scale;
+	else if (options->pps > 0)
+		blueprint->scale = options->pps / (factor * extent->total_pps);
+	else
+		blueprint->scale =
+			fmin(AMPLE_PPS / busy_pps, count_cores() * HOPS_PER_CORE_SECOND / hop_pps);
+	blueprint->demand_scale = blueprint->scale * factor;
+	if (options->scale > 0 && blueprint->demand_scale * extent->total_pps > LAB_MAX_PPS) {
+		fprintf(stderr,
+		        "shunt: --scale %g makes %.3g packets a second, and a lab sends %.0f at most\n",
+		        options->scale, blueprint->demand_scale * extent->total_pps, LAB_MAX_PPS);
+		return -EINVAL;
+	}
+	if (blueprint->scale * extent->narrowest_pps < SCANT_PPS)
+		fprintf(stderr,
+		        "shunt: warning: the narrowest link holds only %.3g packets a second, so its "
+		        "figures will be coarse; --pps raises the scale\n",
+		        blueprint->scale * extent->narrowest_pps);
+	return 0;
+}
+
+static int rescale(struct blueprint *blueprint)
+{
+	struct lb_graph *graph = &blueprint->study.network->graph;
+	struct demands *demands = blueprint->study.demands;
+	struct extent extent;
+	int status = measure_extent(blueprint, &extent);
+
+	if (status == 0)
+		status = choose_scale(blueprint, &extent);
+	if (status != 0)
+		return status;
+	for (uint32_t i = 0; i < graph->n_links; i++)
+		graph->links[i].capacity_bps =
+			fmax(round(graph->links[i].capacity_bps * blueprint->scale), 1);
+	for (uint32_t i = 0; i < demands->n; i++)
+		demands->list[i].rate_bps *= blueprint->demand_scale;
+	return 0;
+}
+
+/* Reports need addresses of their own on each link. These are set aside for tests (RFC 2544). */
+static int equip(struct blueprint *blueprint)
+{
+	struct wiring *wiring = &blueprint->deployment.wiring;
+
+	for (uint32_t i = 0; i < wiring->n_ends; i++) {
+		uint32_t host = 4 * (i / 2) + 1 + i % 2;
+
+		if (wiring->nodes[wiring->ends[i].node].n_ends > WIRING_MAX_LINK_DEVICES) {
+			fprintf(stderr,
+			        "%s: node %s has more than the %d links that a lab gives a router\n",
+			        blueprint->options->network,
+			        text_quote(blueprint_node_name(blueprint, wiring->ends[i].node))
+			                .text,
+			        WIRING_MAX_LINK_DEVICES);
+			return -E2BIG;
+		}
+		wiring->ends[i].address = (struct ip_address){4, {198, 19, host >> 8, host & 0xff}};
+	}
+	return 0;
+}
+
+static int lay_out(struct blueprint *blueprint)
+{
+	const struct wiring *wiring = blueprint->wiring;
+	struct arena *arena = &blueprint->plan.arena;
+	struct lb_link *links = arena_alloc(arena, wiring->n_ends * sizeof(*links));
+
+	blueprint->rates_bps = arena_alloc(arena, blueprint->demands->n * sizeof(double));
+	blueprint->routed = arena_alloc(arena, blueprint->demands->n * sizeof(bool));
+	if (!links || !blueprint->rates_bps || !blueprint->routed)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < wiring->n_ends; i++) {
+		links[i] = blueprint->network->graph.links[wiring->ends[i].link];
+		links[i].from = wiring->ends[i].node;
+		links[i].to = wiring->ends[i ^ 1].node;
+	}
+	for (uint32_t i = 0; i < blueprint->plan.n_lsps; i++)
+		blueprint->routed[blueprint->plan.lsps[i].demand] = true;
+	for (uint32_t i = 0; i < blueprint->demands->n; i++) {
+		blueprint->rates_bps[i] =
+			blueprint->routed[i] ? blueprint->demands->list[i].rate_bps : 0;
+		blueprint->pps += blueprint_pps(blueprint, blueprint->rates_bps[i]);
+	}
+	return lb_graph_init(&blueprint->graph, blueprint->network->graph.n_nodes, links,
+	                     wiring->n_ends);
+}
+
+/* Where the routers choose their own paths, the plan only tells which demands have any. */
+static int deploy(struct blueprint *blueprint)
+{
+	struct plan *plan = &blueprint->plan;
+	struct plan_algorithm *algorithm = blueprint->plan_options.algorithms;
+	int status;
+
+	algorithm_find(blueprint->options->live ? "ecmp" : blueprint->options->balance, algorithm);
+	status = plan_make(plan, &blueprint->study, algorithm, LB_NONE);
+	if (status != 0) {
+		fprintf(stderr, "shunt: %s cannot make a plan: %s\n", algorithm->name,
+		        strerror(-status));
+		return -ECANCELED;
+	}
+	if (plan->n_rejections > 0)
+		fprintf(stderr,
+		        "shunt: warning: %u demands have no path and are not sent, such as %s: %s\n",
+		        plan->n_rejections,
+		        text_quote(blueprint->demands->list[plan->rejections[0].demand].name).text,
+		        plan->rejections[0].reason);
+	blueprint->wiring = &blueprint->deployment.wiring;
+	return deployment_make(&blueprint->deployment, plan) == 0 ? equip(blueprint) : -ECANCELED;
+}
+
+int blueprint_make(struct blueprint *blueprint, const struct lab_options *options)
+{
+	int status;
+
+	*blueprint = (struct blueprint){.options = options,
+	                                .plan_options = {.network = options->network,
+	                                                 .demands = options->demands,
+	                                                 .defaults = options->defaults,
+	                                                 .slot = options->slot,
+	                                                 .scale = 1,
+	                                                 .gap = OPTIMUM_GAP,
+	                                                 .max_paths = options->max_paths,
+	                                                 .seed = options->seed,
+	                                                 .olp = LB_OLP_DEFAULTS}};
+	status = plan_study_load(&blueprint->study, &blueprint->plan_options);
+	if (status != 0)
+		return status;
+	blueprint->network = blueprint->study.network;
+	blueprint->demands = blueprint->study.demands;
+	status = check_size(blueprint);
+	if (status == 0) {
+		make_symmetric(blueprint->study.network);
+		status = rescale(blueprint);
+	}
+	if (status == 0)
+		status = deploy(blueprint);
+	if (status == 0)
+		status = lay_out(blueprint);
+	if (status == -ENOMEM)
+		fputs("shunt: out of memory\n", stderr);
+	return status;
+}
+
+void blueprint_release(struct blueprint *blueprint)
+{
+	lb_graph_release(&blueprint->graph);
+	deployment_release(&blueprint->deployment);
+	plan_release(&blueprint->plan);
+	plan_study_release(&blueprint->study);
+}

@@ -1,0 +1,107 @@
+#include "control/cli/lab/meter.h"
+
+#include <math.h>
+
+#include "control/cli/lab/clock.h"
+
+int meter_start(struct meter *meter, const struct wires *wires, uint32_t history)
+{
+	uint32_t n_links = wires->blueprint->graph.n_links;
+	struct arena *arena = &meter->arena;
+
+	*meter = (struct meter){.wires = wires, .history = history};
+	meter->readings = arena_alloc(arena, history * sizeof(*meter->readings));
+	meter->first = arena_alloc(arena, n_links * sizeof(struct link_count));
+	meter->latest = arena_alloc(arena, n_links * sizeof(struct link_count));
+	meter->fresh = arena_alloc(arena, n_links * sizeof(struct link_count));
+	if (!meter->readings || !meter->first || !meter->latest || !meter->fresh)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < history; i++) {
+		meter->readings[i].carried = arena_alloc(arena, n_links * sizeof(double));
+		meter->readings[i].offered = arena_alloc(arena, n_links * sizeof(double));
+		if (!meter->readings[i].carried || !meter->readings[i].offered)
+			return -ENOMEM;
+	}
+
+	int status = wires_count(wires, meter->first);
+
+	memcpy(meter->latest, meter->first, n_links * sizeof(struct link_count));
+	return status;
+}
+
+int meter_read_links(struct meter *meter, double optimum)
+{
+	const struct lb_graph *graph = &meter->wires->blueprint->graph;
+	struct reading *reading = &meter->readings[meter->n_seconds % meter->history];
+	struct link_count *then = meter->latest, *now = meter->fresh;
+	double at = lab_now();
+	int status = wires_count(meter->wires, now);
+
+	if (status < 0)
+		return status;
+	for (uint32_t i = 0; i < graph->n_links; i++) {
+		double full_bytes = graph->links[i].capacity_bps / 8 * (at - meter->counted_at);
+
+		reading->carried[i] =
+			(double)(now[i].carried_bytes - then[i].carried_bytes) / full_bytes;
+		reading->offered[i] =
+			(double)(now[i].offered_bytes - then[i].offered_bytes) / full_bytes;
+	}
+	reading->optimum = optimum;
+	reading->moved = NAN;
+	meter->latest = now;
+	meter->fresh = then;
+	meter->counted_at = at;
+	meter->n_seconds++;
+	return 0;
+}
+
+static double growth(const json_t *then, const json_t *now, const char *counter)
+{
+	return json_number_value(json_object_get(now, counter)) -
+	       json_number_value(json_object_get(then, counter));
+}
+
+void meter_read_routers(struct meter *meter, struct routers *routers)
+{
+	double moved_bps = 0, total_bps = 0;
+	bool known = false;
+
+	for (uint32_t node = 0; node < meter->wires->blueprint->graph.n_nodes; node++) {
+		json_t *groups = meter->wires->blueprint->deployment.routers[node].n_sent > 0
+		                         ? routers_show(routers, node, "groups")
+		                         : NULL;
+
+		for (size_t i = 0; i < json_array_size(groups); i++) {
+			const json_t *now = json_array_get(groups, i),
+				     *then = json_array_get(meter->groups[node], i);
+			double rate_bps = json_number_value(json_object_get(now, "rate_bps"));
+			double n_rounds = growth(then, now, "rounds"),
+			       shares = growth(then, now, "moved_share");
+
+			total_bps += rate_bps;
+			if (n_rounds > 0 && shares >= 0) { /* a restart sets them back */
+				moved_bps += rate_bps * shares / n_rounds;
+				known = true;
+			}
+		}
+		json_decref(meter->groups[node]);
+		meter->groups[node] = groups;
+	}
+	if (known && total_bps > 0 && meter->n_seconds > 0)
+		meter->readings[(meter->n_seconds - 1) % meter->history].moved =
+			moved_bps / total_bps;
+}
+
+int meter_stop(struct meter *meter)
+{
+	return wires_count(meter->wires, meter->latest);
+}
+
+uint64_t meter_dropped(const struct meter *meter, uint32_t link)
+{
+	uint64_t offered = meter->latest[link].offered_packets - meter->first[link].offered_packets;
+	uint64_t carried = meter->latest[link].carried_packets - meter->first[link].carried_packets;
+
+	return offered > carried ? offered - carried : 0;
+}
