@@ -64,33 +64,33 @@ static double growth(const json_t *then, const json_t *now, const char *counter)
 
 void meter_read_routers(struct meter *meter, struct routers *routers)
 {
-	double moved_bps = 0, total_bps = 0;
-	bool known = false;
+	const struct blueprint *blueprint = meter->wires->blueprint;
+	double moved_bytes = 0, bytes = 0;
 
-	for (uint32_t node = 0; node < meter->wires->blueprint->graph.n_nodes; node++) {
-		json_t *groups = meter->wires->blueprint->deployment.routers[node].n_sent > 0
+	for (uint32_t node = 0; node < blueprint->graph.n_nodes; node++) {
+		json_t *groups = blueprint->deployment.routers[node].n_sent > 0
 		                         ? routers_show(routers, node, "groups")
 		                         : NULL;
 
 		for (size_t i = 0; i < json_array_size(groups); i++) {
 			const json_t *now = json_array_get(groups, i),
 				     *then = json_array_get(meter->groups[node], i);
-			double rate_bps = json_number_value(json_object_get(now, "rate_bps"));
-			double n_rounds = growth(then, now, "rounds"),
-			       shares = growth(then, now, "moved_share");
 
-			total_bps += rate_bps;
-			if (n_rounds > 0 && shares >= 0) { /* a restart sets them back */
-				moved_bps += rate_bps * shares / n_rounds;
-				known = true;
+			/* A restart sets the counters back. */
+			if (then && growth(then, now, "bytes") >= 0 &&
+			    growth(then, now, "moved_bytes") >= 0) {
+				bytes += growth(then, now, "bytes");
+				moved_bytes += growth(then, now, "moved_bytes");
 			}
 		}
-		json_decref(meter->groups[node]);
-		meter->groups[node] = groups;
+		if (groups) {
+			json_decref(meter->groups[node]);
+			meter->groups[node] = groups;
+		}
 	}
-	if (known && total_bps > 0 && meter->n_seconds > 0)
+	if (bytes > 0 && meter->n_seconds > 0)
 		meter->readings[(meter->n_seconds - 1) % meter->history].moved =
-			moved_bps / total_bps;
+			moved_bytes / bytes;
 }
 
 int meter_stop(struct meter *meter)

@@ -10,7 +10,7 @@
 struct reading {
 	double *carried, *offered; /* each link's utilization */
 	double optimum;
-	double moved; /* the mean share of all traffic, in a round; NAN if no round is known of */
+	double moved; /* the mean share of all traffic, in a round; NAN if unknown */
 };
 
 struct meter {
