@@ -63,7 +63,8 @@ static int add(struct experiment *experiment, const char *label, size_t size)
 	if (!algorithm.name)
 		return refuse_name(mode, words);
 
-	const struct lb_splitter *splitter = lb_splitter_find(algorithm.name);
+	const struct lb_splitter *splitter =
+		mode->flag == MODE_NETWORK ? NULL : lb_splitter_find(algorithm.name);
 
 	if (splitter)
 		lb_splitter_presets(splitter, algorithm.parameters);

@@ -13,7 +13,8 @@ enum {
 	HELP_WIDTH = 80
 };
 
-static const struct mode *const modes[] = {&mode_requests, &mode_rounds, &mode_bursts, NULL};
+static const struct mode *const modes[] = {&mode_requests, &mode_rounds, &mode_bursts,
+                                           &mode_network, NULL};
 
 static int show(const struct experiment *experiment, bool json)
 {
@@ -67,7 +68,7 @@ static int run(const struct global_options *options, int argc, char **argv)
 	if (argc < 2 || argv[1][0] == '-')
 		return command_usage_error(
 			&command_simulate,
-			"simulate needs a mode first: requests, rounds, bursts or papers");
+			"simulate needs a mode first: requests, rounds, bursts, network or papers");
 
 	struct suggestion suggestion = {.word = argv[1]};
 	const struct mode *const *mode = modes;
@@ -148,6 +149,20 @@ const struct command command_simulate = {
 		"  --on TIME                 mean length of a burst (100ms)\n"
 		"  --loss X                  OLP-E's target (0.001)\n"
 		"  --paths N                 over which OLP-E may split a flow (1)\n"
+		"\n"
+		"Mode 'network': every router runs its own balancer, and they exchange reports.\n"
+		"It takes --load and --paths (8) too. Each of the last three adds a phase.\n"
+		"  --duration TIME           of each phase (30s)\n"
+		"  --largest N               keeps only the N largest demands\n"
+		"  --pps N                   packets a second in all (150 for each demand)\n"
+		"  --flows N                 in each demand (1000)\n"
+		"  --random-arrivals         instead of evenly paced packets\n"
+		"  --interval TIME           of a round (200ms)\n"
+		"  --solve-time TIME         what a router takes for a solve (20ms)\n"
+		"  --report-loss X           the share of datagrams that each link loses\n"
+		"  --surge X                 multiplies --surge-share of the demands by X\n"
+		"  --fail LINK|busiest       fails a link\n"
+		"  --partition links|reports cuts these between two halves, and then heals\n"
 		"\n"
 		"Mode 'papers': reruns the experiments of five papers. It needs no files, and takes\n"
 		"--seed, --report and:\n"

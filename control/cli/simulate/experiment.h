@@ -80,7 +80,7 @@ struct mode {
 	void (*close)(struct experiment *experiment); /* whether or not it opened */
 };
 
-extern const struct mode mode_requests, mode_rounds, mode_bursts;
+extern const struct mode mode_requests, mode_rounds, mode_bursts, mode_network;
 
 /* Reads the settings' list of algorithms. Returns an exit status, after saying what is wrong. */
 int experiment_choose(struct experiment *experiment);

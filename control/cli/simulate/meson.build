@@ -5,6 +5,7 @@ cli_sources += files(
   'csv.c',
   'experiment.c',
   'matrices.c',
+  'network.c',
   'output.c',
   'papers/delay_bound.c',
   'papers/kaur_devane.c',
@@ -18,6 +19,7 @@ cli_sources += files(
   'requests.c',
   'rounds.c',
   'routes.c',
+  'scenario.c',
   'settings.c',
   'terms.c',
 )

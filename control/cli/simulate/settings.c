@@ -16,10 +16,11 @@ enum kind {
 	SECONDS,
 	DEFAULT_BANDWIDTH,
 	RATE_RANGE,
+	PARTITION,
 };
 
 enum {
-	EXPERIMENTS = MODE_REQUESTS | MODE_ROUNDS | MODE_BURSTS
+	EXPERIMENTS = MODE_REQUESTS | MODE_ROUNDS | MODE_BURSTS | MODE_NETWORK
 };
 
 #define AT(field) offsetof(struct settings, field)
@@ -46,14 +47,14 @@ static const struct option {
 	{"--lifetime", MODE_REQUESTS, NUMBER, AT(lifetime), 1e-3, 1e7},
 	{"--points", MODE_REQUESTS, COUNT, AT(n_points), 1, 1e4},
 	{"--rounds", MODE_ROUNDS, COUNT, AT(n_rounds), 1, 1e5},
-	{"--paths", MODE_ROUNDS | MODE_BURSTS, COUNT, AT(n_paths), 1, LB_MAX_PATHS},
+	{"--paths", MODE_ROUNDS | MODE_BURSTS | MODE_NETWORK, COUNT, AT(n_paths), 1, LB_MAX_PATHS},
 	{"--slots", MODE_ROUNDS, COUNT, AT(n_slots), 1, 1e5},
 	{"--lateness", MODE_ROUNDS, COUNT, AT(lateness), 0, 20},
 	{"--noise", MODE_ROUNDS, NUMBER, AT(noise), 0, 0.5},
-	{"--load", MODE_ROUNDS, NUMBER, AT(load), 0.001, 10},
-	{"--surge", MODE_ROUNDS, NUMBER, AT(surge), 0.01, 1000},
-	{"--surge-share", MODE_ROUNDS, NUMBER, AT(surge_share), 1e-6, 1},
-	{"--duration", MODE_BURSTS, SECONDS, AT(duration_s), 1e-3, 86400},
+	{"--load", MODE_ROUNDS | MODE_NETWORK, NUMBER, AT(load), 0.001, 10},
+	{"--surge", MODE_ROUNDS | MODE_NETWORK, NUMBER, AT(surge), 0.01, 1000},
+	{"--surge-share", MODE_ROUNDS | MODE_NETWORK, NUMBER, AT(surge_share), 1e-6, 1},
+	{"--duration", MODE_BURSTS | MODE_NETWORK, SECONDS, AT(duration_s), 1e-3, 86400},
 	{"--buffer", MODE_BURSTS, SECONDS, AT(buffer_s), 1e-6, 10},
 	{"--on", MODE_BURSTS, SECONDS, AT(on_s), 1e-4, 3600},
 	{"--packet-size", MODE_BURSTS, COUNT, AT(packet_bytes), 20, 1e9},
@@ -61,6 +62,15 @@ static const struct option {
 	{"--loss", MODE_BURSTS, NUMBER, AT(loss), 1e-12, 0.5},
 	{"--beta", MODE_BURSTS, NUMBER, AT(beta), 0, 1000},
 	{"--shape", MODE_BURSTS, FLAG, AT(shape), 0, 0},
+	{"--largest", MODE_NETWORK, COUNT, AT(n_largest), 1, 1e7},
+	{"--flows", MODE_NETWORK, COUNT, AT(n_flows), 1, 10000},
+	{"--pps", MODE_NETWORK, NUMBER, AT(pps), 1, 1e8},
+	{"--random-arrivals", MODE_NETWORK, FLAG, AT(random_arrivals), 0, 0},
+	{"--interval", MODE_NETWORK, SECONDS, AT(interval_s), 0.02, 10},
+	{"--solve-time", MODE_NETWORK, SECONDS, AT(solve_s), 1e-3, 60},
+	{"--report-loss", MODE_NETWORK, NUMBER, AT(report_loss), 0, 1},
+	{"--fail", MODE_NETWORK, TEXT, AT(fail), 0, 0},
+	{"--partition", MODE_NETWORK, PARTITION, AT(partition), 0, 0},
 	{"--only", MODE_PAPERS, TEXT, AT(paper), 0, 0},
 	{"--kl-network", MODE_PAPERS, TEXT, AT(kl_network), 0, 0},
 	{0},
@@ -170,6 +180,11 @@ static int set(struct settings *settings, const struct option *option, const cha
 		return set_seconds(option, text, field);
 	case RATE_RANGE:
 		return set_rate_range(option, text, field);
+	case PARTITION:
+		if (strcmp(text, "links") != 0 && strcmp(text, "reports") != 0)
+			return refuse(option, text, "say what it cuts: links or reports");
+		*(enum partition *)field = text[0] == 'l' ? PARTITION_LINKS : PARTITION_REPORTS;
+		break;
 	case DEFAULT_BANDWIDTH:
 		if (network_defaults_parse_bandwidth(field, text, &advice) != 0)
 			return refuse(option, text, advice);

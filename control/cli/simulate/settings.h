@@ -12,6 +12,14 @@ enum mode_flag {
 	MODE_ROUNDS = 1 << 1,
 	MODE_BURSTS = 1 << 2,
 	MODE_PAPERS = 1 << 3,
+	MODE_NETWORK = 1 << 4,
+};
+
+/* What a partition cuts. */
+enum partition {
+	PARTITION_NONE,
+	PARTITION_LINKS,
+	PARTITION_REPORTS,
 };
 
 /* A rate as it was typed. Its unit may be known only once the files are read. */
@@ -40,6 +48,12 @@ struct settings {
 	double peak_ratio, loss, beta;
 	bool shape;
 
+	uint32_t n_largest, n_flows;
+	double interval_s, solve_s, pps, report_loss;
+	bool random_arrivals;
+	const char *fail;
+	enum partition partition;
+
 	const char *kl_network, *paper;
 };
 
@@ -54,6 +68,9 @@ struct settings {
 	                   .surge_share = 0.2, \
 	                   .duration_s = 30,   \
 	                   .buffer_s = 0.05,   \
+	                   .n_flows = 1000,    \
+	                   .interval_s = 0.2,  \
+	                   .solve_s = 0.02,    \
 	                   .on_s = 0.1,        \
 	                   .peak_ratio = 3,    \
 	                   .loss = 0.001,      \
