@@ -15,6 +15,7 @@ enum action_kind {
 	ACTION_SEND_ONE,     /* under one label; the operand is its stack entry */
 	ACTION_SEND_STACK,   /* under `depth` labels; the operand is their place in `stacks` */
 	ACTION_SEND_ENTROPY, /* the same, and two of them are label 7 and the flow's own */
+	ACTION_SEND_NARROW, /* either of those two, if the packet fits the limit after the labels */
 	ACTION_SEND_BYPASS, /* like either, but the top labels get BYPASS_CLASS; only as a backup */
 	ACTION_PATH,        /* count the packet, and do what the path in the operand says */
 	ACTION_GROUP,       /* the same, with a path that the flow picks from the operand's group */
@@ -38,6 +39,12 @@ enum action_flag {
  */
 enum {
 	BYPASS_CLASS = 1
+};
+
+/* The word that follows the labels of ACTION_SEND_NARROW. */
+enum {
+	NARROW_MOST_BYTES = 0xffff, /* beneath those labels */
+	NARROW_HAS_ENTROPY = 1 << 16,
 };
 
 /* Never resolved and never alive: the next hop of every action that does not send. */

@@ -70,6 +70,11 @@ enum send_flag {
 int dataplane_make_send(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
                         unsigned n_labels, unsigned flags, struct action *action);
 
+/* The same, with a label or more, for a path that carries only `most_bytes` beneath them. */
+int dataplane_make_narrow_send(struct dataplane *dataplane, uint16_t nexthop,
+                               const uint32_t *labels, unsigned n_labels, unsigned flags,
+                               uint16_t most_bytes, struct action *action);
+
 /*
  * The same, for a backup whose first `n_own` labels lead around a link. An entropy pair goes among
  * the rest.

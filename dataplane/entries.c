@@ -92,9 +92,38 @@ int dataplane_make_bypass(struct dataplane *dataplane, uint16_t nexthop, const u
 	return 0;
 }
 
+int dataplane_make_narrow_send(struct dataplane *dataplane, uint16_t nexthop,
+                               const uint32_t *labels, unsigned n_labels, unsigned flags,
+                               uint16_t most_bytes, struct action *action)
+{
+	unsigned above_entropy = entropy_place(labels, n_labels, flags);
+	unsigned depth = n_labels + (above_entropy ? 2 : 0);
+	uint32_t operand;
+
+	if (n_labels == 0 || n_labels > MAX_PUSH)
+		return n_labels ? -E2BIG : -EINVAL;
+
+	int error = slots_take(&dataplane->stacks, depth + 1, &operand);
+
+	if (error)
+		return error;
+	write_stack(&dataplane->tables->stacks[operand], labels, n_labels, above_entropy);
+	dataplane->tables->stacks[operand + depth] =
+		most_bytes | (above_entropy ? NARROW_HAS_ENTROPY : 0);
+	flags &= ~(SEND_ENTROPY_BENEATH_TOP | SEND_ENTROPY_BENEATH_ALL);
+	*action = action_toward(action_make(ACTION_SEND_NARROW, flags, operand), nexthop, depth);
+	return 0;
+}
+
+static unsigned stack_size(struct action action)
+{
+	return action_depth(action) + (action_kind(action) == ACTION_SEND_NARROW);
+}
+
 static bool has_stack(struct action action)
 {
 	return action_kind(action) == ACTION_SEND_STACK ||
+	       action_kind(action) == ACTION_SEND_NARROW ||
 	       action_kind(action) == ACTION_SEND_ENTROPY ||
 	       action_kind(action) == ACTION_SEND_BYPASS;
 }
@@ -104,9 +133,9 @@ static int finish(struct dataplane *dataplane, int error, struct action action,
                   struct action replaced)
 {
 	if (error && has_stack(action))
-		slots_return(&dataplane->stacks, action_depth(action), action_operand(action));
+		slots_return(&dataplane->stacks, stack_size(action), action_operand(action));
 	if (!error && has_stack(replaced))
-		slots_retire(&dataplane->stacks, action_depth(replaced), action_operand(replaced),
+		slots_retire(&dataplane->stacks, stack_size(replaced), action_operand(replaced),
 		             &dataplane->rcu);
 	return error;
 }

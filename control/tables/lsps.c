@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "control/bindings/bindings.h"
 #include "control/repair/repair.h"
@@ -10,6 +11,7 @@
 #include "control/tables/entries.h"
 #include "control/tables/nexthops.h"
 #include "dataplane/totals.h"
+#include "dataplane/wire.h"
 
 int lsps_create(struct router *router)
 {
@@ -51,6 +53,24 @@ uint32_t lsp_labels_beneath(const struct config_target *target)
 	return (target->ttl_model == CONFIG_TTL_PIPE) + config_target_depth(target);
 }
 
+/* Where a binding label stands for a stretch, any link may have the deepest stack. */
+static uint32_t find_most_bytes(const struct topology *topology, const struct lb_path *path,
+                                const struct path_labels *labels, uint32_t n_beneath)
+{
+	const bool stitched = labels->n_labels + 1 < path->n_links;
+	int first = topology->links[path->links[0]].mtu, least;
+
+	least = first -= (int)(labels->n_labels + n_beneath) * ENTRY_SIZE;
+	for (uint32_t i = 1; i < path->n_links; i++) {
+		uint32_t depth = (stitched ? labels->deepest : labels->n_labels - i) + n_beneath;
+		int mtu = topology->links[path->links[i]].mtu;
+
+		if (mtu > 0)
+			least = MIN(least, MAX(mtu - (int)depth * ENTRY_SIZE, 1));
+	}
+	return least < first ? (uint32_t)least : 0;
+}
+
 int lsp_label_path(struct router *router, uint32_t lsp, const struct lb_path *path,
                    struct binding_claim **claim, struct lsp_exit *exit)
 {
@@ -66,6 +86,8 @@ int lsp_label_path(struct router *router, uint32_t lsp, const struct lb_path *pa
 	exit->nexthop = router->topology->links[path->links[0]].nexthop;
 	for (; exit->n_labels < labels.n_labels; exit->n_labels++)
 		exit->labels[exit->n_labels] = labels.labels[exit->n_labels];
+	exit->most_bytes =
+		find_most_bytes(router->topology, path, &labels, lsp_labels_beneath(target));
 	/* The pipe model has no penultimate-hop pop. */
 	if (target->ttl_model == CONFIG_TTL_PIPE)
 		exit->labels[exit->n_labels++] = network->nodes[tail].label;
@@ -78,7 +100,7 @@ void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *e
 	const struct config_target *target = &config->lsps[lsp].target;
 
 	exit->nexthop = CONFIG_NONE;
-	exit->n_labels = 0;
+	exit->n_labels = exit->most_bytes = 0;
 	if (target->kind != CONFIG_TARGET_COMPUTED) {
 		exit->nexthop = target->index;
 		for (; exit->n_labels < target->n_out; exit->n_labels++)
@@ -98,7 +120,11 @@ static int publish_uses(struct router *router, const struct lsp *user, const str
 	for (const struct lsp_use *use = &user->direct; use && !error; use = use->next) {
 		struct action action = action_make(ACTION_DROP, 0, DROP_LSP_DOWN);
 
-		if (exit->nexthop != CONFIG_NONE)
+		if (exit->most_bytes)
+			error = dataplane_make_narrow_send(
+				router->dataplane, nexthop_slot(exit->nexthop), exit->labels,
+				exit->n_labels, flags, exit->most_bytes, &action);
+		else if (exit->nexthop != CONFIG_NONE)
 			error = dataplane_make_send(router->dataplane, nexthop_slot(exit->nexthop),
 			                            exit->labels, exit->n_labels, flags, &action);
 		error = error ?: set(router->dataplane, use->path, action);

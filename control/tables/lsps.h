@@ -14,6 +14,7 @@ struct lsp_exit {
 	uint32_t nexthop; /* CONFIG_NONE if it has no path */
 	uint32_t n_labels;
 	uint32_t labels[CONFIG_MAX_PUSH]; /* top first */
+	uint32_t most_bytes; /* beneath them, if a later link allows less than the first; else 0 */
 };
 
 /* They drop their packets until they are published. */

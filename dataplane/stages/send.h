@@ -173,6 +173,23 @@ APART struct fate send_on_bypass(struct burst *burst, struct packet p, struct ac
 	return fate;
 }
 
+/* The head end refuses what a later link would, since it can tell the source (RFC 3032
+ * section 3.6). */
+APART struct fate send_narrow(struct burst *burst, struct packet p, struct action action,
+                              enum origin origin)
+{
+	const struct context c = {burst, burst->tables, false};
+	uint32_t limit = c.tables->stacks[action_operand(action) + action_depth(action)];
+
+	if (length_of(p) > (limit & NARROW_MOST_BYTES)) {
+		stop_of(c)->nexthop = action_nexthop(action);
+		stop_of(c)->longest = (int32_t)(p.start + (limit & NARROW_MOST_BYTES));
+		return stopped(DROP_MTU_EXCEEDED);
+	}
+	return limit & NARROW_HAS_ENTROPY ? send_with_entropy(burst, p, action, origin)
+	                                  : send_labeled(c, p, action, origin, false);
+}
+
 HOT struct fate send_ip(struct context c, struct packet p, struct action action, bool set_ttl,
                         const bool ipv6)
 {
@@ -224,6 +241,9 @@ HOT struct fate send_packet(struct context c, struct packet p, struct action act
 	if (action_kind(action) == ACTION_SEND_BYPASS)
 		return c.express ? stopped(VERDICT_UNUSUAL)
 		                 : send_on_bypass(c.burst, p, action, origin);
+	if (action_kind(action) == ACTION_SEND_NARROW)
+		return c.express ? stopped(VERDICT_UNUSUAL)
+		                 : send_narrow(c.burst, p, action, origin);
 	return stopped(action_operand(action));
 }
 
