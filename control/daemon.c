@@ -14,6 +14,7 @@
 #include "control/log.h"
 #include "control/lsp_ping/lsp_ping.h"
 #include "control/oversight/drains.h"
+#include "control/steer/steer.h"
 #include "control/tables/nexthops.h"
 #include "control/te/balancing.h"
 #include "control/te/measure.h"
@@ -113,6 +114,8 @@ static int start_timers(struct loop *loop)
 	int error = event_add(loop->tick, &tick) == 0 ? 0 : -ENOMEM;
 
 	if (!error)
+		error = steer_start(loop->daemon.router, loop->events);
+	if (!error)
 		error = balancing_start(loop->daemon.router, loop->events, &loop->balancing);
 	if (!error)
 		error = placement_join(loop->daemon.router);
@@ -188,6 +191,7 @@ static void stop(struct loop *loop)
 	resizing_free(loop->resizing);
 	placement_leave(loop->daemon.router);
 	balancing_free(loop->balancing);
+	steer_free(loop->daemon.router);
 	bfd_stop(loop->daemon.bfd);
 	sharing_free(loop->sharing);
 	workers_stop(loop->daemon.workers);

@@ -90,7 +90,7 @@ struct router {
 	struct placement *placement;
 	struct lb_ledger *ledger;
 	struct candidates *candidates; /* NULL unless some group has `to` */
-	struct steering *steering;     /* NULL unless it is running */
+	struct steer *steering;     /* NULL unless it is running */
 	bool unpublished;              /* some LSP or group is, or may be */
 
 	struct lb_flood *flood; /* these two are NULL without `reports` */

@@ -6,7 +6,7 @@
 
 #include "control/api/requests.h"
 #include "control/api/views.h"
-#include "control/steer/steering.h"
+#include "control/steer/steer.h"
 
 #define DEFAULT_LIFETIME_US 30000000LL
 #define MAX_LIFETIME_US 86400000000LL
@@ -45,10 +45,10 @@ static json_t *find_link(const struct network *network, uint32_t from, uint32_t 
 	}
 	if (n_found == 1)
 		return NULL;
-	return request_refuse(n_found ? "several links lead from %s to %s%s; add a \"port\""
-	                              : "no link leads from %s to %s%s; `shunt show links` lists them",
-	                      network->nodes[from].name, network->nodes[to].name,
-	                      port ? " by that port" : "");
+	return request_refuse(
+		n_found ? "several links lead from %s to %s%s; add a \"port\""
+			: "no link leads from %s to %s%s; `shunt show links` lists them",
+		network->nodes[from].name, network->nodes[to].name, port ? " by that port" : "");
 }
 
 static json_t *read_link(const struct topology *topology, json_t *item, size_t index,
@@ -63,9 +63,10 @@ static json_t *read_link(const struct topology *topology, json_t *item, size_t i
 	if (json_unpack_ex(item, &error, JSON_STRICT, "{ss ss sF s?s s?b}", "from", &from_name,
 	                   "to", &to_name, "load_bps", &fed->load_bps, "port", &port, "failed",
 	                   &fed->failed) != 0)
-		return request_refuse("link %zu takes \"from\", \"to\" and \"load_bps\", and may take "
-		                      "\"port\" and \"failed\": %s",
-		                      index + 1, error.text);
+		return request_refuse(
+			"link %zu takes \"from\", \"to\" and \"load_bps\", and may take "
+			"\"port\" and \"failed\": %s",
+			index + 1, error.text);
 	if (fed->load_bps < 0 || fed->load_bps > MAX_LOAD_BPS)
 		return request_refuse("\"load_bps\" of link %zu must be from 0 to %.0f", index + 1,
 		                      MAX_LOAD_BPS);
@@ -99,7 +100,7 @@ json_t *answer_feed(struct caller *caller, json_t *request)
 		return request_refuse("\"links\" must be a list");
 	if (lifetime_us < 0 || lifetime_us > MAX_LIFETIME_US)
 		return request_refuse("\"lifetime_us\" must be from 0 to %lld", MAX_LIFETIME_US);
-	if (!steering_agent(router))
+	if (!steer_agent(router))
 		return request_refuse("this router has no use for loads; it needs a 'network', and "
 		                      "'reports' or a group with 'to'");
 	for (size_t i = 0; !refusal && i < json_array_size(links); i++)
@@ -108,7 +109,7 @@ json_t *answer_feed(struct caller *caller, json_t *request)
 		return refusal;
 	for (size_t i = 0; !status && i < json_array_size(links); i++) {
 		read_link(router->topology, json_array_get(links, i), i, &fed);
-		status = steering_feed(router, fed.link, fed.load_bps, fed.failed, lifetime_us);
+		status = steer_feed(router, fed.link, fed.load_bps, fed.failed, lifetime_us);
 	}
 	if (status)
 		return request_refuse("not all loads were taken: %s", strerror(-status));

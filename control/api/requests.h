@@ -35,6 +35,7 @@ static inline bool request_pending(const struct caller *caller)
 	X(show)      \
 	X(balancing) \
 	X(drain)     \
+	X(feed)      \
 	X(locate)    \
 	X(probe)
 

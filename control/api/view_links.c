@@ -4,7 +4,7 @@
 #include <inttypes.h>
 
 #include "control/api/views.h"
-#include "control/steer/steering.h"
+#include "control/steer/steer.h"
 
 static const char *link_state(const struct topology_link *known, const struct lb_agent_link *seen)
 {
@@ -41,7 +41,7 @@ static json_t *link_row(const struct daemon *daemon, uint32_t index)
 	const struct network *network = router->topology->network;
 	const struct lb_link *link = &network->graph.links[index];
 	const struct topology_link *known = &router->topology->links[index];
-	const struct lb_agent_link seen = steering_link(router, index);
+	const struct lb_agent_link seen = steer_link(router, index);
 	uint32_t label = network->links[index].label;
 	json_t *row = json_pack("{ss ss ss? so ss}", "from", network->nodes[link->from].name, "to",
 	                        network->nodes[link->to].name, "port", network->links[index].port,
@@ -64,21 +64,16 @@ json_t *view_links(const struct daemon *daemon, struct page *page)
 
 static json_t *network_row(const struct daemon *daemon, uint32_t index)
 {
-	const struct lb_agent_status status = lb_agent_status(steering_agent(daemon->router));
+	const struct lb_agent_status status = lb_agent_status(steer_agent(daemon->router));
 	const struct {
 		const char *key;
 		uint64_t count;
 	} counts[] = {
-		{"routers", status.n_routers},
-		{"head_ends", status.n_head_ends},
-		{"demands", status.n_demands},
-		{"cycle_us", status.cycle_us},
-		{"solve_us", status.solve_us},
-		{"cycles", status.cycles},
-		{"solves", status.solves},
-		{"disagreements", status.disagreements},
-		{"local_steps", status.local_steps},
-		{"bad_records", status.bad_records},
+		{"routers", status.n_routers},       {"head_ends", status.n_head_ends},
+		{"demands", status.n_demands},       {"cycle_us", status.cycle_us},
+		{"solve_us", status.solve_us},       {"cycles", status.cycles},
+		{"solves", status.solves},           {"disagreements", status.disagreements},
+		{"local_steps", status.local_steps}, {"bad_records", status.bad_records},
 	};
 	char digest[sizeof("0123456789abcdef")];
 
@@ -94,5 +89,5 @@ static json_t *network_row(const struct daemon *daemon, uint32_t index)
 
 json_t *view_network(const struct daemon *daemon, struct page *page)
 {
-	return view_rows(daemon, page, steering_agent(daemon->router) ? 1 : 0, network_row);
+	return view_rows(daemon, page, steer_agent(daemon->router) ? 1 : 0, network_row);
 }

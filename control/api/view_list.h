@@ -7,46 +7,50 @@
 #ifndef SHUNT_CONTROL_API_VIEW_LIST_H
 #define SHUNT_CONTROL_API_VIEW_LIST_H
 
-#define VIEWS(X)                                                                                \
-	X(ports, "link, load and counters of each port",                                        \
-	  "name device link mac bandwidth_bps rx_bps offered_bps utilization rx_packets "       \
-	  "tx_packets rx_missed")                                                               \
-	X(labels, "what is done with each incoming label",                                      \
-	  "label action lsp group hops.port hops.via hops.out fec origin state lost_to "        \
-	  "packets bytes")                                                                      \
-	X(routes, "IPv4 and IPv6 routes",                                                       \
-	  "prefix action lsp group hops.port hops.via hops.out origin state lost_to")           \
-	X(lsps, "state, path, reservation and rate of each LSP",                                \
-	  "name state path port via out backup bandwidth_bps rate_bps packets reroutes reason") \
-	X(groups, "how each group is split",                                                    \
-	  "name balance state members.lsp members.state members.weight members.buckets "        \
-	  "members.rate_bps members.packets members.bytes members.path")                        \
-	X(flowlets, "how the buckets of groups with flowlets came to move",                     \
-	  "group gap_us deadline_us at_gap at_deadline at_failure")                             \
-	X(neighbors, "next hops and their MACs", "port address mac state origin reason")        \
-	X(bfd, "BFD's sessions, and the packets that each has discarded",                       \
-	  "port address state next_hop interval_us detection_us failures sent received "        \
-	  "discarded reason")                                                                   \
-	X(links, "the network's links, and what this router has reserved on them",              \
-	  "from to port label bandwidth_bps reserved_bps")                                      \
-	X(drains, "the links and routers that are drained", "kind name ordered_on since")       \
-	X(history, "the latest decisions, and their reasons", "time kind name outcome reason")  \
-	X(bypasses, "the way around each of this router's links",                               \
-	  "link to state path port via out mtu")                                                \
-	X(frr, "what FRR is asked for, and how it answers",                                     \
-	  "name daemon state holding records unusable polls malformed oversized losses "        \
-	  "reason")                                                                             \
-	X(punts, "packets passed to the router's software, by kind", "kind packets refused")    \
-	X(xdp, "what the XDP program of each af-xdp port has done",                             \
-	  "port mode verdict to packets")                                                       \
-	X(pings, "LSP ping messages that have arrived, by outcome", "kind packets")             \
-	X(twins, "each port's Linux interface, and the frames through it",                      \
-	  "port interface to_linux from_linux lost malformed")                                  \
-	X(host, "what has been learned from Linux, and how",                                    \
-	  "routes neighbors held_packets messages malformed overflows resyncs refused")         \
-	X(drops, "dropped packets, by reason", "reason packets")                                \
-	X(workers, "the work of each forwarding thread",                                        \
-	  "id core fast_path queues packets bursts handed_off delivered generated sleeps")      \
+#define VIEWS(X)                                                                                 \
+	X(ports, "link, load and counters of each port",                                         \
+	  "name device link mac bandwidth_bps rx_bps offered_bps utilization rx_packets "        \
+	  "tx_packets rx_missed")                                                                \
+	X(labels, "what is done with each incoming label",                                       \
+	  "label action lsp group hops.port hops.via hops.out fec origin state lost_to "         \
+	  "packets bytes")                                                                       \
+	X(routes, "IPv4 and IPv6 routes",                                                        \
+	  "prefix action lsp group hops.port hops.via hops.out origin state lost_to")            \
+	X(lsps, "state, path, reservation and rate of each LSP",                                 \
+	  "name state path port via out backup bandwidth_bps rate_bps packets reroutes reason")  \
+	X(groups, "how each group is split",                                                     \
+	  "name balance state mode members.lsp members.state members.weight members.buckets "    \
+	  "members.rate_bps members.packets members.bytes members.path reason")                  \
+	X(flowlets, "how the buckets of groups with flowlets came to move",                      \
+	  "group gap_us deadline_us at_gap at_deadline at_failure")                              \
+	X(neighbors, "next hops and their MACs", "port address mac state origin reason")         \
+	X(bfd, "BFD's sessions, and the packets that each has discarded",                        \
+	  "port address state next_hop interval_us detection_us failures sent received "         \
+	  "discarded reason")                                                                    \
+	X(links, "the network's links: their state, load and reservations, and how old that is", \
+	  "from to port label state bandwidth_bps load_bps utilization source age_us "           \
+	  "reserved_bps others_reserved_bps")                                                    \
+	X(network, "how the head ends' joint balancing is going",                                \
+	  "routers head_ends demands cycle_us solve_us agreement cycles solves disagreements "   \
+	  "local_steps bad_records")                                                             \
+	X(drains, "the links and routers that are drained", "kind name ordered_on since")        \
+	X(history, "the latest decisions, and their reasons", "time kind name outcome reason")   \
+	X(bypasses, "the way around each of this router's links",                                \
+	  "link to state path port via out mtu")                                                 \
+	X(frr, "what FRR is asked for, and how it answers",                                      \
+	  "name daemon state holding records unusable polls malformed oversized losses "         \
+	  "reason")                                                                              \
+	X(punts, "packets passed to the router's software, by kind", "kind packets refused")     \
+	X(xdp, "what the XDP program of each af-xdp port has done",                              \
+	  "port mode verdict to packets")                                                        \
+	X(pings, "LSP ping messages that have arrived, by outcome", "kind packets")              \
+	X(twins, "each port's Linux interface, and the frames through it",                       \
+	  "port interface to_linux from_linux lost malformed")                                   \
+	X(host, "what has been learned from Linux, and how",                                     \
+	  "routes neighbors held_packets messages malformed overflows resyncs refused")          \
+	X(drops, "dropped packets, by reason", "reason packets")                                 \
+	X(workers, "the work of each forwarding thread",                                         \
+	  "id core fast_path queues packets bursts handed_off delivered generated sleeps")       \
 	X(config, "the configuration in force, as YAML", "")
 
 #endif

@@ -1,8 +1,9 @@
 /*
- * Views of traffic engineering: LSPs, groups and the network's links.
+ * Views of traffic engineering: LSPs and groups.
  */
 #include "control/api/views.h"
 #include "control/repair/repair.h"
+#include "control/steer/steer.h"
 #include "control/tables/chosen.h"
 #include "control/tables/groups.h"
 #include "control/tables/lsps.h"
@@ -110,15 +111,39 @@ static double group_rate_bps(const struct router *router, uint32_t index)
 	return rate_bps;
 }
 
+static struct steer_status status_of(const struct router *router, uint32_t index)
+{
+	const struct group *group = &router->groups[index];
+	struct steer_status status = {.state = "up"};
+
+	steer_status(router, index, &status);
+	if (group->balanced)
+		status.state = lb_group_state_name(group->balanced->report.state);
+	if (router->config->groups[index].splitter && router->restraint.mode != MODE_ACTIVE) {
+		status.state = "held";
+		status.reason = router->restraint.mode == MODE_FROZEN
+		                        ? (struct phrase){"held, since balancing is frozen"}
+		                        : (struct phrase){"held, since the router only observes"};
+	}
+	if (!group->in_use.members) {
+		status.state = "down";
+		status.reason = (struct phrase){"it has no path that works"};
+	}
+	return status;
+}
+
 static json_t *group_row(const struct daemon *daemon, uint32_t index)
 {
 	const struct router *router = daemon->router;
 	const struct config_group *config = &router->config->groups[index];
 	const struct group *group = &router->groups[index];
-	const char *state =
-		group->balanced ? lb_group_state_name(group->balanced->report.state) : "up";
-	json_t *row = json_pack("{ss ss ss}", "name", config->name, "balance", config->balance,
-	                        "state", group->in_use.members ? state : "down");
+	const struct steer_status status = status_of(router, index);
+	const char *tail =
+		config->to ? router->config->network->nodes[config->to->target.index].name : NULL;
+	json_t *row =
+		json_pack("{ss ss? ss ss ss? ss?}", "name", config->name, "to", tail, "balance",
+	                  config->balance, "state", status.state, "mode", status.mode, "reason",
+	                  status.reason.text[0] ? status.reason.text : NULL);
 
 	row = with_count(row, "rounds", group->rounds);
 	row = with_count(row, "changes", group->changes);
@@ -132,25 +157,4 @@ static json_t *group_row(const struct daemon *daemon, uint32_t index)
 json_t *view_groups(const struct daemon *daemon, struct page *page)
 {
 	return view_rows(daemon, page, daemon->router->config->n_groups, group_row);
-}
-
-static json_t *link_row(const struct daemon *daemon, uint32_t index)
-{
-	const struct network *network = daemon->router->topology->network;
-	const struct lb_link *link = &network->graph.links[index];
-	uint32_t label = network->links[index].label;
-	json_t *row = json_pack("{ss ss ss? so}", "from", network->nodes[link->from].name, "to",
-	                        network->nodes[link->to].name, "port", network->links[index].port,
-	                        "label", label ? json_integer(label) : json_null());
-
-	row = with_rate(row, "bandwidth_bps", link->capacity_bps);
-	return with_rate(row, "reserved_bps",
-	                 lb_ledger_reserved_bps(daemon->router->ledger, index));
-}
-
-json_t *view_links(const struct daemon *daemon, struct page *page)
-{
-	const struct topology *topology = daemon->router->topology;
-
-	return view_rows(daemon, page, topology ? topology->network->graph.n_links : 0, link_row);
 }

@@ -29,3 +29,18 @@ void bindings_release(struct router *router, struct binding_claim **claim)
 	(void)router;
 	*claim = NULL;
 }
+
+/* No path has a binding, so there is nothing to tell. */
+int bindings_subscribe(struct router *router, bindings_fn *changed, void *context)
+{
+	(void)router;
+	(void)changed;
+	(void)context;
+	return 0;
+}
+
+void bindings_unsubscribe(struct router *router, const void *context)
+{
+	(void)router;
+	(void)context;
+}

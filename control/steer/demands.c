@@ -37,7 +37,7 @@ static enum lb_agent_method method_of(const struct router_config *config,
 	return strcmp(group->balance, "auto") == 0 ? LB_AGENT_JOINT : LB_AGENT_LOCAL;
 }
 
-void demands_describe(const struct steering *steering, struct lb_agent_demand *demands)
+void demands_describe(const struct steer *steering, struct lb_agent_demand *demands)
 {
 	const struct router *router = steering->router;
 
@@ -91,7 +91,7 @@ static const struct lb_path *path_in_force(const struct router *router, uint32_t
 }
 
 /* Computed LSPs may share a path, which is then told once. */
-void demands_tell_route(struct steering *steering, const struct steered *steered)
+void demands_tell_route(struct steer *steering, const struct steered *steered)
 {
 	const struct router *router = steering->router;
 	const uint32_t n_members = router->config->groups[steered->group].n_members;
@@ -125,7 +125,7 @@ static struct traffic since(struct traffic *last, struct traffic now)
 }
 
 /* Links that leave by one port share its load. */
-static void measure_links(struct steering *steering, struct lb_agent_link_sample *links)
+static void measure_links(struct steer *steering, struct lb_agent_link_sample *links)
 {
 	const struct router *router = steering->router;
 	const struct topology *topology = router->topology;
@@ -133,8 +133,8 @@ static void measure_links(struct steering *steering, struct lb_agent_link_sample
 	struct traffic passed[CONFIG_MAX_PORTS];
 
 	for (uint32_t i = 0; i < router->config->n_ports; i++)
-		passed[i] =
-			since(&steering->offered[i], totals_interface(router->dataplane, i).offered);
+		passed[i] = since(&steering->offered[i],
+		                  totals_interface(router->dataplane, i).offered);
 	for (uint32_t i = graph->out_start[topology->node];
 	     i < graph->out_start[topology->node + 1]; i++) {
 		struct lb_agent_link_sample *link = &links[graph->out[i]];
@@ -151,7 +151,8 @@ static void measure_links(struct steering *steering, struct lb_agent_link_sample
 static struct lb_agent_demand_sample measure_group(const struct router *router,
                                                    struct steered *steered)
 {
-	const struct traffic passed = since(&steered->traffic, group_traffic(router, steered->group));
+	const struct traffic passed =
+		since(&steered->traffic, group_traffic(router, steered->group));
 
 	steered->round_bytes = passed.bytes;
 	if (router->groups[steered->group].meter) {
@@ -167,7 +168,7 @@ static struct lb_agent_demand_sample measure_group(const struct router *router,
 void demands_measure(void *context, struct lb_agent_link_sample *links,
                      struct lb_agent_demand_sample *demands)
 {
-	struct steering *steering = context;
+	struct steer *steering = context;
 	struct router *router = steering->router;
 
 	measure_links(steering, links);

@@ -69,7 +69,7 @@ static void plan_members(const struct router *router, uint32_t group,
 }
 
 /* Carries out the plan as far as `members` can. With none, the group is left without a path. */
-static void move_buckets(struct steering *steering, struct steered *steered, uint64_t members)
+static void move_buckets(struct steer *steering, struct steered *steered, uint64_t members)
 {
 	struct router *router = steering->router;
 	const struct config_group *config = &router->config->groups[steered->group];
@@ -100,7 +100,7 @@ static void move_buckets(struct steering *steering, struct steered *steered, uin
 	memset(steered->lag.excess_bytes, 0, sizeof(steered->lag.excess_bytes));
 	if (n_moved > 0)
 		steered->moving_until_round = router->groups[steered->group].rounds + ROUNDS_MOVING;
-	if (n_moved > 0 || !members)
+	if (n_moved > 0 || (config->to && !members))
 		story_move(router, steered, old_splits,
 		           moved * lb_agent_demand(steering->agent, steered->demand).rate_bps);
 }
@@ -119,17 +119,21 @@ void moves_tidy(struct router *router, const struct steered *steered)
 
 	uint64_t busy = group_members_with_buckets(router, steered->group);
 
+	/* A bucket that waits for a gap is still on its former member. */
+	for (uint32_t i = 0; i < config->n_members; i++)
+		busy |= (uint64_t)(steered->lag.excess_bytes[i] > 0) << i;
 	if (busy & group->in_use.members)
 		chosen_keep(router, steered->group, busy, clock_now_us());
 }
 
-static void finish(struct steering *steering, struct steered *steered)
+static void finish(struct steer *steering, struct steered *steered)
 {
-	moves_tidy(steering->router, steered);
+	if (!steering->router->config->groups[steered->group].flowlets.gap_us)
+		moves_tidy(steering->router, steered);
 	demands_tell_route(steering, steered);
 }
 
-void moves_resume(struct steering *steering, struct steered *steered)
+void moves_resume(struct steer *steering, struct steered *steered)
 {
 	uint64_t members = members_of(&steered->plan);
 
@@ -142,7 +146,7 @@ void moves_resume(struct steering *steering, struct steered *steered)
 
 void moves_decide(void *context, const struct lb_agent_decision *decision)
 {
-	struct steering *steering = context;
+	struct steer *steering = context;
 	struct router *router = steering->router;
 	struct steered *steered = &steering->groups[decision->demand];
 	const struct config_group *config = &router->config->groups[steered->group];

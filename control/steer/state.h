@@ -4,7 +4,7 @@
 #ifndef SHUNT_CONTROL_STEER_STATE_H
 #define SHUNT_CONTROL_STEER_STATE_H
 
-#include "control/steer/steering.h"
+#include "control/steer/steer.h"
 #include "control/te/lag.h"
 #include "control/te/tally.h"
 #include "dataplane/counters.h"
@@ -34,7 +34,7 @@ struct steered {
 	uint64_t quiet_until_us;
 };
 
-struct steering {
+struct steer {
 	struct router *router;
 	struct lb_agent *agent; /* NULL if it could not be made for the topology in force */
 	struct event *timer;
@@ -50,17 +50,17 @@ struct steering {
 
 /* demands.c: what the agent is told. */
 bool demands_include(const struct router_config *config, const struct config_group *group);
-void demands_describe(const struct steering *steering, struct lb_agent_demand *demands);
+void demands_describe(const struct steer *steering, struct lb_agent_demand *demands);
 void demands_measure(void *steering, struct lb_agent_link_sample *links,
                      struct lb_agent_demand_sample *demands);
-void demands_tell_route(struct steering *steering, const struct steered *steered);
+void demands_tell_route(struct steer *steering, const struct steered *steered);
 /* Each member's share of the bytes, under the table in force. */
 void demands_splits(const struct router *router, const struct steered *steered, double *splits);
 
 /* moves.c: what it decides. */
 void moves_decide(void *steering, const struct lb_agent_decision *decision);
 /* Carries out a plan that waits, if its paths are ready by now. */
-void moves_resume(struct steering *steering, struct steered *steered);
+void moves_resume(struct steer *steering, struct steered *steered);
 /* Gives up the paths that carry nothing. */
 void moves_tidy(struct router *router, const struct steered *steered);
 
@@ -69,6 +69,6 @@ void story_move(struct router *router, const struct steered *steered, const doub
                 double moved_bps);
 void story_withheld(struct router *router, struct steered *steered,
                     const struct lb_agent_decision *decision);
-void story_follow_state(struct steering *steering, struct steered *steered);
+void story_follow_state(struct steer *steering, struct steered *steered);
 
 #endif

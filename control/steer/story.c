@@ -20,7 +20,7 @@ struct story {
 	size_t used;
 };
 
-static void PRINTF_LIKE(2) add(struct story *story, const char *format, ...)
+__attribute__((format(printf, 2, 3))) static void add(struct story *story, const char *format, ...)
 {
 	va_list arguments;
 
@@ -146,7 +146,7 @@ static struct phrase explain(const struct router *router, const struct lb_agent_
 }
 
 /* The other states pass in a few rounds, or are the operator's own doing. */
-void story_follow_state(struct steering *steering, struct steered *steered)
+void story_follow_state(struct steer *steering, struct steered *steered)
 {
 	const struct lb_agent_demand_status now = lb_agent_demand(steering->agent, steered->demand);
 	struct decision decision = about(steering->router, steered);
@@ -167,20 +167,22 @@ static int by_group(const void *group, const void *steered)
 	return (a > b) - (a < b);
 }
 
-bool steering_status(const struct router *router, uint32_t group, struct steering_status *status)
+void steer_status(const struct router *router, uint32_t group, struct steer_status *status)
 {
-	const struct steering *steering = router->steering;
+	const struct steer *steering = router->steering;
 	const struct steered *steered =
-		steering_agent(router) ? bsearch(&group, steering->groups, steering->n_groups,
-	                                         sizeof(*steering->groups), by_group)
-				       : NULL;
+		steer_agent(router) ? bsearch(&group, steering->groups, steering->n_groups,
+	                                      sizeof(*steering->groups), by_group)
+				    : NULL;
 
 	if (!steered)
-		return false;
+		return;
 
 	const struct lb_agent_demand_status now = lb_agent_demand(steering->agent, steered->demand);
 
-	*status = (struct steering_status){.state = "held", .mode = lb_agent_state_name(now.state)};
+	if (now.state == LB_AGENT_STATE_OUTSIDE)
+		return;
+	*status = (struct steer_status){.state = "held", .mode = lb_agent_state_name(now.state)};
 	if (now.state != LB_AGENT_STATE_JOINT && now.state != LB_AGENT_STATE_LOCAL)
 		status->reason = explain(router, &now);
 	else if (steered->waiting)
@@ -190,5 +192,4 @@ bool steering_status(const struct router *router, uint32_t group, struct steerin
 	else
 		status->state = lb_group_state_name(steered->round_bytes ? LB_GROUP_SETTLED
 		                                                         : LB_GROUP_IDLE);
-	return now.state != LB_AGENT_STATE_OUTSIDE;
 }

@@ -40,11 +40,26 @@ struct traffic group_traffic(const struct router *router, uint32_t group)
 	return total;
 }
 
+static bool computed_to_one_tail(const struct router_config *config,
+                                 const struct config_group *group)
+{
+	const struct config_lsp *first = &config->lsps[group->members[0].lsp];
+
+	for (uint32_t i = 0; i < group->n_members; i++) {
+		const struct config_lsp *lsp = &config->lsps[group->members[i].lsp];
+
+		if (lsp->target.kind != CONFIG_TARGET_COMPUTED || lsp->backup != CONFIG_NONE ||
+		    lsp->target.index != first->target.index)
+			return false;
+	}
+	return true;
+}
+
 bool group_is_steered(const struct router_config *config, const struct config_group *group)
 {
-	(void)config;
-	return group->to &&
-	       (strcmp(group->balance, "auto") == 0 || strcmp(group->balance, "level-local") == 0);
+	if (strcmp(group->balance, "auto") != 0 && strcmp(group->balance, "level-local") != 0)
+		return false;
+	return group->to || (false && computed_to_one_tail(config, group));
 }
 
 int group_publish(struct router *router, uint32_t index, const struct lb_buckets *buckets)

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "control/log.h"
+#include "control/steer/steer.h"
 #include "control/tables/groups.h"
 #include "control/tables/interfaces.h"
 #include "control/tables/lsps.h"
@@ -24,6 +25,7 @@ struct domain_group {
 	struct lb_buckets buckets;
 	struct tally tally;
 	struct lag lag;
+	uint32_t first_path_link; /* or LB_NONE: see sees_whole_paths() */
 };
 
 struct domain {
@@ -31,7 +33,7 @@ struct domain {
 	struct lb_balancer *balancer;
 	uint64_t read_at_us;
 
-	uint32_t n_ports, n_groups;
+	uint32_t n_ports, n_groups, n_links; /* the links are the ports, and then whole paths */
 	struct domain_port *ports;
 	struct domain_group *groups;
 	/* The same, as the balancer takes them. */
@@ -93,6 +95,64 @@ static uint32_t count_hops(const struct router *router, uint32_t lsp)
 	const struct lb_path *path = lsp_path(router, lsp);
 
 	return path ? path->n_links : 1;
+}
+
+/*
+ * The algorithms that go by steps judge a path by its busiest link. Where the router has chosen the
+ * paths, each is shown to them as a link of its own, with the load of that one.
+ */
+static bool sees_whole_paths(const struct config_group *group)
+{
+	return group->to && !group->splitter->solves;
+}
+
+/* Whether `load_bps` on a link of `capacity_bps` is more than the sample's utilization. */
+static bool is_busier(double load_bps, double capacity_bps, const struct lb_link_sample *sample,
+                      double elapsed_s)
+{
+	return load_bps * sample->capacity_bps >
+	       8 * (double)sample->offered_bytes / elapsed_s * capacity_bps;
+}
+
+static struct lb_link_sample sample_path(const struct domain *domain, const struct lb_path *path,
+                                         const struct lb_member *member, double elapsed_s)
+{
+	const struct lb_link *links = domain->router->topology->network->graph.links;
+	struct lb_link_sample busiest = domain->links[member->links[0]];
+	bool stale = false;
+
+	for (uint32_t i = 1; i < path->n_links; i++) {
+		const struct lb_agent_link link = steer_link(domain->router, path->links[i]);
+		const double capacity_bps = links[path->links[i]].capacity_bps;
+
+		stale |= link.stale;
+		if (link.source != LB_AGENT_UNKNOWN &&
+		    is_busier(link.load_bps, capacity_bps, &busiest, elapsed_s))
+			busiest = (struct lb_link_sample){
+				.capacity_bps = capacity_bps,
+				.offered_bytes = (uint64_t)(link.load_bps * elapsed_s / 8)};
+	}
+	busiest.missing = stale;
+	return busiest;
+}
+
+static void show_whole_paths(struct domain *domain, uint32_t position, uint64_t elapsed_us)
+{
+	const struct domain_group *group = &domain->groups[position];
+	const struct config_group *config = &domain->router->config->groups[group->index];
+
+	for (uint32_t i = 0; group->first_path_link != LB_NONE && i < config->n_members; i++) {
+		struct lb_member *member = &domain->balanced[position].members[i];
+		const struct lb_path *path = lsp_path(domain->router, config->members[i].lsp);
+		const uint32_t link = group->first_path_link + i;
+
+		if (member->n_links == 0)
+			continue;
+		domain->links[link] =
+			sample_path(domain, path, member, (double)elapsed_us / US_PER_SECOND);
+		member->links[0] = link;
+		member->n_links = 1;
+	}
 }
 
 static void describe_group(struct domain *domain, uint32_t position)
@@ -169,6 +229,8 @@ void domain_round(struct domain *domain, uint64_t now_us)
 		describe_group(domain, i);
 		discount_lag(domain, i);
 	}
+	for (uint32_t i = 0; i < domain->n_groups; i++)
+		show_whole_paths(domain, i, elapsed_us);
 
 	int error =
 		lb_balancer_round(domain->balancer, elapsed_us, domain->links, domain->balanced);
@@ -199,6 +261,11 @@ static int add_group(struct domain *domain, uint32_t index)
 	struct lb_group *balanced = &domain->balanced[domain->n_groups++];
 
 	group->index = index;
+	group->first_path_link = LB_NONE;
+	if (sees_whole_paths(&domain->router->config->groups[index])) {
+		group->first_path_link = domain->n_links;
+		domain->n_links += domain->router->config->groups[index].n_members;
+	}
 	balanced->buckets = &group->buckets;
 	balanced->bucket_bytes = group->tally.round_bytes;
 	balanced->report.state = LB_GROUP_IDLE;
@@ -220,16 +287,20 @@ int domain_create(struct router *router, const uint32_t *groups, uint32_t n_grou
 	domain->router = router;
 	domain->read_at_us = now_us;
 	domain->ports = calloc(n_ports + 1, sizeof(*domain->ports));
-	domain->links = calloc(n_ports + 1, sizeof(*domain->links));
+	domain->n_links = n_ports;
 	domain->groups = calloc(n_groups, sizeof(*domain->groups));
 	domain->balanced = calloc(n_groups, sizeof(*domain->balanced));
-	if (domain->ports && domain->links && domain->groups && domain->balanced)
-		error = lb_balancer_create(first->splitter, first->parameters, n_ports, n_groups,
-		                           &domain->balancer);
+	error = domain->ports && domain->groups && domain->balanced ? 0 : -ENOMEM;
 	for (uint32_t i = 0; !error && i < n_ports; i++)
 		domain->ports[domain->n_ports++].index = ports[i];
 	for (uint32_t i = 0; !error && i < n_groups; i++)
 		error = add_group(domain, groups[i]);
+	domain->links = calloc(domain->n_links + 1, sizeof(*domain->links));
+	if (!error)
+		error = domain->links
+		                ? lb_balancer_create(first->splitter, first->parameters,
+		                                     domain->n_links, n_groups, &domain->balancer)
+		                : -ENOMEM;
 	if (error) {
 		domain_free(domain);
 		return error;

@@ -178,7 +178,7 @@ APART struct fate send_on_bypass(struct burst *burst, struct packet p, struct ac
 APART struct fate send_narrow(struct burst *burst, struct packet p, struct action action,
                               enum origin origin)
 {
-	const struct context c = {burst, burst->tables, false};
+	const struct context c = full_context(burst);
 	uint32_t limit = c.tables->stacks[action_operand(action) + action_depth(action)];
 
 	if (length_of(p) > (limit & NARROW_MOST_BYTES)) {

@@ -1,4 +1,4 @@
-#include "control/steer/steering.h"
+#include "control/steer/steer.h"
 
 #include <errno.h>
 #include <event2/event.h>
@@ -15,7 +15,7 @@
 #include "lb/flood.h"
 
 /* The agent runs only from its timer, and so never within another module's callback. */
-static void wake(struct steering *steering)
+static void wake(struct steer *steering)
 {
 	event_active(steering->timer, EV_TIMEOUT, 0);
 }
@@ -25,14 +25,15 @@ static void on_timer(evutil_socket_t fd, short what, void *argument)
 	static const enum lb_agent_mode modes[] = {[MODE_ACTIVE] = LB_AGENT_ACTIVE,
 	                                           [MODE_OBSERVING] = LB_AGENT_OBSERVING,
 	                                           [MODE_FROZEN] = LB_AGENT_FROZEN};
-	struct steering *steering = argument;
+	struct steer *steering = argument;
 	struct router *router = steering->router;
 
 	(void)fd;
 	(void)what;
 	if (!steering->agent)
 		return;
-	lb_agent_restrain(steering->agent, modes[router->restraint.mode], router->restraint.max_move);
+	lb_agent_restrain(steering->agent, modes[router->restraint.mode],
+	                  router->restraint.max_move);
 
 	uint64_t due_us = lb_agent_run(steering->agent, clock_now_us());
 	struct lb_agent_job *job =
@@ -48,7 +49,7 @@ static void on_timer(evutil_socket_t fd, short what, void *argument)
 
 static void on_solved(void *context, struct lb_agent_job *job)
 {
-	struct steering *steering = context;
+	struct steer *steering = context;
 
 	if (steering->job_is_orphan)
 		lb_agent_job_free(job);
@@ -67,7 +68,7 @@ static void on_record(void *steering, const struct lb_record *record, uint64_t n
 
 static void on_bindings(void *context)
 {
-	struct steering *steering = context;
+	struct steer *steering = context;
 
 	chosen_relabel(steering->router);
 	candidates_refresh(steering->router);
@@ -78,7 +79,7 @@ static void on_bindings(void *context)
 
 static void on_view_changed(void *context)
 {
-	const struct steering *steering = context;
+	const struct steer *steering = context;
 	struct topology *topology = steering->router->topology;
 	const uint64_t now_us = clock_now_us();
 
@@ -93,7 +94,7 @@ static void on_view_changed(void *context)
 /* Without `changed`, all have. */
 static void on_links_changed(void *context, const bool *changed)
 {
-	struct steering *steering = context;
+	struct steer *steering = context;
 	const struct topology *topology = steering->router->topology;
 
 	for (uint32_t i = 0; steering->agent && i < topology->network->graph.n_links; i++) {
@@ -109,7 +110,7 @@ static void on_links_changed(void *context, const bool *changed)
 	wake(steering);
 }
 
-static uint64_t interval_us(const struct steering *steering)
+static uint64_t interval_us(const struct steer *steering)
 {
 	const struct router *router = steering->router;
 	uint64_t shortest_us = UINT64_MAX;
@@ -122,7 +123,7 @@ static uint64_t interval_us(const struct steering *steering)
 	return shortest_us;
 }
 
-static int create_agent(struct steering *steering)
+static int create_agent(struct steer *steering)
 {
 	const struct topology *topology = steering->router->topology;
 	const struct lb_graph *graph = &topology->network->graph;
@@ -162,7 +163,7 @@ static int create_agent(struct steering *steering)
 }
 
 /* It takes over the paths that are in force. */
-static int start_agent(struct steering *steering)
+static int start_agent(struct steer *steering)
 {
 	int error = create_agent(steering);
 
@@ -178,7 +179,7 @@ static int start_agent(struct steering *steering)
 
 static void on_replaced(void *context, const struct topology_replacement *replacement)
 {
-	struct steering *steering = context;
+	struct steer *steering = context;
 
 	(void)replacement;
 	steering->job_is_orphan = solver_busy(steering->solver);
@@ -192,7 +193,7 @@ static void on_replaced(void *context, const struct topology_replacement *replac
 		          strerror(-error));
 }
 
-static int subscribe(struct steering *steering)
+static int subscribe(struct steer *steering)
 {
 	struct router *router = steering->router;
 	int error = bindings_subscribe(router, on_bindings, steering);
@@ -205,7 +206,7 @@ static int subscribe(struct steering *steering)
 	return error;
 }
 
-int steering_start(struct router *router, struct event_base *events)
+int steer_start(struct router *router, struct event_base *events)
 {
 	const struct router_config *config = router->config;
 	uint32_t n_groups = 0;
@@ -215,7 +216,7 @@ int steering_start(struct router *router, struct event_base *events)
 	if (!router->topology || (!router->flood && n_groups == 0))
 		return 0;
 
-	struct steering *steering = router->steering = calloc(1, sizeof(*steering));
+	struct steer *steering = router->steering = calloc(1, sizeof(*steering));
 
 	if (!steering)
 		return -ENOMEM;
@@ -244,9 +245,9 @@ int steering_start(struct router *router, struct event_base *events)
 	return start_agent(steering);
 }
 
-void steering_free(struct router *router)
+void steer_free(struct router *router)
 {
-	struct steering *steering = router ? router->steering : NULL;
+	struct steer *steering = router ? router->steering : NULL;
 
 	if (!steering)
 		return;
@@ -264,12 +265,12 @@ void steering_free(struct router *router)
 	router->steering = NULL;
 }
 
-const struct lb_agent *steering_agent(const struct router *router)
+const struct lb_agent *steer_agent(const struct router *router)
 {
 	return router->steering ? router->steering->agent : NULL;
 }
 
-struct lb_agent_link steering_link(const struct router *router, uint32_t index)
+struct lb_agent_link steer_link(const struct router *router, uint32_t index)
 {
 	const struct topology_link *known = &router->topology->links[index];
 	struct lb_agent_link link = {.reporter = LB_NONE,
@@ -277,8 +278,8 @@ struct lb_agent_link steering_link(const struct router *router, uint32_t index)
 	                             .drained = known->drained,
 	                             .mtu = known->mtu};
 
-	if (steering_agent(router))
-		return lb_agent_link(steering_agent(router), index, clock_now_us());
+	if (steer_agent(router))
+		return lb_agent_link(steer_agent(router), index, clock_now_us());
 	if (known->nexthop != CONFIG_NONE) {
 		const struct rate *offered =
 			&router->ports[router->nexthops[known->nexthop].port].offered;
@@ -291,8 +292,8 @@ struct lb_agent_link steering_link(const struct router *router, uint32_t index)
 	return link;
 }
 
-int steering_feed(struct router *router, uint32_t link, double load_bps, bool failed,
-                  uint64_t lifetime_us)
+int steer_feed(struct router *router, uint32_t link, double load_bps, bool failed,
+               uint64_t lifetime_us)
 {
 	const uint64_t now_us = clock_now_us();
 
