@@ -3,7 +3,7 @@
 import argparse
 
 from demo.waiting import Failure
-from tests.bench.failover import expiring, overload, restoration
+from tests.bench.failover import expiring, overload, remote, restoration
 from tests.bench.failover.routers import REAL_ROOT
 from tests.bench.host import describe_machine
 from tests.bench.options import count, names_from
@@ -11,8 +11,8 @@ from tests.bench.report import Report
 
 SUMMARY = "Measures how soon traffic is restored, and what floods do to BFD and to forwarding."
 
-MEASURES = {"restoration": restoration.measure, "overload": overload.measure,
-            "expiring": expiring.measure}
+MEASURES = {"restoration": restoration.measure, "remote": remote.measure,
+            "overload": overload.measure, "expiring": expiring.measure}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

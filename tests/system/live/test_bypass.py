@@ -4,8 +4,9 @@ from demo.router import write_config
 from demo.waiting import wait_for
 from tests.system.frames import Entry, ethernet, ipv4, label_stack
 from tests.system.live.bfd_peer import Peer, watch
-from tests.system.live.rig import (PORT_NUMBERS, arriving, peer_mac, port_mac, router_config,
-                                   set_carrier, toward)
+from tests.system.live.rig import (PORT_NUMBERS, arriving, leaving, peer_mac, port_mac,
+                                   router_config, set_carrier, toward)
+from tests.system.live.stuck_log import StuckLog
 from tests.system.programs import run_shunt
 
 BYPASS_CLASS = 1
@@ -127,6 +128,28 @@ def test_lsps_take_the_bypass_if_they_have_no_backup_and_the_stack_fits(rig):
     [frame] = scene.carry([], ipv4("198.51.1.1"), "north")
     assert frame[14:26] == label_stack([*around(N_FAR), Entry(900, 63), Entry(7, 63), 0])[:12]
     assert frame[28:] == bytes([frame[28] & 0xf0 | 1, 0]) + ipv4("198.51.1.1", ttl=63)
+
+
+def test_workers_alone_repair_a_computed_lsp_and_join_its_path_as_far_along_as_they_can(rig):
+    """Its path is r1, far, n, tail. The bypass passes n on its way to far."""
+    write_config(rig.folder / "network.yaml", network({N_FAR: ("n", "far"), 205: ("n", "tail")}))
+    log = StuckLog(rig)
+    router = rig.launch(configured(
+        bfd=watch("east"), lsps={"video": {"to": "tail", "bandwidth": "1M", "avoid": "r1-n"}},
+        routes={"198.51.100.0/24": {"lsp": "video"}}))
+    log.leave_the_folder()
+    router.wait_until_forwarding()
+    assert router.named("lsps")["video"]["out"] == [N_FAR + 100, 205]
+    west, north, peer = rig.wire("west"), rig.wire("north"), Peer(rig, router, "east")
+    peer.come_up()
+
+    log.fill()
+    peer.fall_silent()
+    peer.hear(lambda packet: packet.diag == 1)
+    west.send(arriving("west", [], ipv4()))
+    assert north.receive(1) == [leaving("north", 205, ipv4(ttl=63))]
+    assert not log.drain().strip(b"\0")
+    router.stop()
 
 
 def test_a_group_prefers_its_other_members_and_takes_a_bypass_when_none_is_left(rig):

@@ -1,7 +1,5 @@
 """What traffic does when BFD or carrier reports a failure, and when that ends."""
 
-import fcntl
-import os
 from collections import Counter
 
 from demo.traffic import Sender, Stream
@@ -9,6 +7,7 @@ from demo.waiting import wait_for
 from tests.system.live.bfd_peer import Peer, watch
 from tests.system.live.flows import FLOWS, Flows
 from tests.system.live.rig import DESTINATION, port_mac, router_config, set_carrier, toward
+from tests.system.live.stuck_log import StuckLog
 
 EXITS = ("east", "north", "south")
 
@@ -94,31 +93,6 @@ def test_a_member_on_its_backup_keeps_its_flows_and_is_balanced_by_that_link(rig
     assert (east()["state"], east()["buckets"]) == ("backup", 512)
     Sender(rig.namespace, "west", [Stream(port_mac("west"), DESTINATION, 3e6)])
     wait_for("the backup's link to get its fifth", lambda: 0.1 < east()["weight"] < 0.3)
-
-
-class StuckLog:
-    """A pipe in place of a router's log. While that is full, the event loop hangs on its next line.
-
-    It must be made before the router starts, and drained before the router is asked anything.
-    """
-
-    def __init__(self, rig):
-        self._path = rig.folder / "r1.log"
-        os.mkfifo(self._path)
-        self._pipe = rig.namespace.sandbox.enter_context(open(self._path, "r+b", buffering=0))
-        self._size = fcntl.fcntl(self._pipe, fcntl.F_GETPIPE_SZ)
-        os.set_blocking(self._pipe.fileno(), False)
-
-    def leave_the_folder(self):
-        self._path.unlink()
-        self._path.touch()
-
-    def fill(self):
-        self.drain()
-        self._pipe.write(bytes(self._size))
-
-    def drain(self):
-        return self._pipe.read(self._size)
 
 
 def test_h11_flows_fail_over_while_the_event_loop_hangs_and_then_stay_put(rig):
