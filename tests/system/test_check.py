@@ -15,6 +15,7 @@ SHUNT = Path(os.environ.get("SHUNT_BUILD", TOP / "build")).resolve() / "shunt"
 EXAMPLES = TOP / "config" / "examples"
 
 HEAD = "version: 1\nrouter: {name: pe1, id: 10.255.0.1}\n"
+FROM_FRR = "network: {from: frr}\nfrr:\n"
 EAST = "port: east, via: 10.0.2.2"
 MAC = "mac: 02:00:00:00:00:09"
 ROUTER = {
@@ -329,6 +330,13 @@ def test_a_link_may_name_a_node_that_is_not_listed(check):
     (HEAD + "lsp: {x: {to: y}}\nroutes: {'::/0': {lsp: x}}\n", 3, "did you mean 'lsps'?"),
     (HEAD + "http: {listen: '127.0.0.1:9470'}\n", 3, "not supported"),
     (HEAD + "frr: {pathspace: ../r1}\n", 3, "without '/'"),
+    (HEAD + "network: {from: frr}\n", 3, "add an 'frr' section"),
+    (HEAD + "network: {from: ospf}\nfrr:\n", 3, "frr"),
+    (HEAD.replace("10.255.0.1", "'2001:db8::1'") + FROM_FRR, 2, "OSPF's router id"),
+    (HEAD + FROM_FRR + "groups: {far: {to: pe2}}\n", 5, "in place of 'pe2'"),
+    (HEAD + FROM_FRR + "groups: {far: {to: 10.255.0.1}}\n", 5, "is this router"),
+    (HEAD + FROM_FRR + "groups: {far: {to: 10.255.0.2, avoid: a-b}}\n", 5, "in place of 'a-b'"),
+    (HEAD + FROM_FRR + "groups: {far: {to: 10.255.0.2, ttl-model: pipe}}\n", 5, "short-pipe"),
     (HEAD + "frr: {sockets: run/frr}\n", 3, "absolute path"),
     (HEAD + "frr: {pathspace: r1, sockets: /run/frr}\n", 3, "keep one"),
     (HEAD.replace("}", ", host-stack: false}") + "frr:\n", 3, "runs on the host stack"),

@@ -73,7 +73,7 @@ class Scene:
         wait_for("more rounds", lambda: self.router.named("frr")["te"]["polls"] > polls + 8)
 
     def sends(self, stack, port, out):
-        """Whether a packet that comes under `stack` has left under `out`, now or when last asked."""
+        """Whether a packet that comes under `stack` has left under `out` since the last call."""
         self.wires["west"].send(arriving("west", stack, ipv4()))
         return ethernet(port_mac(port), peer_mac(port), out,
                         ipv4(ttl=64 if stack and out else 63)) in self.wires[port].take()

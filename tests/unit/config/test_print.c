@@ -9,7 +9,8 @@
 	"version: 1\n"                                                                            \
 	"router: {name: a, id: 10.255.0.1, ttl-model: short-pipe, pipe-ttl: 64, hash-seed: 7, "   \
 	"hash-payload: false, hash-ports: false, "                                                \
-	"accept-entropy: false, idle-sleep: 50us, hold-time: 2s, max-hold-time: 10s}\n"           \
+	"accept-entropy: false, idle-sleep: 50us, hold-time: 2s, max-hold-time: 10s, "            \
+	"bypass: false}\n"                                                                        \
 	"workers: [1, 2]\n"                                                                       \
 	"control: 0\n"                                                                            \
 	"network: %s/network.yaml\n"                                                              \
