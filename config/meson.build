@@ -15,6 +15,7 @@ config_sources = files(
   'input/quantity.c',
   'input/sheet.c',
   'input/words.c',
+  'key.c',
   'network/csv.c',
   'network/draft.c',
   'network/gml.c',
@@ -30,6 +31,7 @@ config_sources = files(
   'router/bfd.c',
   'router/device.c',
   'router/fecs.c',
+  'router/files.c',
   'router/flowlets.c',
   'router/frr.c',
   'router/groups.c',
@@ -42,6 +44,7 @@ config_sources = files(
   'router/nexthops.c',
   'router/ports.c',
   'router/print.c',
+  'router/reports.c',
   'router/room.c',
   'router/routes.c',
   'router/settings.c',
@@ -65,6 +68,7 @@ config_sources = files(
   'yaml/value.c',
 )
 
-config_deps = [lb_dep, dependency('expat'), dependency('libutf8proc'), dependency('yaml-0.1')]
+config_deps = [lb_dep, dependency('expat'), dependency('libsodium'), dependency('libutf8proc'),
+  dependency('yaml-0.1')]
 config_lib = static_library('config', config_sources, dependencies: config_deps)
 config_dep = declare_dependency(link_with: config_lib, dependencies: config_deps)

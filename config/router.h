@@ -12,6 +12,7 @@
 
 #include "config/address.h"
 #include "config/fec.h"
+#include "config/key.h"
 #include "config/label.h"
 #include "config/network.h"
 #include "config/report.h"
@@ -29,6 +30,7 @@ enum {
 	CONFIG_MAX_QUEUES = 16,
 	CONFIG_MAX_NEXTHOPS = 65535,
 	CONFIG_MAX_BFD_PEERS = 1024,
+	CONFIG_MAX_REPORT_PEERS = 256, /* that are routed to */
 	CONFIG_MAX_LSPS = 1 << 20,
 	CONFIG_MAX_GROUPS = 1 << 18,
 	CONFIG_MAX_BALANCED_GROUPS = 1 << 14,
@@ -220,6 +222,22 @@ struct config_frr {
 	uint64_t interval_us, hold_us;
 };
 
+/* A router that reports are routed to. */
+struct config_report_peer {
+	struct ip_address address, source;
+	uint32_t line;
+};
+
+struct config_reports {
+	bool enabled;
+	const char *key_file; /* absolute */
+	struct shared_key key;
+	uint64_t interval_us;
+	double bandwidth_bps; /* the most for each peer */
+	struct config_report_peer *peers;
+	uint32_t n_peers;
+};
+
 struct router_config {
 	const char *path;
 
@@ -238,6 +256,7 @@ struct router_config {
 	bool host_stack;
 	bool bypass; /* its links in the network are protected */
 	struct config_frr frr;
+	struct config_reports reports;
 	uint64_t hold_time_us, max_hold_time_us; /* before a next hop that failed is used again */
 
 	uint32_t *worker_cores;
@@ -293,6 +312,9 @@ uint32_t router_config_find_port(const struct router_config *config, const char 
 void router_config_twin_name(const struct router_config *config, uint32_t port,
                              char name[CONFIG_INTERFACE_SIZE]);
 
+/* Its address in the peer's subnet, or else its first of that family and scope, or else NULL. */
+const struct ip_address *config_port_source(const struct config_port *port,
+                                            const struct ip_address *peer);
 /* The larger of its two MTUs: what its device has to carry. */
 uint16_t config_port_largest_mtu(const struct config_port *port);
 /* How many labels a target pushes, an entropy pair included; but not those of a computed path. */

@@ -14,6 +14,7 @@
 #include "control/log.h"
 #include "control/lsp_ping/lsp_ping.h"
 #include "control/oversight/drains.h"
+#include "control/reports/reports.h"
 #include "control/steer/steer.h"
 #include "control/tables/nexthops.h"
 #include "control/te/balancing.h"
@@ -163,6 +164,9 @@ static int start(struct loop *loop, const struct router_config *config,
 		                          &daemon->bfd),
 		               "BFD");
 	if (!error)
+		error = logged(reports_start(daemon->router, loop->events, &daemon->reports),
+		               "reports");
+	if (!error)
 		error = logged(drains_start(daemon->router, &daemon->drains), "draining");
 	if (!error)
 		error = logged(start_workers(loop), "the workers");
@@ -188,6 +192,7 @@ static void stop(struct loop *loop)
 	api_server_stop(loop->server);
 	frr_free(loop->daemon.frr);
 	drains_free(loop->daemon.drains);
+	reports_free(loop->daemon.reports);
 	resizing_free(loop->resizing);
 	placement_leave(loop->daemon.router);
 	balancing_free(loop->balancing);

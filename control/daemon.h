@@ -23,7 +23,8 @@ struct daemon {
 	struct lsp_ping *lsp_ping;
 	struct frr *frr; /* or NULL */
 	struct bfd *bfd;
-	struct drains *drains; /* or NULL */
+	struct reports *reports; /* or NULL */
+	struct drains *drains;   /* or NULL */
 	const struct fast_path *fast_path;
 };
 

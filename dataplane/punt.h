@@ -35,6 +35,7 @@ enum punt_client {
 	X(IP, "ip", 50000)                                                          \
 	X(BFD, "bfd", 50000)                                                        \
 	X(LSP_PING, "lsp-ping", 1000)                                               \
+	X(REPORT, "report", 50000)                                                  \
 	/* Already counted as dropped, but the source may be told why. */           \
 	X(ERROR, "error", 1000)                                                     \
 	/* Not counted yet: each must end in inject() or punt_drop(). */            \

@@ -60,6 +60,8 @@ static enum punt_kind sort_local(const struct exchange *exchange, const struct p
 		return is_our_bfd(exchange, punt, frame) ? PUNT_BFD : PUNT_ROUTING;
 	if (udp && transport.destination == PORT_LSP_PING)
 		return PUNT_LSP_PING;
+	if (udp && transport.destination == PORT_REPORTS && exchange->kinds[PUNT_REPORT].take)
+		return PUNT_REPORT;
 	if (transport.protocol == PROTOCOL_OSPF ||
 	    ((udp || transport.protocol == IPPROTO_TCP) &&
 	     (has_port(transport, PORT_LDP) || has_port(transport, PORT_BGP))))

@@ -73,6 +73,7 @@ enum {
 enum udp_port {
 	PORT_LSP_PING = 3503,
 	PORT_BFD = 3784,
+	PORT_REPORTS = 7474,
 };
 
 /* load32() and store32() keep the wire's byte order; load_be32() and store_be32() convert. */

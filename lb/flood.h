@@ -101,6 +101,8 @@ bool lb_flood_get(const struct lb_flood *flood, uint32_t origin, enum lb_topic t
 /* Gives a topic's records in order of origin. `*cursor` starts at 0. */
 bool lb_flood_next(const struct lb_flood *flood, enum lb_topic topic, uint32_t *cursor,
                    struct lb_record *record);
+/* Of all topics, and so the highest that a cursor gets. */
+uint32_t lb_flood_count_origins(const struct lb_flood *flood);
 /* Whether a chain of peers that hear each other leads to it. */
 bool lb_flood_reachable(const struct lb_flood *flood, uint32_t origin);
 

@@ -69,24 +69,6 @@ void bfd_read_peer(void *context, const struct value *entry)
 		*added = peer;
 }
 
-/* The port's address in the peer's subnet, or else its first of that family and scope. */
-static const struct ip_address *choose_source(const struct config_port *port,
-                                              const struct ip_address *peer)
-{
-	const struct ip_address *choice = NULL;
-
-	for (uint32_t i = 0; i < port->n_addresses; i++) {
-		const struct ip_address *own = &port->addresses[i].address;
-
-		if (ip_prefix_contains(&port->addresses[i], peer))
-			return own;
-		if (!choice && own->version == peer->version &&
-		    ip_address_is_link_local(own) == ip_address_is_link_local(peer))
-			choice = own;
-	}
-	return choice;
-}
-
 void bfd_finish(struct loader *loader)
 {
 	const struct router_config *config = loader->config;
@@ -99,7 +81,7 @@ void bfd_finish(struct loader *loader)
 			continue;
 
 		const struct config_port *port = &config->ports[nexthop->port];
-		const struct ip_address *source = choose_source(port, &nexthop->address);
+		const struct ip_address *source = config_port_source(port, &nexthop->address);
 
 		if (source)
 			peer->source = *source;

@@ -61,6 +61,7 @@ enum {
 	ROUTES,
 	ICMP,
 	BALANCING,
+	REPORTS,
 	FRR,
 	HTTP,
 	N_SECTIONS,
@@ -83,6 +84,7 @@ static const struct section sections[N_SECTIONS] = {
 	[ROUTES] = {{.name = "routes"}, SECTION_MAP, routes_read},
 	[ICMP] = {{.name = "icmp"}, SECTION_WHOLE, icmp_read},
 	[BALANCING] = {{.name = "balancing"}, SECTION_WHOLE, balancing_read},
+	[REPORTS] = {{.name = "reports"}, SECTION_WHOLE, reports_read},
 	[FRR] = {{.name = "frr"}, SECTION_WHOLE, frr_read},
 	[HTTP] = {.key = {.name = "http",
                           .refusal = "is not supported in this release; remove it, and use 'shunt "
@@ -93,7 +95,7 @@ static const struct section sections[N_SECTIONS] = {
 static void (*const finishers[])(struct loader *) = {
 	settings_finish, ports_finish,  subnets_finish, topology_finish, nexthops_finish,
 	lsps_finish,     groups_finish, labels_finish,  routes_finish,   room_finish,
-	twins_finish,    frr_finish,    bfd_finish,
+	twins_finish,    frr_finish,    bfd_finish,     reports_finish,
 };
 
 static void read_and_finish(struct loader *loader)
@@ -200,5 +202,6 @@ void router_config_free(struct router_config *config)
 	free(config->out_labels);
 	free(config->fecs);
 	arena_release(&config->arena);
+	explicit_bzero(&config->reports.key, sizeof(config->reports.key));
 	free(config);
 }

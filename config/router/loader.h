@@ -10,6 +10,8 @@
 #ifndef SHUNT_CONFIG_ROUTER_LOADER_H
 #define SHUNT_CONFIG_ROUTER_LOADER_H
 
+#include <limits.h>
+
 #include "config/router.h"
 #include "config/store/array.h"
 #include "config/symbols.h"
@@ -22,6 +24,8 @@
 #define DEFAULT_FRR_INTERVAL_US UINT64_C(1000000)
 #define DEFAULT_FRR_HOLD_US UINT64_C(90000000)
 #define DEFAULT_BFD_INTERVAL_US UINT64_C(300000)
+#define DEFAULT_REPORT_INTERVAL_US UINT64_C(200000)
+#define DEFAULT_REPORT_BANDWIDTH_BPS 900e3
 #define DEFAULT_HOLD_TIME_US UINT64_C(1000000)
 #define DEFAULT_MAX_HOLD_TIME_US UINT64_C(60000000)
 #define MIN_INTERVAL_US UINT64_C(1000)
@@ -73,6 +77,11 @@ const char *loader_define(struct loader *loader, struct symbols *symbols, const 
                           uint32_t index);
 /* The symbol of the name in `value`; SYMBOL_NONE if that is absent or wrong. */
 uint32_t loader_refer(struct loader *loader, struct symbols *symbols, const struct value *value);
+
+/* files.c. The path of a name that is relative to this file; NULL if there is no memory. */
+const char *loader_path(struct loader *loader, const char *name);
+/* Checks that it can be read: a wrong path is this file's mistake, to be reported at its line. */
+int loader_locate(const char *path, char absolute[PATH_MAX]);
 
 /* settings.c */
 void settings_read_router(void *context, const struct value *entry);
@@ -167,6 +176,9 @@ void routes_read(void *context, const struct value *entry);
 void routes_finish(struct loader *loader);
 
 void room_finish(struct loader *loader);
+
+void reports_read(void *context, const struct value *entry);
+void reports_finish(struct loader *loader);
 
 void frr_read(void *context, const struct value *entry);
 void frr_finish(struct loader *loader);

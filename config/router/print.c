@@ -498,6 +498,30 @@ static void print_frr(struct printer *printer, const struct config_frr *frr)
 	end_entry(printer);
 }
 
+static void print_reports(struct printer *printer, const struct config_reports *reports)
+{
+	char address[IP_TEXT_SIZE];
+
+	if (!reports->enabled)
+		return;
+	begin_keys(printer, "reports:");
+	key_text(printer, "key-file", reports->key_file);
+	if (reports->interval_us != DEFAULT_REPORT_INTERVAL_US)
+		key_duration(printer, "interval", reports->interval_us);
+	if (reports->bandwidth_bps != DEFAULT_REPORT_BANDWIDTH_BPS)
+		key_rate(printer, "bandwidth", reports->bandwidth_bps);
+	if (reports->n_peers > 0)
+		put_key(printer, "peers");
+	for (uint32_t i = 0; i < reports->n_peers; i++) {
+		fputs(i == 0 ? "[{address: " : ", {address: ", printer->out);
+		put_address(printer, ip_address_format(&reports->peers[i].address, address));
+		fputs(", source: ", printer->out);
+		put_address(printer, ip_address_format(&reports->peers[i].source, address));
+		fputs(i + 1 < reports->n_peers ? "}" : "}]", printer->out);
+	}
+	end_entry(printer);
+}
+
 int router_config_print(const struct router_config *config, FILE *out)
 {
 	struct printer printer = {.config = config, .out = out};
@@ -505,6 +529,7 @@ int router_config_print(const struct router_config *config, FILE *out)
 	print_settings(&printer);
 	print_icmp(&printer);
 	print_balancing(&printer);
+	print_reports(&printer, &config->reports);
 	print_frr(&printer, &config->frr);
 	printer.section = "ports";
 	for (uint32_t i = 0; i < config->n_ports; i++)

@@ -83,3 +83,20 @@ void subnets_finish(struct loader *loader)
 	}
 	claims_release(&claims);
 }
+
+const struct ip_address *config_port_source(const struct config_port *port,
+                                            const struct ip_address *peer)
+{
+	const struct ip_address *choice = NULL;
+
+	for (uint32_t i = 0; i < port->n_addresses; i++) {
+		const struct ip_address *own = &port->addresses[i].address;
+
+		if (ip_prefix_contains(&port->addresses[i], peer))
+			return own;
+		if (!choice && own->version == peer->version &&
+		    ip_address_is_link_local(own) == ip_address_is_link_local(peer))
+			choice = own;
+	}
+	return choice;
+}

@@ -3,18 +3,13 @@
  */
 #include <errno.h>
 #include <limits.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "config/router/loader.h"
 
 void topology_read_path(void *context, const struct value *entry)
 {
 	struct loader *loader = context;
-	const char *own_path = loader->source->path, *slash = strrchr(own_path, '/');
-	const char *name;
-	size_t n_folder;
-	char *path;
+	const char *name, *path;
 
 	if (entry->kind == VALUE_EMPTY)
 		return;
@@ -26,23 +21,11 @@ void topology_read_path(void *context, const struct value *entry)
 		loader->network_unknown = true;
 		return;
 	}
-	n_folder = slash && name[0] != '/' ? slash + 1 - own_path : 0;
-	path = loader_alloc(loader, n_folder + strlen(name) + 1, 1);
+	path = loader_path(loader, name);
 	if (!path)
 		return;
-	memcpy(mempcpy(path, own_path, n_folder), name, strlen(name) + 1);
 	loader->network_source = report_source(loader->source->report, path);
 	loader->network_line = entry->line;
-}
-
-/* A wrong path is the router file's mistake, and is reported at its line. */
-static int locate(const char *path, char absolute[PATH_MAX])
-{
-	struct stat status;
-
-	if (!realpath(path, absolute) || stat(path, &status) < 0 || access(path, R_OK) < 0)
-		return -errno;
-	return S_ISDIR(status.st_mode) ? -EISDIR : 0;
 }
 
 static bool load_network(struct loader *loader)
@@ -50,7 +33,7 @@ static bool load_network(struct loader *loader)
 	struct router_config *config = loader->config;
 	struct report *report = loader->source->report;
 	char absolute[PATH_MAX];
-	int status = locate(loader->network_source.path, absolute);
+	int status = loader_locate(loader->network_source.path, absolute);
 
 	if (status < 0) {
 		source_error(

@@ -134,6 +134,8 @@ static int configure(const struct af_xdp_port *port, const struct host *host)
 	struct steer_settings settings = {.bfd_port = htons(PORT_BFD),
 	                                  .lsp_ping_port = htons(PORT_LSP_PING)};
 
+	if (port->config->reports.enabled)
+		settings.reports_port = htons(PORT_REPORTS);
 	memcpy(settings.mac, port->interface.mac.bytes, sizeof(settings.mac));
 	for (uint32_t i = 0; i < port->config->n_ports; i++) {
 		const struct config_port *other = &port->config->ports[i];

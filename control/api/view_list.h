@@ -33,6 +33,11 @@
 	X(network, "how the head ends' joint balancing is going",                                \
 	  "routers head_ends demands cycle_us solve_us agreement cycles solves disagreements "   \
 	  "local_steps bad_records")                                                             \
+	X(reports, "the peers that reports are exchanged with, and what was refused",            \
+	  "router port address state heard_ago_us sent lost accepted forged stale malformed "    \
+	  "other_version unproven")                                                              \
+	X(records, "what each router has last reported, by topic",                               \
+	  "router topic state bytes age_us")                                                     \
 	X(drains, "the links and routers that are drained", "kind name ordered_on since")        \
 	X(history, "the latest decisions, and their reasons", "time kind name outcome reason")   \
 	X(bypasses, "the way around each of this router's links",                                \

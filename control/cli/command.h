@@ -34,6 +34,7 @@ struct command {
 extern const struct command command_balancing;
 extern const struct command command_check;
 extern const struct command command_drain;
+extern const struct command command_keygen;
 extern const struct command command_lab;
 extern const struct command command_ping;
 extern const struct command command_plan;

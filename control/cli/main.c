@@ -10,9 +10,19 @@
 #include "control/cli/command.h"
 
 static const struct command *const commands[] = {
-	&command_balancing, &command_check,      &command_drain,   &command_lab,
-	&command_ping,      &command_plan,       &command_replay,  &command_show,
-	&command_simulate,  &command_traceroute, &command_traffic, NULL,
+	&command_balancing,
+	&command_check,
+	&command_drain,
+	&command_keygen,
+	&command_lab,
+	&command_ping,
+	&command_plan,
+	&command_replay,
+	&command_show,
+	&command_simulate,
+	&command_traceroute,
+	&command_traffic,
+	NULL,
 };
 
 struct command_line {

@@ -5,6 +5,7 @@ cli_sources = files(
   'client.c',
   'drain.c',
   'flags.c',
+  'keygen.c',
   'main.c',
   'replay.c',
   'show.c',

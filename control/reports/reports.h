@@ -3,13 +3,13 @@
  *
  * Other modules use `router->flood`, which is NULL unless the configuration has `reports`, and give
  * it clock_now_us(). They never run it: what they publish leaves when the event loop next turns.
- * They start after this module and are freed before it. For the control thread alone.
+ * They start after this module and are freed before it. A record's origin is its router's
+ * topology_node_key(). For the control thread alone.
  */
 #ifndef SHUNT_CONTROL_REPORTS_REPORTS_H
 #define SHUNT_CONTROL_REPORTS_REPORTS_H
 
-#include "control/router.h"
-#include "lb/flood.h"
+#include "control/reports/peer.h"
 
 struct event_base;
 struct reports;
@@ -18,20 +18,22 @@ struct reports;
 int reports_start(struct router *router, struct event_base *events, struct reports **reports);
 void reports_free(struct reports *reports);
 
-/* A router's id, which is an IPv4 address, as the origin of its records. 0 if it has none. */
-static inline uint32_t reports_origin(const struct ip_address *id)
-{
-	const uint8_t *bytes = id->bytes;
+/* By their numbers in the flood. A number that is not in use gives NULL. */
+uint32_t reports_peer_places(const struct reports *reports);
+const struct report_peer *reports_peer(const struct reports *reports, uint32_t number);
+/* For each enum report_verdict, the datagrams from addresses that are no peer's. */
+const uint64_t *reports_strangers(const struct reports *reports);
 
-	if (id->version != 4)
-		return 0;
-	return (uint32_t)bytes[0] << 24 | bytes[1] << 16 | bytes[2] << 8 | bytes[3];
-}
+/* An origin's name in the topology; or else its id, written in `text`. */
+const char *reports_origin_name(const struct router *router, uint32_t origin,
+                                char text[IP_TEXT_SIZE]);
 
 static inline struct ip_address reports_router_id(uint32_t origin)
 {
-	return (struct ip_address){.version = 4,
-	                           .bytes = {origin >> 24, origin >> 16, origin >> 8, origin}};
+	struct ip_address id = {.version = 4};
+
+	store_be32(id.bytes, origin);
+	return id;
 }
 
 #endif

@@ -14,6 +14,7 @@
 	X(TRANSIT, "transit")                                             \
 	X(BFD, "bfd")                                                     \
 	X(LSP_PING, "lsp-ping")                                           \
+	X(REPORT, "report")                                               \
 	X(TWIN, "twin") /* the host's, on a VLAN that has a tap for it */ \
 	/* For Linux. */                                                  \
 	X(HOST, "host")                                                   \
@@ -51,6 +52,7 @@ enum steer_vlan {
 struct steer_settings {
 	__u8 mac[ETH_ALEN];
 	__be16 bfd_port, lsp_ping_port;
+	__be16 reports_port;     /* 0 while they are off */
 	__u8 vlans[STEER_VLANS]; /* enum steer_vlan */
 };
 

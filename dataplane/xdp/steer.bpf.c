@@ -102,6 +102,8 @@ judge_local(const struct frame *frame, const struct steer_address *from, const s
 		return STEER_BFD;
 	if (udp && (udp->dest == ours->lsp_ping_port || udp->source == ours->lsp_ping_port))
 		return STEER_LSP_PING;
+	if (udp && ours->reports_port && udp->dest == ours->reports_port)
+		return STEER_REPORT;
 	return STEER_HOST;
 }
 

@@ -149,6 +149,11 @@ bool lb_flood_next(const struct lb_flood *flood, enum lb_topic topic, uint32_t *
 	return false;
 }
 
+uint32_t lb_flood_count_origins(const struct lb_flood *flood)
+{
+	return flood->n_origins;
+}
+
 int lb_flood_subscribe(struct lb_flood *flood, enum lb_topic topic, lb_record_fn *changed,
                        void *context)
 {

@@ -1,0 +1,28 @@
+/*
+ * The other files that a configuration names.
+ */
+#include <errno.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "config/router/loader.h"
+
+const char *loader_path(struct loader *loader, const char *name)
+{
+	const char *own_path = loader->source->path, *slash = strrchr(own_path, '/');
+	const size_t n_folder = slash && name[0] != '/' ? slash + 1 - own_path : 0;
+	char *path = loader_alloc(loader, n_folder + strlen(name) + 1, 1);
+
+	if (path)
+		memcpy(mempcpy(path, own_path, n_folder), name, strlen(name) + 1);
+	return path;
+}
+
+int loader_locate(const char *path, char absolute[PATH_MAX])
+{
+	struct stat status;
+
+	if (!realpath(path, absolute) || stat(path, &status) < 0 || access(path, R_OK) < 0)
+		return -errno;
+	return S_ISDIR(status.st_mode) ? -EISDIR : 0;
+}
