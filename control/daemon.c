@@ -192,11 +192,11 @@ static void stop(struct loop *loop)
 	api_server_stop(loop->server);
 	frr_free(loop->daemon.frr);
 	drains_free(loop->daemon.drains);
-	reports_free(loop->daemon.reports);
 	resizing_free(loop->resizing);
 	placement_leave(loop->daemon.router);
 	balancing_free(loop->balancing);
 	steer_free(loop->daemon.router);
+	reports_free(loop->daemon.reports);
 	bfd_stop(loop->daemon.bfd);
 	sharing_free(loop->sharing);
 	workers_stop(loop->daemon.workers);
