@@ -59,7 +59,7 @@ bool group_is_steered(const struct router_config *config, const struct config_gr
 {
 	if (strcmp(group->balance, "auto") != 0 && strcmp(group->balance, "level-local") != 0)
 		return false;
-	return group->to || (false && computed_to_one_tail(config, group));
+	return group->to || (config->reports.enabled && computed_to_one_tail(config, group));
 }
 
 int group_publish(struct router *router, uint32_t index, const struct lb_buckets *buckets)
