@@ -1,1 +1,1 @@
-"""The demo, and the parts of it that the live tests share: namespaces, routers and traffic."""
+"""The demo: a story that is told with `shunt lab`."""

@@ -4,9 +4,8 @@ import signal
 import sys
 
 from demo.display import Display
-from demo.namespaces import Sandbox
-from demo.story import Story
-from demo.waiting import Failure
+from demo.lab import Failure, Lab
+from demo.story import OPTIONS, Story
 
 ENDINGS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
@@ -31,8 +30,8 @@ def main() -> None:
     for ending in ENDINGS:
         signal.signal(ending, interrupt)
     try:
-        with Sandbox() as sandbox:
-            Story(sandbox, Display(sys.stdout)).play()
+        with Lab(*OPTIONS) as lab:
+            Story(lab, Display(sys.stdout)).play()
     except Interrupted as interruption:
         die_by(interruption.args[0])
     except (Failure, OSError) as error:

@@ -1,16 +1,30 @@
-"""The demo's output: a story that scrolls, and a table of links and LSPs."""
+"""The demo's output: a story that scrolls, and a table of links and paths."""
 
 import os
 import shutil
 import textwrap
+from dataclasses import dataclass
 from typing import TextIO
-
-from demo.meter import Reading
 
 BAR_CELLS = 20  # for a full link; an overload runs past the end
 OVERLOAD_CELLS = 10
 PLAIN_TABLE_EVERY_S = 2
 BOLD, DIM, RED, YELLOW, GREEN = "1", "2", "31", "33", "32"
+
+
+@dataclass(frozen=True)
+class Link:
+    name: str
+    capacity_bps: float
+    load: float | None  # offered, as a fraction of the capacity; None while it is cut
+
+
+@dataclass(frozen=True)
+class Reading:
+    seconds: int
+    optimum: float
+    links: list[Link]
+    paths: list[tuple[str, float]]  # each with its share of its head end's traffic
 
 
 def mbps(rate_bps: float) -> str:
@@ -25,7 +39,7 @@ class Display:
         self._live = out.isatty() and os.environ.get("TERM") != "dumb"
         self._colors = self._live and not os.environ.get("NO_COLOR")
         self._table: list[str] = []  # as it stands on the terminal
-        self._printed_at = 0.0
+        self._printed_at = 0
 
     def heading(self, text: str) -> None:
         self._tell(["", self._paint(BOLD, text)])
@@ -81,15 +95,12 @@ class Display:
         return self._paint(RED if load > 1 else YELLOW if load > 0.9 else GREEN, bar)
 
     def _format(self, reading: Reading) -> list[str]:
-        lines = ["", self._paint(BOLD, f"  {'LINK':10}{'Mb/s':>6}{'OF':>6}{'LOAD':>8}"
-                                       f"  at {reading.seconds:.1f} s")]
-        for link, load in reading.load.items():
-            lines.append(f"  {f'{link.a} > {link.b}':10}{mbps(load * link.bandwidth_bps):>6}"
-                         f"{mbps(link.bandwidth_bps):>6}{load:8.0%}  {self._bar(load)}")
-        lines.append(self._paint(BOLD, f"  {'LSP':10}{'Mb/s':>6}{'HOLDS':>6}{'WEIGHT':>8}  PATH"))
-        for name, lsp in reading.lsps.items():
-            reserved = mbps(lsp.reserved_bps) if lsp.reserved_bps else "-"
-            weight = "-" if lsp.weight is None else f"{lsp.weight:.1%}"
-            path = " > ".join(lsp.path) or f"pinned to {lsp.port}"
-            lines.append(f"  {name:10}{mbps(lsp.rate_bps):>6}{reserved:>6}{weight:>8}  {path}")
-        return lines + [""]
+        note = f"at {reading.seconds} s; the optimum is {reading.optimum:.0%}"
+        lines = ["", self._paint(BOLD, f"  {'LINK':10}{'Mb/s':>6}{'OF':>6}{'LOAD':>8}  {note}")]
+        for link in reading.links:
+            start = f"  {link.name:10}{mbps((link.load or 0) * link.capacity_bps):>6}"
+            load = (self._paint(RED, f"{'cut':>8}") if link.load is None
+                    else f"{link.load:8.0%}  {self._bar(link.load)}")
+            lines.append(f"{start}{mbps(link.capacity_bps):>6}{load}")
+        lines.append(self._paint(BOLD, f"  {'PATH':24}{'SHARE':>6}"))
+        return lines + [f"  {path:24}{share:6.0%}" for path, share in reading.paths] + [""]

@@ -11,12 +11,12 @@ import signal
 import time
 from typing import NamedTuple
 
-from demo.namespaces import Sandbox
-from demo.router import Router
 from tests.bench.failover.routers import (endless_device, labeled_frame, plain_frame,
                                           router_config, start, toward, udp)
 from tests.bench.forwarding.setup import Cores
 from tests.bench.report import BenchError, Quartiles, Report, verdict
+from tests.testbed.namespaces import Sandbox
+from tests.testbed.router import Router
 
 FRAMES = 1000
 ROUND_S = 0.1

@@ -11,9 +11,9 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-from demo.namespaces import Namespace
 from tests.bench.failover.routers import TYPE_MPLS, labeled_frame, udp
 from tests.bench.report import BenchError
+from tests.testbed.namespaces import Namespace
 
 MOST_GAP_MS = 50
 FIRST_LABEL = 16

@@ -10,13 +10,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from demo.namespaces import Namespace, Sandbox
-from demo.network import af_packet
-from demo.router import Router
 from tests.bench.failover.routers import (endless_device, labeled_frame, open_sandbox,
                                           router_config, start_with_bfd, toward, udp, wait_for_bfd)
 from tests.bench.forwarding.setup import Cores
 from tests.bench.report import BenchError, Report, verdict
+from tests.testbed.namespaces import Namespace, Sandbox
+from tests.testbed.network import af_packet
+from tests.testbed.router import Router
 
 SWAP, POP = 100, 101
 COPIES = 4

@@ -12,14 +12,14 @@ import os
 import statistics
 from typing import NamedTuple
 
-from demo.namespaces import Namespace, Sandbox
-from demo.network import af_packet
-from demo.router import Router, write_config
-from demo.waiting import wait_for
 from tests.bench.failover.gaps import FIRST_LABEL, MOST_GAP_MS, Traffic, listen
 from tests.bench.failover.routers import (DETECTION_US, Config, mac, open_sandbox, start,
                                           wait_for_bfd)
 from tests.bench.report import BenchError, Report, verdict
+from tests.testbed.namespaces import Namespace, Sandbox
+from tests.testbed.network import af_packet
+from tests.testbed.router import Router, write_config
+from tests.testbed.waiting import wait_for
 
 METRICS = {(1, 2): 1, (1, 3): 2, (2, 3): 1, (2, 4): 1, (3, 4): 1}
 FAILING = (2, 4)

@@ -7,13 +7,13 @@ router 2 off the bridge.
 import statistics
 from typing import NamedTuple
 
-from demo.namespaces import Sandbox
-from demo.network import af_packet
-from demo.waiting import wait_for
 from tests.bench.failover.gaps import FIRST_LABEL, MOST_GAP_MS, Traffic, listen
 from tests.bench.failover.routers import (Config, open_sandbox, router_config, start_with_bfd,
                                           toward, wait_for_bfd)
 from tests.bench.report import BenchError, Report, verdict
+from tests.testbed.namespaces import Sandbox
+from tests.testbed.network import af_packet
+from tests.testbed.waiting import wait_for
 
 
 class Case(NamedTuple):

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from demo.namespaces import Namespace, Sandbox
-from demo.router import Router
-from demo.waiting import wait_for
+from tests.testbed.namespaces import Namespace, Sandbox
+from tests.testbed.router import Router
+from tests.testbed.waiting import wait_for
 
 TYPE_IPV4, TYPE_MPLS = 0x0800, 0x8847
 DETECTION_US = 30_000

@@ -2,12 +2,12 @@
 
 import argparse
 
-from demo.waiting import Failure
 from tests.bench.failover import expiring, overload, remote, restoration
 from tests.bench.failover.routers import REAL_ROOT
 from tests.bench.host import describe_machine
 from tests.bench.options import count, names_from
 from tests.bench.report import Report
+from tests.testbed.waiting import Failure
 
 SUMMARY = "Measures how soon traffic is restored, and what floods do to BFD and to forwarding."
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import pytest
 
-from demo.waiting import Failure
 from tests.system.programs import BUILD, TOP
+from tests.testbed.waiting import Failure
 
 KERNEL = TOP / "build-guest"
 PATIENCE_S = 300

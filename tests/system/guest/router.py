@@ -2,8 +2,8 @@
 
 import json
 
-from demo.router import Router
-from demo.waiting import Failure
+from tests.testbed.router import Router
+from tests.testbed.waiting import Failure
 
 SHUNTD = "shuntd --config /run/shunt.yaml --socket /run/shunt.sock >/run/log 2>&1"
 SHUNT = "shunt --socket /run/shunt.sock"

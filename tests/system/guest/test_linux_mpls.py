@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import pytest
 
-from demo.router import Router
-from demo.waiting import wait_for
 from tests.system.guest.machine import VIRTIO, Guest, Nic
+from tests.testbed.router import Router
+from tests.testbed.waiting import wait_for
 
 pytestmark = pytest.mark.full
 

@@ -5,12 +5,12 @@ import re
 import pytest
 from scapy.layers.l2 import ARP
 
-from demo.waiting import wait_for
 from tests.system.frames import BROADCAST, Entry, flows, ipv4, of_size, rx, tx
 from tests.system.guest.machine import PATIENCE_S, VIRTIO, Guest, Nic, pci_address
 from tests.system.guest.router import GuestRouter
 from tests.system.live.rig import peer_mac, port_mac, router_config, toward
 from tests.system.live.wire import Wire
+from tests.testbed.waiting import wait_for
 
 pytestmark = pytest.mark.full
 

@@ -5,8 +5,8 @@ from scapy.layers.inet import IP, UDP
 from scapy.layers.inet6 import IPv6
 from scapy.layers.l2 import Dot1Q, Ether
 
-from demo.waiting import wait_for
 from tests.system.live.rig import PORT_NUMBERS, peer_mac, port_mac
+from tests.testbed.waiting import wait_for
 
 ADMIN_DOWN, DOWN, INIT, UP = range(4)
 POLL, FINAL = 0x20, 0x10

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from demo.namespaces import Sandbox
+from tests.testbed.namespaces import Sandbox
 
 pytest.register_assert_rewrite("tests.system.live.rig")
 from tests.system.live.rig import Rig  # noqa: E402 (must follow the line above)

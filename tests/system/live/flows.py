@@ -2,10 +2,10 @@
 
 import itertools
 
-from demo.traffic import flow_frames
-from demo.waiting import wait_for
 from tests.system.live.rig import DESTINATION, port_mac
 from tests.system.live.wire import flow_and_number
+from tests.testbed.traffic import flow_frames
+from tests.testbed.waiting import wait_for
 
 FLOWS = 600
 ONE_OF_EACH_FLOW = list(itertools.islice(

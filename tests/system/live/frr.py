@@ -5,7 +5,7 @@ import signal
 import socket
 from pathlib import Path
 
-from demo.waiting import Failure, wait_for
+from tests.testbed.waiting import Failure, wait_for
 
 PROGRAMS = Path("/usr/lib/frr")
 PATIENCE_S = 30

@@ -7,7 +7,7 @@ import threading
 
 from scapy.layers.l2 import Ether
 
-from demo.waiting import Failure, wait_for
+from tests.testbed.waiting import Failure, wait_for
 
 
 def ip(namespace, *commands):

@@ -1,10 +1,10 @@
 """Routers with wires on their ports, and the configurations that the tests start from."""
 
-from demo.network import af_packet
-from demo.router import Router
-from demo.waiting import wait_for
 from tests.system.frames import Entry, ethernet, ipv4
 from tests.system.live.wire import Wire
+from tests.testbed.network import af_packet
+from tests.testbed.router import Router
+from tests.testbed.waiting import wait_for
 
 DESTINATION = "198.51.100.1"
 PORT_NUMBERS = {"west": 1, "east": 2, "north": 3, "south": 4}

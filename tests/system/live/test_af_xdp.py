@@ -10,12 +10,12 @@ import pytest
 from scapy.layers.inet import ICMP, UDP
 from scapy.layers.l2 import ARP, Ether
 
-from demo.waiting import wait_for
 from tests.system.frames import BROADCAST, ethernet, ipv4, ipv6, of_size
 from tests.system.live.hosts import Host, ask_ip, sysctl, transfer
 from tests.system.live.rig import (arriving, leaving, peer_mac, port_mac, router_config, toward,
                                    wait_for_link)
 from tests.system.live.wire import Wire
+from tests.testbed.waiting import wait_for
 
 real_root = pytest.mark.real_root
 

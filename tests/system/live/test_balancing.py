@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from demo.traffic import Sender, Stream
-from demo.waiting import wait_for
 from tests.system.live.rig import DESTINATION, port_mac, router_config, toward
+from tests.testbed.traffic import Sender, Stream
+from tests.testbed.waiting import wait_for
 
 M = 1e6
 FRAME_BYTES = 125

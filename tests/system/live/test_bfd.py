@@ -8,14 +8,14 @@ from scapy.contrib.mpls import MPLS
 from scapy.layers.inet import IP, UDP
 from scapy.layers.l2 import Ether
 
-from demo.network import af_packet
-from demo.router import Router
-from demo.waiting import wait_for
 from tests.system.live.bfd_peer import (ADMIN_DOWN, DISCRIMINATOR, DOWN, FINAL, INIT, POLL, UP,
                                         Peer, wait_for_session, watch)
 from tests.system.live.frr import Frr
 from tests.system.live.rig import peer_mac, port_mac, router_config
 from tests.system.programs import run_shunt
+from tests.testbed.network import af_packet
+from tests.testbed.router import Router
+from tests.testbed.waiting import wait_for
 
 
 def start_watching(rig):

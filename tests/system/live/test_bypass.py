@@ -1,13 +1,13 @@
 """The router next to a dead link sends its packets around it, to the link's far end."""
 
-from demo.router import write_config
-from demo.waiting import wait_for
 from tests.system.frames import Entry, ethernet, ipv4, label_stack
 from tests.system.live.bfd_peer import Peer, watch
 from tests.system.live.rig import (PORT_NUMBERS, arriving, leaving, peer_mac, port_mac,
                                    router_config, set_carrier, toward)
 from tests.system.live.stuck_log import StuckLog
 from tests.system.programs import run_shunt
+from tests.testbed.router import write_config
+from tests.testbed.waiting import wait_for
 
 BYPASS_CLASS = 1
 NEIGHBORS = {"east": "far", "north": "n", "south": "s1"}

@@ -2,9 +2,9 @@
 
 import pytest
 
-from demo.waiting import wait_for
 from tests.system.live.flows import FLOWS, Flows
 from tests.system.live.rig import router_config, set_carrier, toward
+from tests.testbed.waiting import wait_for
 
 MEMBERS = ("east", "north", "south")
 

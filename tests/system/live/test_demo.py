@@ -14,8 +14,8 @@ from pathlib import Path
 
 import pytest
 
-from demo.waiting import wait_for
 from tests.system.programs import SHUNTD, TOP
+from tests.testbed.waiting import wait_for
 
 NOBODY = 65534
 

@@ -2,12 +2,12 @@
 
 from collections import Counter
 
-from demo.traffic import Sender, Stream
-from demo.waiting import wait_for
 from tests.system.live.bfd_peer import Peer, watch
 from tests.system.live.flows import FLOWS, Flows
 from tests.system.live.rig import DESTINATION, port_mac, router_config, set_carrier, toward
 from tests.system.live.stuck_log import StuckLog
+from tests.testbed.traffic import Sender, Stream
+from tests.testbed.waiting import wait_for
 
 EXITS = ("east", "north", "south")
 

@@ -2,9 +2,9 @@
 
 from scapy.layers.inet import UDP
 
-from demo.waiting import wait_for
 from tests.system.frames import Entry, ipv4, ipv6
 from tests.system.live.rig import arriving, leaving, peer_mac, router_config, toward
+from tests.testbed.waiting import wait_for
 
 ROUNDS = 200
 

@@ -12,12 +12,12 @@ from pathlib import Path
 import pytest
 import yaml
 
-from demo.router import Router
-from demo.waiting import wait_for
 from tests.system.frames import ETHERTYPE_IPV4, ETHERTYPE_MPLS, ethernet, ipv4
 from tests.system.live.frr import Frr
 from tests.system.live.wire import Wire
 from tests.system.programs import run_shunt
+from tests.testbed.router import Router
+from tests.testbed.waiting import wait_for
 
 EXAMPLE = Path(__file__).parents[3] / "config/examples/frr"
 CONVERGENCE_S = 120

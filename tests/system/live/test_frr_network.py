@@ -5,10 +5,10 @@ import random
 
 import pytest
 
-from demo.waiting import wait_for
 from tests.system.frames import Entry, ethernet, ipv4
 from tests.system.live.rig import arriving, peer_mac, port_mac, router_config, set_carrier
 from tests.system.live.vty import SUCCESS, WARNING, MockDaemon
+from tests.testbed.waiting import wait_for
 
 TED, SIDS = "show ip ospf mpls-te database json", "show ip ospf database segment-routing json"
 OWN, NEAR, SIDE, TAIL, EARLY = 5, 6, 7, 9, 2

@@ -4,12 +4,12 @@ import subprocess
 
 import pytest
 
-from demo.router import BUILD
-from demo.waiting import wait_for
 from tests.system import echoes
 from tests.system.frames import Entry, ipv4, tx
 from tests.system.live.rig import arriving
 from tests.system.live.vty import SUCCESS, UNKNOWN_COMMAND, WARNING, MockDaemon
+from tests.testbed.router import BUILD
+from tests.testbed.waiting import wait_for
 
 BINDINGS = "show mpls ldp binding json"
 DISCOVERY = "show mpls ldp discovery detail json"

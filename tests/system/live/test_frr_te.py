@@ -8,12 +8,12 @@ import threading
 
 import pytest
 
-from demo.router import Router
-from demo.waiting import wait_for
 from tests.system.frames import ethernet, ipv4
 from tests.system.live.frr import Frr
 from tests.system.live.rig import arriving, peer_mac, port_mac, router_config, toward
 from tests.system.live.wire import Wire
+from tests.testbed.router import Router
+from tests.testbed.waiting import wait_for
 
 LINKS = [(1, 2), (2, 3), (2, 4), (3, 4)]
 CONVERGENCE_S = 120

@@ -11,12 +11,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from demo.namespaces import Sandbox
-from demo.network import af_packet
-from demo.router import Router
-from demo.waiting import wait_for
 from tests.system.live.hosts import Host, ask_ip, sysctl, transfer
 from tests.system.live.rig import wait_for_link
+from tests.testbed.namespaces import Sandbox
+from tests.testbed.network import af_packet
+from tests.testbed.router import Router
+from tests.testbed.waiting import wait_for
 
 DATA = random.Random(1).randbytes(300_000)
 

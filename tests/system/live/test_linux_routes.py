@@ -6,10 +6,10 @@ import pytest
 from scapy.layers.inet import ICMP, IP
 from scapy.layers.l2 import ARP
 
-from demo.waiting import wait_for
 from tests.system.frames import ethernet, flows, ipv4, ipv6
 from tests.system.live.hosts import await_packets, ip, sysctl
 from tests.system.live.rig import arriving, peer_mac, port_mac, router_config, wait_for_link
+from tests.testbed.waiting import wait_for
 
 EAST, NORTH = "10.0.2.2", "10.0.3.2"
 NET, NET6 = "198.51.100.0/24", "2001:db8:100::/48"

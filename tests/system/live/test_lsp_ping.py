@@ -11,14 +11,14 @@ import time
 import pytest
 from scapy.layers.inet import UDP
 
-from demo.network import Link, Network
-from demo.waiting import wait_for
 from tests.system.echoes import PORT, message, request, targets, tlv
 from tests.system.frames import ipv4
 from tests.system.live.rig import arriving, toward
 from tests.system.programs import SHUNT, run_shunt
 from tests.system.replay import write_pcap
 from tests.system.tshark import dissect
+from tests.testbed.network import Link, Network
+from tests.testbed.waiting import wait_for
 
 HEAD, MIDDLE, TAIL = "10.255.0.1", "10.255.0.2", "10.255.0.3"
 TAIL_LABEL = 16003

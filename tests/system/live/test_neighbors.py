@@ -6,10 +6,10 @@ from scapy.layers.inet import ICMP, IP, IPerror
 from scapy.layers.inet6 import ICMPv6DestUnreach, ICMPv6ND_NS, IPv6
 from scapy.layers.l2 import ARP
 
-from demo.waiting import wait_for
 from tests.system.frames import Entry, bulk_udp, ethernet, ipv4, ipv6
 from tests.system.live.hosts import ask_ip, await_packets, ip, sysctl
 from tests.system.live.rig import arriving, leaving, peer_mac, port_mac, router_config, toward
+from tests.testbed.waiting import wait_for
 
 SOURCE, SOURCE6, NEXT_HOP, OTHER_MAC = "10.0.1.2", "2001:db8:1::2", "10.0.2.2", "02:00:00:00:77:77"
 HELD_FOR_EACH, HOSTS_AT_ONCE = 16, 256

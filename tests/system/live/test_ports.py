@@ -6,11 +6,11 @@ import subprocess
 
 import pytest
 
-from demo.router import BUILD
-from demo.waiting import wait_for
 from tests.system.frames import ipv4, of_size
 from tests.system.live.rig import arriving, chained_configs, leaving, router_config, wait_for_link
 from tests.system.replay import read_pcap, write_pcap
+from tests.testbed.router import BUILD
+from tests.testbed.waiting import wait_for
 
 # From the shortest frame to a full 1500 bytes of label and packet.
 PACKETS = [of_size(ipv4, size) for size in (42, 43, 128, 1027, 1496)]

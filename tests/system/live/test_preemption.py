@@ -1,8 +1,8 @@
 """A growing LSP pre-empts weaker ones on real routers."""
 
-from demo.waiting import wait_for
 from tests.system.live.test_rerouting import M, MIDDLE, SHORT, Loaded, fixed, growing
 from tests.system.live.test_rerouting import network as network_fixture
+from tests.testbed.waiting import wait_for
 
 network = network_fixture
 

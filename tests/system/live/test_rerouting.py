@@ -7,9 +7,9 @@ from datetime import datetime
 
 import pytest
 
-from demo.network import INGRESS_MAC, Link, Network
-from demo.traffic import Stream
-from demo.waiting import wait_for
+from tests.testbed.network import INGRESS_MAC, Link, Network
+from tests.testbed.traffic import Stream
+from tests.testbed.waiting import wait_for
 
 M = 1e6
 # The example of Kaur and Devane: disjoint routes of one, two and three hops.

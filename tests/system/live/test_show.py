@@ -5,12 +5,12 @@ import re
 
 import pytest
 
-from demo.namespaces import Sandbox
-from demo.router import write_config
-from demo.waiting import wait_for
 from tests.system.frames import flows, ipv4, of_size
 from tests.system.live.rig import Rig, arriving, peer_mac, port_mac, router_config, toward
 from tests.system.programs import SHUNT, run_shunt
+from tests.testbed.namespaces import Sandbox
+from tests.testbed.router import write_config
+from tests.testbed.waiting import wait_for
 
 NETWORK = {
     "nodes": {"r1": {"id": "10.255.0.1"}, "r2": {"id": "10.255.0.2"}, "r3": {"id": "10.255.0.3"}},

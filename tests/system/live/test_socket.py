@@ -6,10 +6,10 @@ import stat
 
 import pytest
 
-from demo.router import BUILD, write_config
-from demo.waiting import wait_for
 from tests.system.live.rig import router_config
 from tests.system.programs import run_shunt
+from tests.testbed.router import BUILD, write_config
+from tests.testbed.waiting import wait_for
 
 REQUEST = b'{"command": "show", "view": "ports"}\n'
 MALFORMED = [

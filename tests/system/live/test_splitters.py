@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 
-from demo.traffic import Sender, Stream
-from demo.waiting import wait_for
 from tests.system.live.rig import port_mac, router_config, toward
 from tests.system.live.wire import flow_and_number
+from tests.testbed.traffic import Sender, Stream
+from tests.testbed.waiting import wait_for
 
 MOVERS = ["fixed", "adaptive", "evsr", "mate", "level", "level-local", "auto"]
 ALGORITHMS = ["static", "ldm", *MOVERS]

@@ -4,8 +4,8 @@ import signal
 
 import pytest
 
-from demo.traffic import Sender, Stream
 from tests.system.live.rig import DESTINATION, port_mac, router_config
+from tests.testbed.traffic import Sender, Stream
 
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGINT], ids=lambda ending: ending.name)

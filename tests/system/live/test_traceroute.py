@@ -10,9 +10,9 @@ import re
 
 import pytest
 
-from demo.namespaces import Sandbox
-from demo.network import af_packet
-from demo.router import Router
+from tests.testbed.namespaces import Sandbox
+from tests.testbed.network import af_packet
+from tests.testbed.router import Router
 
 NODES = ["near", "r1", "r2", "r3", "far"]
 FAR = {4: "10.0.3.2", 6: "2001:db8:3::2"}

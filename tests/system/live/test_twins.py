@@ -6,11 +6,11 @@ from scapy.layers.inet6 import (ICMPv6EchoReply, ICMPv6EchoRequest, ICMPv6ND_NA,
                                 ICMPv6ND_RS, ICMPv6NDOptSrcLLAddr, IPv6, in6_chksum)
 from scapy.layers.l2 import ARP, Dot1Q, Ether
 
-from demo.waiting import wait_for
 from tests.system.frames import BROADCAST, ethernet, ipv4, ipv6, of_size
 from tests.system.live.hosts import ask_ip, await_packets, ip, sysctl
 from tests.system.live.rig import (arriving, leaving, peer_mac, port_mac, router_config, toward,
                                    wait_for_link)
+from tests.testbed.waiting import wait_for
 
 PEER, PEER6, OWN6 = "10.0.1.2", "2001:db8:1::2", "2001:db8:1::1"
 

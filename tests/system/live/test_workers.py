@@ -6,12 +6,12 @@ from collections import defaultdict
 
 import pytest
 
-from demo.traffic import Sender, Stream, flow_frames
-from demo.waiting import wait_for
 from tests.system.frames import flows, ipv4
 from tests.system.live.rig import (DESTINATION, PORT_NUMBERS, arriving, chained_configs, port_mac,
                                    router_config, wait_for_link)
 from tests.system.live.wire import flow_and_number
+from tests.testbed.traffic import Sender, Stream, flow_frames
+from tests.testbed.waiting import wait_for
 
 FLOWS = 64
 CORES = sorted(os.sched_getaffinity(0))

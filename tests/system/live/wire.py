@@ -4,7 +4,7 @@ import mmap
 import socket
 import struct
 
-from demo.waiting import wait_for
+from tests.testbed.waiting import wait_for
 
 # From linux/if_packet.h and linux/if_ether.h.
 SOL_PACKET, PACKET_RX_RING, PACKET_VERSION, PACKET_IGNORE_OUTGOING = 263, 5, 10, 23

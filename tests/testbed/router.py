@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from demo.namespaces import Namespace
-from demo.waiting import Failure, wait_for
+from tests.testbed.namespaces import Namespace
+from tests.testbed.waiting import Failure, wait_for
 
-BUILD = Path(os.environ.get("SHUNT_BUILD", Path(__file__).parent.parent / "build")).resolve()
+BUILD = Path(os.environ.get("SHUNT_BUILD", Path(__file__).parents[2] / "build")).resolve()
 DECISION = re.compile(r"^\S+ \w+: ((?:group|lsp) \S+: .*)\n", re.MULTILINE)
 PATIENCE_S = 30
 

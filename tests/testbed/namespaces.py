@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from demo.waiting import Failure
+from tests.testbed.waiting import Failure
 
 # The kernel would otherwise send neighbor discovery on every device, into the routers' counters.
 QUIET_IPV6 = "f=/proc/sys/net/ipv6/conf/default/disable_ipv6; [ ! -e $f ] || echo 1 >$f"

@@ -9,8 +9,8 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 
-from demo.namespaces import Namespace
-from demo.waiting import Failure
+from tests.testbed.namespaces import Namespace
+from tests.testbed.waiting import Failure
 
 SOURCE_MAC = bytes.fromhex("0200000000fe")
 FIRST_SOURCE = ipaddress.IPv4Address("172.16.0.0")

@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from demo.namespaces import Sandbox
-from demo.router import Router, write_config
-from demo.traffic import Sender, Stream
-from demo.waiting import wait_for
+from tests.testbed.namespaces import Sandbox
+from tests.testbed.router import Router, write_config
+from tests.testbed.traffic import Sender, Stream
+from tests.testbed.waiting import wait_for
 
 # Where the source sends its frames: the head end's port toward it.
 INGRESS_MAC = "02:00:00:01:00:01"
