@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from tests.bench.failover import suite as failover
+from tests.bench.flowlets import suite as flowlets
 from tests.bench.forwarding import suite as forwarding
 from tests.bench.network import suite as network
 from tests.bench.report import BenchError, Report
@@ -22,7 +23,7 @@ class Suite(Protocol):
 
 
 SUITES: dict[str, Suite] = {"forwarding": forwarding, "te": te, "failover": failover,
-                            "network": network}
+                            "flowlets": flowlets, "network": network}
 DEFAULT_SUITE = "forwarding"
 
 

@@ -1,12 +1,13 @@
 """Each kind of port carries frames both ways, byte for byte."""
 
+import os
 import signal
 import socket
 import subprocess
 
 import pytest
 
-from tests.system.frames import ipv4, of_size
+from tests.system.frames import flows, ipv4, of_size
 from tests.system.live.rig import arriving, chained_configs, leaving, router_config, wait_for_link
 from tests.system.replay import read_pcap, write_pcap
 from tests.testbed.router import BUILD
@@ -144,3 +145,25 @@ def test_port_without_a_mac_has_the_same_one_at_each_start(rig):
         router.stop()
     assert macs[0] == macs[1]
     assert len(set(macs[0])) == 2
+
+
+@pytest.mark.parametrize("queues", [1, 2])
+def test_frames_that_overflow_an_af_packet_ring_are_counted_as_missed(rig, queues):
+    config = router_config({port: rig.veth(port) for port in ("west", "east")})
+    config["ports"]["west"]["queues"] = queues
+    config["router"]["host-stack"] = False
+    router, west = rig.start(config), rig.wire("west")
+    frames = [arriving("west", [], packet) for packet in flows(50)] * 120
+
+    def count(port="west"):
+        row = router.named("ports")[port]
+        return row["rx_packets"], row["rx_missed"]
+
+    for rounds in (1, 2):
+        router.process.send_signal(signal.SIGSTOP)
+        os.waitpid(router.process.pid, os.WUNTRACED)
+        west.send(*frames)
+        router.process.send_signal(signal.SIGCONT)
+        wait_for("every frame to be counted", lambda: sum(count()) == rounds * len(frames))
+        assert count()[1] >= rounds * (len(frames) - 2048 * queues)
+    assert count("east") == (0, 0)

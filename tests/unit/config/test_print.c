@@ -38,7 +38,8 @@
 	"interval: 1500ms, min-bandwidth: 0, max-bandwidth: 1G}\n"                                \
 	"\ngroups:\n"                                                                             \
 	"  \"7\": {members: {\"null\": 0.1, \"Z\u00fcrich: #1\": 0.30000000000000004}, "          \
-	"balance: evsr, parameters: {x: 6, t: 0.01}, interval: 200ms}\n"                          \
+	"balance: evsr, parameters: {x: 6, t: 0.01}, "                                            \
+	"flowlets: {gap: 500us, deadline: 2s}, interval: 200ms}\n"                                \
 	"\nlabels:\n"                                                                             \
 	"  16: {port: east.20, via: 10.0.9.2, out: [], payload: ipv4}\n"                          \
 	"  17: {lookup: true, ttl-model: uniform, fec: 10.255.0.1/32}\n"                          \
