@@ -96,7 +96,9 @@ void lb_gauge_add(struct lb_gauge *gauge, const struct lb_count *count, double l
 	gauge->samples[0] = rate_bps - less_bps;
 	gauge->noise_bps = noise_bps(gauge, level_bps);
 
-	uint32_t n_kept = gauge->n_samples == 1 ? 1 : find_change(gauge);
+	/* After silence, even one packet is news. */
+	bool fresh = gauge->n_samples == 1 || (gauge->level_bps == 0 && count->bytes > 0);
+	uint32_t n_kept = fresh ? 1 : find_change(gauge);
 
 	if (n_kept) {
 		restart(gauge, n_kept, rate_bps);
