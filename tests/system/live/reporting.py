@@ -1,8 +1,8 @@
 """Routers that exchange reports: each in a namespace, with a veth pair for each link."""
 
-from demo.network import af_packet
-from demo.router import Router, write_config
-from demo.waiting import wait_for
+from tests.testbed.network import af_packet
+from tests.testbed.router import Router, write_config
+from tests.testbed.waiting import wait_for
 
 KEY = bytes(range(100, 132))
 

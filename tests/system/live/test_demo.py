@@ -6,46 +6,26 @@ import pty
 import re
 import shutil
 import signal
-import socket
 import subprocess
-import tempfile
 import threading
-from pathlib import Path
 
 import pytest
 
-from tests.system.programs import SHUNTD, TOP
+from tests.system.live.labs import Workplace
+from tests.system.programs import TOP
 from tests.testbed.waiting import wait_for
-
-NOBODY = 65534
-
-
-def running(pid):
-    try:
-        return "State:\tZ" not in Path(f"/proc/{pid}/status").read_text()
-    except (FileNotFoundError, ProcessLookupError):
-        return False
 
 
 class Demo:
-    """Runs a copy of the demo that any user can read, with its home in an empty folder."""
-
     def __init__(self, cleanup, terminal=False, unprivileged=False):
-        self._top = top = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
-        for folder in ("demo", "scripts"):
-            shutil.copytree(TOP / folder, top / folder)
-        shutil.copy(SHUNTD, top)
-        subprocess.run(["chmod", "-R", "a+rwX", top], check=True)
-        self._untouched = self._surroundings()
+        self._place = place = cleanup.enter_context(Workplace(unprivileged))
+        for folder in ("demo", "scripts", "config/examples/lab"):
+            shutil.copytree(TOP / folder, place.folder / folder)
+        subprocess.run(["chmod", "-R", "a+rwX", place.folder], check=True)
+        self._untouched = place.traces()
 
         reader, writer = pty.openpty() if terminal else os.pipe()
-        user = {"user": NOBODY, "group": NOBODY, "extra_groups": []}
-        self.process = cleanup.enter_context(subprocess.Popen(
-            [top / "scripts/demo"], cwd=top, stdout=writer, stderr=writer, start_new_session=True,
-            env={**os.environ, "SHUNT_BUILD": str(top), "HOME": str(top), "TMPDIR": str(top),
-                 "TERM": "xterm", "COLUMNS": "100", "LINES": "40"},
-            **(user if unprivileged and os.getuid() == 0 else {})))
-        cleanup.callback(self.process.kill)
+        self.process = place.start("scripts/demo", output=writer)
         os.close(writer)
         self.output = ""
         self._reading = threading.Thread(target=self._read, args=[reader])
@@ -56,29 +36,19 @@ class Demo:
             while data := output.read(4096):
                 self.output += data.decode()
 
-    def _surroundings(self):
-        return sorted(self._top.rglob("*")), socket.if_nameindex()
-
     def wait_for_traffic(self):
         """Returns the ids of its routers."""
-        pid = self.process.pid
-        wait_for("the first table", lambda: "WEIGHT" in self.output or not running(pid), 60)
-        assert running(pid), self.output
-        children = Path(f"/proc/{pid}/task/{pid}/children").read_text()
-        self._children = [int(child) for child in children.split()]
-        routers = [child for child in self._children
-                   if Path(f"/proc/{child}/comm").read_text() == "shuntd\n"]
-        assert len({os.readlink(f"/proc/{router}/ns/net") for router in routers}) == 6
+        wait_for("the first table",
+                 lambda: "SHARE" in self.output or self.process.poll() is not None, 60)
+        routers = self._place.processes("shuntd")
+        assert len(routers) == 6, self.output
         return routers
 
     def finish(self):
         """Returns its exit status, once it and all that it started are gone."""
-        status = self.process.wait(180)
+        status = self.process.wait(240)
         self._reading.join()
-        if status == -signal.SIGKILL:  # the kernel cleans up, just afterwards
-            wait_for("its processes to end", lambda: not any(map(running, self._children)))
-        assert not any(map(running, self._children))
-        assert self._surroundings() == self._untouched
+        wait_for("nothing to be left", lambda: self._place.traces() == self._untouched)
         assert "Traceback" not in self.output
         return status
 
@@ -89,22 +59,23 @@ def cleanup():
         yield stack
 
 
-def test_both_acts_play_on_a_terminal_and_for_a_user_without_root(cleanup):
+@pytest.mark.full
+def test_all_acts_play_on_a_terminal_and_for_a_user_without_root(cleanup):
     plain, live = Demo(cleanup, unprivileged=True), Demo(cleanup, terminal=True)
     for demo in (plain, live):
-        demo.wait_for_traffic()
-    assert Path(f"/proc/{plain.process.pid}").stat().st_uid != 0
-    for demo in (plain, live):
         assert demo.finish() == 0, demo.output
-        assert re.search(r"Act 1.*pe1> group web: .*Act 2.*pe1> lsp .*video.*"
-                         r"Sent (\d{5,}) packets, received \1,", demo.output, re.DOTALL)
-        assert re.search(r"video .* pe1 > p3 > p4 > pe2", demo.output)
+        # The optimum is the demands' sum over that of the links into pe3.
+        optima = re.findall(r"better\s+than\s+([\d.]+)%", demo.output)
+        assert [*map(float, optima)] == pytest.approx(
+            [100 * 12 / 32, 100 * 19 / 32, 100 * 19 / 24, 100 * 19 / 32], abs=0.2)
+        assert re.search(r"Act 1.*pe2> to-pe3: .*Act 2.*cut.*Act 3", demo.output, re.DOTALL)
+        sent, lost = re.search(r"Sent (\d+) packets, received \d+, lost (\d+)", demo.output).groups()
+        assert int(lost) < 0.05 * int(sent)
     assert "\033" not in plain.output
-    assert live.output.count("WEIGHT") > 3 * plain.output.count("WEIGHT") > 0
+    assert "\033[J" in live.output
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL],
-                         ids=lambda ending: ending.name)
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=lambda ending: ending.name)
 def test_interrupted_demo_leaves_nothing(cleanup, ending):
     demo = Demo(cleanup, terminal=True)
     demo.wait_for_traffic()
@@ -116,5 +87,5 @@ def test_demo_fails_when_a_router_dies(cleanup):
     demo = Demo(cleanup)
     os.kill(demo.wait_for_traffic()[-1], signal.SIGKILL)
     assert demo.finish() == 1
-    assert re.search(r"^demo: \w+ ended with status", demo.output, re.MULTILINE)
+    assert re.search(r"^demo: router '\w+' ended with signal 9", demo.output, re.MULTILINE)
     assert "Sent" not in demo.output

@@ -8,10 +8,10 @@ import struct
 from scapy.layers.inet import IP, UDP
 from scapy.layers.l2 import Ether
 
-from demo.waiting import wait_for
 from tests.system.live.reporting import KEY, Routers, origins, peers_of, write_key
 from tests.system.live.rig import peer_mac, port_mac, router_config
 from tests.system.programs import run_shunt
+from tests.testbed.waiting import wait_for
 
 PORT, DATA, CHALLENGE, ANSWER = 7474, 1, 2, 3
 OURS, ROUTERS, ELSEWHERE = "10.0.2.2", "10.0.2.1", "10.0.1.2"
