@@ -82,15 +82,15 @@ def config_of(near: int, case: Case) -> Config:
     return config
 
 
-def wire_up(namespace: Namespace) -> None:
-    namespace.run("ip", "link", "add", "name", "switch", "up", "type", "bridge")
-    for edge in ("source", "sink"):
-        namespace.connect(edge, namespace, f"{edge}-port")
+def wire_up(outside: Namespace, spaces: dict[int, Namespace]) -> None:
+    outside.run("ip", "link", "add", "name", "switch", "up", "type", "bridge")
+    for edge, number in (("source", 1), ("sink", 4)):
+        outside.connect(edge, spaces[number], f"{edge}-port")
     for a, b in METRICS.keys() - {FAILING}:
-        namespace.connect(f"{a}to{b}", namespace, f"{b}to{a}")
-    for port, name in (("2to4", "near"), ("4to2", "far")):
-        namespace.connect(port, namespace, name)
-        namespace.set_link(name, "master", "switch")
+        spaces[a].connect(f"{a}to{b}", spaces[b], f"{b}to{a}")
+    for name, number, port in (("near", 2, "2to4"), ("far", 4, "4to2")):
+        outside.connect(name, spaces[number], port)
+        outside.set_link(name, "master", "switch")
 
 
 def path_of(head: Router) -> object:
@@ -98,13 +98,14 @@ def path_of(head: Router) -> object:
 
 
 def gaps_ms(sandbox: Sandbox, case: Case, trials: int) -> list[float]:
-    namespace = sandbox.namespace()
-    wire_up(namespace)
+    outside = sandbox.namespace()
+    spaces = {number: sandbox.namespace() for number in range(1, 5)}
+    wire_up(outside, spaces)
     write_config(sandbox.folder / "network.yaml", network())
     (sandbox.folder / "shunt.key").touch(0o600)
     (sandbox.folder / "shunt.key").write_text(os.urandom(32).hex())
-    routers = {number: start(namespace, config_of(number, case)) for number in range(1, 5)}
-    traffic = Traffic(namespace, {"sink": listen(namespace, "sink")}, 1)
+    routers = {number: start(space, config_of(number, case)) for number, space in spaces.items()}
+    traffic = Traffic(outside, {"sink": listen(outside, "sink")}, 1)
     cut, mend = ((("near", "down"), ("near", "up")) if case.detection == "carrier"
                  else (("far", "nomaster"), ("far", "master", "switch")))
 
@@ -120,10 +121,10 @@ def gaps_ms(sandbox: Sandbox, case: Case, trials: int) -> list[float]:
         if case.detection == "BFD":
             wait_for_bfd(*(routers[number] for number in FAILING))
         wait_for("traffic to be on the link", link_carries, 30)
-        gaps.append(traffic.gap_ms(lambda: namespace.set_link(*cut)))
+        gaps.append(traffic.gap_ms(lambda: outside.set_link(*cut)))
         if path_of(routers[1]) != (NEXT_PATH if case.reports else BEST_PATH):
             raise BenchError(f"after the failure, the LSP's path is {path_of(routers[1])}")
-        namespace.set_link(*mend)
+        outside.set_link(*mend)
     return gaps
 
 

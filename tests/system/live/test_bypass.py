@@ -2,7 +2,7 @@
 
 from tests.system.frames import Entry, ethernet, ipv4, label_stack
 from tests.system.live.bfd_peer import Peer, watch
-from tests.system.live.rig import (PORT_NUMBERS, arriving, leaving, peer_mac, port_mac,
+from tests.system.live.rig import (PORT_NUMBERS, Rig, arriving, leaving, peer_mac, port_mac,
                                    router_config, set_carrier, toward)
 from tests.system.live.stuck_log import StuckLog
 from tests.system.programs import run_shunt
@@ -202,7 +202,8 @@ def test_two_routers_whose_bypasses_cross_each_others_dead_links_make_no_loop(ri
     write_config(rig.folder / "network.yaml", {
         "nodes": {"r1": {}, "r2": {}, "far": {}},
         "links": [own_link("east", "far"), between, second_link]})
-    rig.namespace.connect("one", rig.namespace, "two")
+    other = Rig(rig.namespace.sandbox)
+    rig.namespace.connect("one", other.namespace, "two")
     settings = {"network": "network.yaml", "labels": {}, "routes": {}}
     configs = [
         router_config({"west": "tap:west", "east": "tap:east", "north": "af-packet:one"},
@@ -213,11 +214,11 @@ def test_two_routers_whose_bypasses_cross_each_others_dead_links_make_no_loop(ri
     configs[1]["neighbors"][0].update(address="10.0.3.1", mac=port_mac("north"))
     for config in configs:
         config["router"].update({"hold-time": "1h", "host-stack": False})
-    first, second = (rig.start(config) for config in configs)
-    west, south = rig.wire("west"), rig.wire("south")
+    first, second = rig.start(configs[0]), other.start(configs[1])
+    west, south = rig.wire("west"), other.wire("south")
 
     set_carrier(rig, first, "east", "down")
-    set_carrier(rig, second, "south", "down")
+    set_carrier(other, second, "south", "down")
     assert [row["state"] for router in (first, second) for row in router.show("bypasses")
             if row["to"] == "far"] == ["in-use", "in-use"]
     west.send(arriving("west", [EAST], ipv4()))
@@ -226,6 +227,7 @@ def test_two_routers_whose_bypasses_cross_each_others_dead_links_make_no_loop(ri
     assert [router.named("ports")["north"]["tx_packets"] for router in (first, second)] == [1, 0]
 
     set_carrier(rig, first, "east", "up")
-    set_carrier(rig, second, "south", "up")
+    set_carrier(other, second, "south", "up")
     west.send(arriving("west", [EAST], ipv4()))
     assert south.receive(1) == [ethernet(port_mac("south"), peer_mac("south"), [], ipv4(ttl=62))]
+    other.stop()

@@ -4,6 +4,7 @@
                 \\- 3 -/
 """
 
+import os
 import threading
 
 import pytest
@@ -44,7 +45,7 @@ exit
 """
 SECTIONS = {
     1: {"lsps": {"far": {"to": "10.255.0.4", "bandwidth": "1M"}},
-        "groups": {"far": {"to": "10.255.0.4", "paths": 1}},
+        "groups": {"far": {"to": "10.255.0.4", "balance": "auto"}},
         "routes": {"198.51.100.0/24": {"lsp": "far"}, "203.0.113.0/24": {"group": "far"}}},
     4: {"routes": {"198.51.100.0/24": toward("east"), "203.0.113.0/24": toward("east")}}}
 
@@ -57,6 +58,7 @@ def config_of(number):
     edge = {1: {"west": "tap:west"}, 4: {"east": "tap:east"}}.get(number, {})
     config = router_config(edge, router={"name": f"r{number}", "id": f"10.255.0.{number}"},
                            network={"from": "frr"}, labels={},
+                           reports={"key-file": "shunt.key"},
                            frr={"pathspace": f"r{number}", "interval": "200ms"},
                            **{"routes": {}, **SECTIONS.get(number, {})})
     for far in neighbors(number):
@@ -74,6 +76,8 @@ def wait(what, condition):
 @pytest.mark.full
 @pytest.mark.real_root
 def test_paths_are_computed_over_frrs_links_and_follow_a_failure(sandbox):
+    (sandbox.folder / "shunt.key").touch(0o600)
+    (sandbox.folder / "shunt.key").write_text(os.urandom(32).hex())
     spaces = {number: sandbox.namespace() for number in range(1, 5)}
     for a, b in LINKS:
         spaces[a].connect(f"to{b}", spaces[b], f"to{a}")
@@ -112,6 +116,8 @@ def test_paths_are_computed_over_frrs_links_and_follow_a_failure(sandbox):
     assert [row["path"][1] for row in routers[2].show("bypasses") if row["link"] == "to4"] == [
         "10.255.0.3"]
     carries(3)
+    wait("reports of every link", lambda: all(
+        row["age_us"] is not None for row in routers[1].show("links")))
 
     spaces[2].set_link("to4", "down")
     wait("three links", lambda: agree_on(3) and path() == [1, 2, 3, 4])
