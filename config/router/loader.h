@@ -64,7 +64,7 @@ struct loader {
 	uint32_t n_nexthop_origins;
 
 	uint32_t n_out_labels;
-	uint32_t n_members, n_balanced_groups;
+	uint32_t n_members, n_balanced_groups, n_groups_with_to;
 	uint32_t *label_places;       /* by label: its index in config->labels plus one, or 0 */
 	struct intern_table prefixes; /* numbered as config->routes */
 };

@@ -5,7 +5,9 @@
 #include "config/router/loader.h"
 
 enum {
-	SLOTS_PER_PATH = 2
+	SLOTS_PER_PATH = 2,
+	/* Each is measured in every round, and they all go into one report. */
+	MAX_GROUPS_WITH_TO = 4096,
 };
 
 static bool add_slot(struct loader *loader, const struct config_group *group, uint32_t number)
@@ -39,7 +41,9 @@ void slots_finish(struct loader *loader, struct config_group *group)
 
 	lsps_finish_computed(loader, group->to);
 	loader->n_members += n_slots;
-	if (!source_has_room(loader->source, group->line, loader->n_members - 1,
+	if (!source_has_room(loader->source, group->line, loader->n_groups_with_to++,
+	                     MAX_GROUPS_WITH_TO, "groups with 'to'") ||
+	    !source_has_room(loader->source, group->line, loader->n_members - 1,
 	                     CONFIG_MAX_TOTAL_MEMBERS, "members in all groups"))
 		return;
 	group->members = loader_alloc(loader, n_slots, sizeof(*group->members));

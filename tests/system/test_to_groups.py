@@ -71,3 +71,9 @@ def test_a_wrong_group_is_refused(replay_once, group, message):
     name = "far/2" if "far/2" in message else "one"
     config = node_config("head", groups={"far": yaml.safe_load(group)}, lsps={name: {"to": "b1"}})
     assert message in replay_once.refusal(config, [("l9", [])])
+
+
+def test_too_many_groups_are_refused(replay_once):
+    write_network(replay_once.folder, (10, 10, 10))
+    config = node_config("head", groups={f"g{n}": {"to": "tail"} for n in range(4097)})
+    assert "groups with 'to'" in replay_once.refusal(config, [("l9", [])])

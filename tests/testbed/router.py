@@ -73,6 +73,12 @@ class Router:
         client.settimeout(PATIENCE_S)
         return client
 
+    def ask(self, command: str, **keys: object) -> Any:
+        """The answer to one request, which may be a refusal."""
+        with self.connect() as client, client.makefile() as replies:
+            client.sendall(json.dumps({"command": command, **keys}).encode() + b"\n")
+            return json.loads(replies.readline())
+
     def show(self, view: str) -> Any:
         """All the pages of a view, as `shunt show VIEW --json` has them under the view's name."""
         request: dict[str, object] = {"command": "show", "view": view}

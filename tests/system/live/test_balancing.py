@@ -146,3 +146,24 @@ def test_tables_are_republished_under_traffic_without_loss(rig):
         balanced.cross[loaded].rate_bps, balanced.cross[relieved].rate_bps = 1.5 * M, 0
         wait_for(f"the group to leave {loaded}", lambda: balanced.weights()[loaded] < 0.3)
     balanced.check_nothing_was_lost()
+
+
+def test_the_operator_freezes_observes_and_caps(rig):
+    balanced = Balanced(rig, {"east": (10 * M, 0), "north": (10 * M, 0)}, 3 * M, [1] * 500, "200ms")
+    router = balanced.router
+    router.ask("balancing", mode="frozen")
+    before = balanced.group()["moved_buckets"], len(router.show("history"))
+    balanced.cross["east"].rate_bps = 2 * M
+    balanced.wait_rounds(6)
+    assert (balanced.group()["moved_buckets"], len(router.show("history"))) == before
+
+    router.ask("balancing", mode="observing")
+    wait_for("advice", lambda: [line for line in router.decisions() if "would move" in line])
+    assert (balanced.group()["state"], balanced.group()["moved_buckets"]) == ("held", before[0])
+
+    start = balanced.group()
+    router.ask("balancing", mode="active", max_move=0.05)
+    wait_for("the correction", lambda: balanced.weights()["east"] < 0.22)
+    end = balanced.group()
+    moved, changes = (end[key] - start[key] for key in ("moved_buckets", "changes"))
+    assert changes >= 5 and moved <= 0.05 * 1024 * changes
