@@ -50,8 +50,10 @@ static json_t *link_row(const struct daemon *daemon, uint32_t index)
 
 	row = with_field(row, "mtu", known->mtu ? json_integer(known->mtu) : json_null());
 	row = with_rate(row, "bandwidth_bps", link->capacity_bps);
-	row = with_rate(row, "reserved_bps", lb_ledger_reserved_bps(router->ledger, index));
-	row = with_rate(row, "others_reserved_bps", lb_ledger_others_bps(router->ledger, index));
+	row = with_rate(row, "reserved_bps",
+	                router->ledger ? lb_ledger_reserved_bps(router->ledger, index) : 0);
+	row = with_rate(row, "others_reserved_bps",
+	                router->ledger ? lb_ledger_others_bps(router->ledger, index) : 0);
 	return with_load(row, network, index, &seen);
 }
 

@@ -36,7 +36,7 @@ int placement_start(struct router *router)
 	for (uint32_t i = 0; i < placement->n_bookings; i++) {
 		placement->bookings[i].wanted.bandwidth_bps =
 			config_of(placement, i)->bandwidth_bps;
-		if (is_computed(placement, i) && router->flood)
+		if (is_computed(placement, i) && router->config->reports.enabled)
 			words_set_trouble(
 				placement, i,
 				words_format("waits to hear the other routers' reservations"));
@@ -46,7 +46,7 @@ int placement_start(struct router *router)
 
 	int error = requests_open_ledger(placement);
 
-	return error || router->flood ? error : placement_go_alone(router);
+	return error || router->config->reports.enabled ? error : placement_go_alone(router);
 }
 
 void placement_free(struct router *router)
@@ -95,6 +95,11 @@ static void on_record(void *context, const struct lb_record *record, uint64_t no
 	placement->unjudged = true;
 }
 
+static void on_bindings(void *placement)
+{
+	changes_relabel(placement);
+}
+
 int placement_join(struct router *router)
 {
 	struct placement *placement = router->placement;
@@ -103,7 +108,8 @@ int placement_join(struct router *router)
 		return 0;
 	placement->flood = router->flood;
 	placement->round_us = lb_flood_settings(router->flood)->interval_us;
-	return lb_flood_subscribe(router->flood, LB_TOPIC_RESERVATIONS, on_record, placement);
+	return lb_flood_subscribe(router->flood, LB_TOPIC_RESERVATIONS, on_record, placement)
+	               ?: bindings_subscribe(router, on_bindings, placement);
 }
 
 void placement_leave(struct router *router)
@@ -112,6 +118,7 @@ void placement_leave(struct router *router)
 
 	if (!placement || !placement->flood)
 		return;
+	bindings_unsubscribe(router, placement);
 	lb_flood_unsubscribe(placement->flood, placement);
 	placement->flood = NULL;
 }

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.system.frames import Entry, Sent, ethernet, ipv4
+from tests.system.live.reporting import write_key
 from tests.system.replay import write_yaml
 
 # Three disjoint routes from head to tail. The link numbered n joins its nodes' ports `ln`, on
@@ -94,6 +95,14 @@ def test_lsps_take_the_routes_that_their_algorithm_gives(replay, placement, capa
         (from_customer(ipv4(f"198.51.{n}.1")),
          "lsp-down" if route == "-" else on_route(route, ipv4(f"198.51.{n}.1", ttl=63)))
         for n, route in enumerate(routes)], port=f"l{CUSTOMER}")
+
+
+def test_a_replay_waits_for_no_reports(replay_once):
+    write_network(replay_once.folder, (4.5, 3.8, 2.2))
+    write_key(replay_once.folder)
+    config = {**head_config([(4, "dlb")]), "reports": {"key-file": "shunt.key"},
+              "groups": {"all": {"members": ["lsp0"]}}, "routes": {"0.0.0.0/0": {"group": "all"}}}
+    replay_once.expect(config, [(from_customer(ipv4()), on_route("A", ipv4(ttl=63)))], port="l9")
 
 
 def test_a_group_uses_the_computed_members_that_are_up(replay):

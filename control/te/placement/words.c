@@ -63,16 +63,11 @@ struct phrase words_for_link(const struct placement *placement, uint32_t link)
 
 struct phrase words_for_head(const struct placement *placement, uint32_t origin)
 {
-	const struct topology *topology = placement->router->topology;
-	const struct ip_address id = reports_router_id(origin);
-	uint32_t node = topology_find_node(topology, origin);
+	char id[IP_TEXT_SIZE];
 	struct phrase phrase;
 
-	if (node == LB_NONE)
-		ip_address_format(&id, phrase.text);
-	else
-		snprintf(phrase.text, sizeof(phrase.text), "%s",
-		         topology->network->nodes[node].name);
+	snprintf(phrase.text, sizeof(phrase.text), "%s",
+	         reports_origin_name(placement->router, origin, id));
 	return phrase;
 }
 
