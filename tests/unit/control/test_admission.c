@@ -350,6 +350,29 @@ static void a_malformed_record_counts_for_nothing(void **state)
 	assert_int_equal(hops(0), 2);
 }
 
+static void more_lsps_than_a_record_holds_are_still_placed(void **state)
+{
+	enum {
+		N_LSPS = 8000,
+		ENTRY = ONE_CLAIM - 1
+	};
+	char *lsps = malloc(N_LSPS * 64), *end = lsps;
+	struct lb_record record;
+
+	(void)state;
+	for (int i = 0; i < N_LSPS; i++)
+		end += sprintf(end, "x%d: {to: z, bandwidth: 1k}, ", i);
+	start(lsps);
+	free(lsps);
+	assert_true(lb_flood_get(floods[0], SELF, LB_TOPIC_RESERVATIONS, &record));
+	assert_int_equal(record.size, 1 + (LB_FLOOD_MAX_RECORD - 1) / ENTRY * ENTRY);
+	rival_claims(1, 3 * M, EARLY, LB_CLAIM_HELD, 0);
+	tick(2 * ROUND_TICKS);
+	assert_int_equal(hops(6999), 1);
+	assert_int_equal(hops(7000), 2);
+	assert_int_equal(hops(N_LSPS - 1), 2);
+}
+
 int main(void)
 {
 #define TEST(name) cmocka_unit_test_teardown(name, stop)
@@ -364,6 +387,7 @@ int main(void)
 		TEST(but_it_goes_down_for_a_backup_that_is_up),
 		TEST(lsps_outlive_a_new_network_and_leave_a_link_that_it_lacks),
 		TEST(a_malformed_record_counts_for_nothing),
+		TEST(more_lsps_than_a_record_holds_are_still_placed),
 	};
 
 	return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
