@@ -8,7 +8,8 @@
 #define OUTLIER_IN_NOISES 3.0
 #define DRIFT_IN_ERRORS 4.0
 #define YOUNG 8 /* samples, up to which each one still improves the mean much */
-#define URGENT_BANDS 4.0
+#define URGENT_BANDS 2.5
+#define THIN_PACKETS 2.5 /* in a sample */
 
 static double clamp(double value, double limit)
 {
@@ -84,6 +85,7 @@ void lb_gauge_add(struct lb_gauge *gauge, const struct lb_count *count, double l
 {
 	double rate_bps = lb_count_bps(count);
 	double level_bps = gauge->n_samples ? (gauge->level_bps + rate_bps) / 2 : rate_bps;
+	bool waking = gauge->level_bps == 0 && count->bytes > 0;
 
 	if (count->bytes > 0)
 		gauge->packet_bps = count->packets ? rate_bps / (double)count->packets
@@ -96,10 +98,16 @@ void lb_gauge_add(struct lb_gauge *gauge, const struct lb_count *count, double l
 	gauge->samples[0] = rate_bps - less_bps;
 	gauge->noise_bps = noise_bps(gauge, level_bps);
 
-	/* After silence, even one packet is news. */
-	bool fresh = gauge->n_samples == 1 || (gauge->level_bps == 0 && count->bytes > 0);
-	uint32_t n_kept = fresh ? 1 : find_change(gauge);
+	uint32_t n_kept =
+		gauge->n_samples == 1 || waking || gauge->partial ? 1 : find_change(gauge);
 
+	/*
+	 * Traffic that ends a silence began some time within the sample. If it is thin, the sample
+	 * was picked for having a packet, which overstates it by half of one.
+	 */
+	gauge->partial = waking && rate_bps > THIN_PACKETS * gauge->packet_bps;
+	if (waking)
+		gauge->samples[0] -= gauge->packet_bps / 2;
 	if (n_kept) {
 		restart(gauge, n_kept, rate_bps);
 		return;
@@ -120,6 +128,14 @@ void lb_gauge_shift(struct lb_gauge *gauge, double change_bps)
 		gauge->samples[i] += change_bps;
 	gauge->mean_bps += change_bps;
 	gauge->level_bps = fmax(gauge->level_bps + change_bps, 0);
+}
+
+void lb_gauge_revise(struct lb_gauge *gauge, double sample_bps, double change_bps)
+{
+	double surprise_bps = sample_bps - gauge->mean_bps, level_bps = gauge->level_bps;
+
+	lb_gauge_shift(gauge, fmin(fmax(surprise_bps, fmin(change_bps, 0)), fmax(change_bps, 0)));
+	gauge->level_bps = level_bps;
 }
 
 double lb_gauge_error_bps(const struct lb_gauge *gauge)

@@ -17,6 +17,7 @@ enum {
 struct lb_gauge {
 	double samples[LB_GAUGE_WINDOW]; /* the newest first */
 	uint32_t n_samples, n_steps;
+	bool partial; /* the one sample saw the traffic start */
 	double mean_bps;
 	double noise_bps;  /* the standard deviation of one sample */
 	double dispersion; /* its variance, over that of random arrivals */
@@ -39,6 +40,8 @@ static inline double lb_count_bps(const struct lb_count *count)
 void lb_gauge_add(struct lb_gauge *gauge, const struct lb_count *count, double less_bps);
 /* For a change that is known before it can be measured. */
 void lb_gauge_shift(struct lb_gauge *gauge, double change_bps);
+/* For a change that may hold for the past too: shifts it as far as the next sample bears out. */
+void lb_gauge_revise(struct lb_gauge *gauge, double sample_bps, double change_bps);
 
 /* The standard error of the mean. */
 double lb_gauge_error_bps(const struct lb_gauge *gauge);

@@ -12,7 +12,7 @@
 
 #define LOAD_BAND 0.002 /* of the capacity */
 #define ERROR_BAND 1.4  /* a factor */
-#define ERROR_IN_DEVIATIONS 2
+#define ERROR_IN_DEVIATIONS 1
 #define MOST_MISSED 2 /* cycles */
 
 static struct lb_watched_link *watch(struct lb_agent *agent, uint32_t link)

@@ -21,6 +21,8 @@ struct lb_watched_link {
 	struct lb_gauge load, background;
 	double explained_bps; /* the demands' part of `last` */
 	double error_bps;     /* as told */
+	double expected_bps;  /* the same, by the rates that were known a cycle earlier */
+	uint32_t n_draining;  /* cycles for which a queue before it may still be emptying */
 	bool shadowed;        /* some of the traffic meant for it is lost before it */
 
 	uint64_t fed_us, until_us;

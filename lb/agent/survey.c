@@ -8,6 +8,7 @@
 #include "lb/search/reserve.h"
 
 #define FULL 0.98  /* a link this busy may be dropping packets */
+#define DRAINING 3 /* cycles that a full queue may take to empty */
 #define SETTLING 3 /* cycles, until the backgrounds show traffic that nobody publishes */
 
 static int compare_origin(const void *key, const void *element)
@@ -52,18 +53,26 @@ static void learn_background(struct lb_agent *agent, struct lb_watched_link *lin
 		link->modeled_bps += (routed_bps - link->modeled_bps) / ++link->n_modeled;
 		return;
 	}
-	if (agent->surveyed && link->last.elapsed_us > 0 && !link->failed) {
+	if (link->shadowed)
+		link->n_draining = DRAINING;
+	if (!link->shadowed && link->n_draining > 0) {
+		link->n_draining--;
+	} else if (agent->surveyed && link->last.elapsed_us > 0 && !link->failed) {
 		/* What is lost before the link will come once the loss is mended. */
 		if (link->shadowed)
 			explained_bps =
 				fmin(explained_bps, lb_count_bps(&link->last) -
 			                                    fmin(link->background.told_bps, 0));
+		/* Traffic that passed for background may be that of a rate that was told late. */
+		lb_gauge_revise(&link->background, lb_count_bps(&link->last) - explained_bps,
+		                link->expected_bps - link->explained_bps);
 		lb_gauge_add(&link->background, &link->last, explained_bps);
 	}
 	link->last = (struct lb_count){0};
 	link->shadowed = false;
 	if (agent->surveyed && agent->n_settling == 0)
 		lb_gauge_shift(&link->load, routed_bps - link->explained_bps);
+	link->expected_bps = routed_bps;
 }
 
 static void note_crossings(struct lb_agent *agent, const struct lb_snapshot *s, uint32_t d,
