@@ -10,7 +10,7 @@ share: only the moves do. What the server sends comes straight back.
 
 from collections.abc import Iterator, Sequence
 
-from tests.bench.flowlets.paths import Paths
+from tests.bench.flowlets.paths import UDP_PAYLOAD, Paths
 from tests.testbed.namespaces import Sandbox
 from tests.testbed.router import Router
 from tests.testbed.traffic import Sender, Stream
@@ -32,16 +32,21 @@ ACCEPT_ANY_WAY = 'for f in /proc/sys/net/ipv4/conf/*/rp_filter; do echo 0 >"$f";
 
 
 class Pulses(Stream):
-    """A stream that sends for `on_s` in every `period_s`, starting at `start_s`."""
+    """Flows that each send for `on_s` in every `period_s`, at their own `starts_s`."""
 
-    def __init__(self, destination: str, rate_bps: float, flows: int, frame_bytes: int,
-                 on_s: float, period_s: float, start_s: float = 0) -> None:
-        super().__init__(GATEWAY_MAC, destination, rate_bps, [1] * flows, frame_bytes)
-        self._on_s, self._period_s, self._clock_s = on_s, period_s, -start_s
+    def __init__(self, destination: str, rate_bps: float, frame_bytes: int, on_s: float,
+                 period_s: float, starts_s: Sequence[float]) -> None:
+        super().__init__(GATEWAY_MAC, destination, rate_bps, [1] * len(starts_s), frame_bytes)
+        self._on_s, self._period_s, self._starts_s = on_s, period_s, starts_s
+        self._clock_s = 0.0
 
     def frames_for(self, seconds: float) -> Iterator[bytes]:
         self._clock_s += seconds
-        return super().frames_for(seconds if self._clock_s % self._period_s < self._on_s else 0)
+        return filter(self._is_on, super().frames_for(seconds))
+
+    def _is_on(self, frame: bytes) -> bool:
+        flow = int.from_bytes(frame[UDP_PAYLOAD:UDP_PAYLOAD + 4], "big")
+        return (self._clock_s - self._starts_s[flow]) % self._period_s < self._on_s
 
 
 def router_config(group: dict[str, object], rate_bps: float) -> dict[str, object]:
@@ -89,6 +94,7 @@ class Rig:
 
     def send(self, streams: Sequence[Stream] = ()) -> Sender:
         """Starts the cross traffic, and these streams."""
-        cross = [Pulses(address, CROSS_SHARE * self._rate_bps, 1, 1400, SIDE_S, 2 * SIDE_S,
-                        side * SIDE_S) for side, address in enumerate(CROSS_ADDRESSES.values())]
+        cross = [Pulses(address, CROSS_SHARE * self._rate_bps, 1400, SIDE_S, 2 * SIDE_S,
+                        [side * SIDE_S])
+                 for side, address in enumerate(CROSS_ADDRESSES.values())]
         return Sender(self.client, "west", [*cross, *streams])

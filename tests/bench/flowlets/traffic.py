@@ -32,8 +32,9 @@ class Traffic:
 
 
 def run_udp(rig: Rig, seconds: int, pause_s: float) -> None:
-    sender = rig.send([Pulses(SERVER, UDP_BPS, UDP_FLOWS, UDP_BYTES, BURST_S,
-                                  BURST_S + pause_s)])
+    period_s = BURST_S + pause_s
+    starts_s = [period_s * flow / UDP_FLOWS for flow in range(UDP_FLOWS)]
+    sender = rig.send([Pulses(SERVER, UDP_BPS, UDP_BYTES, BURST_S, period_s, starts_s)])
     time.sleep(seconds)
     sender.stop()
 
