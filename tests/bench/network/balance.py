@@ -24,7 +24,7 @@ def detail_row(network: str, name: str, phase: Phase) -> list[str]:
             f"{seconds(phase, AIMED_GAP)}{'' if aim is not None and aim <= AIMED_S else ' *'}",
             "unknown" if phase.moved is None else f"{phase.moved:.3%}",
             verdict(f"{MOST_MOVED:.1%}", phase.moved is not None and phase.moved < MOST_MOVED),
-            str(phase.lost), str(phase.lost_when_steady)]
+            str(phase.lost), verdict("0", phase.lost_within_capacity == 0)]
 
 
 def measure(build: Path, instances: Sequence[Instance], balancers: Sequence[str], length: int,
@@ -47,7 +47,8 @@ def measure(build: Path, instances: Sequence[Instance], balancers: Sequence[str]
     report.table(
         f"`{JUDGED}` (* short of the aim of {AIMED_S} s)",
         ["Network", "After the", "Optimum", "Gap", "Target", f"Within {MOST_GAP:.0%} from",
-         f"Within {AIMED_GAP:.0%} from", "Moved a round", "Target", "Lost", "Lost when steady"],
+         f"Within {AIMED_GAP:.0%} from", "Moved a round", "Target", "Lost",
+         "Lost to rebalancing"],
         [detail_row(network, name, phase)
          for network, trial in judged.items() for name, phase in trial.phases.items()])
     report.table("The runs", ["Network", "Routers", "Packets a second", "Failed link"],

@@ -25,7 +25,7 @@ class Phase:
     gaps: list[float]  # over the optimum, for the window that begins at each second
     moved: float | None  # share of the traffic in a round, from SETTLING_S on
     lost: int  # in the whole phase
-    lost_when_steady: int
+    lost_within_capacity: int  # in the seconds in which no link overflowed or failed
 
     @property
     def gap(self) -> float:
@@ -68,16 +68,25 @@ def optimum_of(run: dict[str, Any], rates: Sequence[float], failed: Sequence[int
     )).max_utilization
 
 
+def is_troubled(run: dict[str, Any], second: int) -> bool:
+    """A packet is counted lost in the second that it was sent, so the neighbors count too."""
+    near = slice(max(second - 1, 0), second + 2)
+    return (any(abs(event["at"] - second) <= 1 and "fail" in event["event"]
+                for event in run["events"])
+            or any(link["offered"][near] != link["utilization"][near] for link in run["links"]))
+
+
 def judge_phase(run: dict[str, Any], start: int, length: int, optimum: float) -> Phase:
     """By the load that is offered to each link: what it carries would hide an overload."""
     peaks = [max(statistics.fmean(link["offered"][first:first + WINDOW_S]) for link in run["links"])
              for first in range(start, start + length - WINDOW_S + 1)]
     steady = slice(start + SETTLING_S, start + length)
+    lost = run["lost_by_second"][start:start + length]
     moved = [share for share in run["moved"][steady] if share is not None]
     return Phase(optimum, [peak / optimum - 1 for peak in peaks],
                  statistics.fmean(moved) if moved else None,
-                 sum(run["lost_by_second"][start:start + length]),
-                 sum(run["lost_by_second"][steady]))
+                 sum(lost), sum(count for second, count in enumerate(lost, start)
+                                if not is_troubled(run, second)))
 
 
 def judge(run: dict[str, Any], length: int) -> Trial:
