@@ -8,9 +8,9 @@
 #include "control/tables/chosen.h"
 #include "control/tables/groups.h"
 
-/* How long a group counts as moving: until the outcome of a move has been measured. */
 enum {
-	ROUNDS_MOVING = 3
+	ROUNDS_MOVING = 3,   /* until the outcome of a move has been measured */
+	ROUNDS_WAITING = 16, /* after which a plan is out of date */
 };
 
 static uint64_t members_of(const struct plan *plan)
@@ -33,19 +33,21 @@ static uint64_t unready_members(const struct router *router, uint32_t group)
 	return members;
 }
 
-static int plan_slots(struct router *router, uint32_t group, const struct lb_agent_route *route,
-                      struct plan *plan)
+/* The others make up for a path that cannot be had. */
+static void plan_slots(struct router *router, struct steered *steered,
+                       const struct lb_agent_route *route)
 {
+	const uint32_t group = steered->group;
+
 	chosen_keep(router, group, group_members_with_buckets(router, group), clock_now_us());
 	for (uint32_t i = 0; i < route->n_paths; i++) {
-		int member =
-			route->splits[i] > 0 ? chosen_take(router, group, &route->paths[i]) : 0;
+		int member = chosen_take(router, group, &route->paths[i]);
 
 		if (member < 0)
-			return member;
-		plan->splits[member] += route->splits[i];
+			story_refused(router, steered, &route->paths[i], member);
+		else
+			steered->plan.splits[member] = route->splits[i];
 	}
-	return 0;
 }
 
 /* Members that have the same path share its split by their weights. */
@@ -105,7 +107,7 @@ static void move_buckets(struct steer *steering, struct steered *steered, uint64
 		           moved * lb_agent_demand(steering->agent, steered->demand).rate_bps);
 }
 
-void moves_tidy(struct router *router, const struct steered *steered)
+void moves_tidy(struct router *router, struct steered *steered)
 {
 	const struct config_group *config = &router->config->groups[steered->group];
 	const struct group *group = &router->groups[steered->group];
@@ -114,6 +116,7 @@ void moves_tidy(struct router *router, const struct steered *steered)
 	demands_splits(router, steered, splits);
 	for (uint32_t i = 0; i < config->n_members; i++)
 		group->members[i].weight = splits[i];
+	steered->waiting &= group->rounds < steered->planned_in_round + ROUNDS_WAITING;
 	if (!config->to || steered->waiting)
 		return;
 
@@ -135,8 +138,11 @@ static void finish(struct steer *steering, struct steered *steered)
 
 void moves_resume(struct steer *steering, struct steered *steered)
 {
+	const enum lb_agent_cause cause = steered->plan.why.cause;
 	uint64_t members = members_of(&steered->plan);
 
+	if (cause == LB_AGENT_CAUSE_JOINT || cause == LB_AGENT_CAUSE_LOCAL)
+		steered->waiting &= steering->router->restraint.mode == MODE_ACTIVE;
 	if (!steered->waiting || members & unready_members(steering->router, steered->group))
 		return;
 	steered->waiting = false;
@@ -150,7 +156,6 @@ void moves_decide(void *context, const struct lb_agent_decision *decision)
 	struct router *router = steering->router;
 	struct steered *steered = &steering->groups[decision->demand];
 	const struct config_group *config = &router->config->groups[steered->group];
-	int error = 0;
 
 	if (decision->withheld) {
 		story_withheld(router, steered, decision);
@@ -159,17 +164,18 @@ void moves_decide(void *context, const struct lb_agent_decision *decision)
 	steered->plan = (struct plan){.why = *decision};
 	steered->plan.why.route = (struct lb_agent_route){0};
 	if (config->to)
-		error = plan_slots(router, steered->group, &decision->route, &steered->plan);
+		plan_slots(router, steered, &decision->route);
 	else
 		plan_members(router, steered->group, &decision->route, &steered->plan);
 
 	uint64_t members = members_of(&steered->plan);
 	uint64_t ready = members & ~unready_members(router, steered->group);
+	const bool unreachable = decision->route.n_paths == 0;
 
-	steered->waiting = !error && config->to && ready != members;
-	if (error)
-		log_error("group %s: keeps its old paths: %s", config->name, strerror(-error));
-	else if (!steered->waiting || (ready && decision->cause == LB_AGENT_CAUSE_FAILURE))
+	steered->waiting = config->to && ready != members;
+	steered->planned_in_round = router->groups[steered->group].rounds;
+	if (unreachable ||
+	    (ready && (!steered->waiting || decision->cause == LB_AGENT_CAUSE_FAILURE)))
 		move_buckets(steering, steered, ready);
 	finish(steering, steered);
 }

@@ -27,7 +27,7 @@ struct steered {
 
 	struct plan plan;
 	bool waiting; /* the plan is yet to be carried out, as a path lacks its binding labels */
-	uint64_t moving_until_round;
+	uint64_t planned_in_round, moving_until_round;
 
 	/* What the history already knows. */
 	bool said_stale;
@@ -61,14 +61,16 @@ void demands_splits(const struct router *router, const struct steered *steered, 
 void moves_decide(void *steering, const struct lb_agent_decision *decision);
 /* Carries out a plan that waits, if its paths are ready by now. */
 void moves_resume(struct steer *steering, struct steered *steered);
-/* Gives up the paths that carry nothing. */
-void moves_tidy(struct router *router, const struct steered *steered);
+/* Gives up a plan that has waited too long, and the paths that carry nothing. */
+void moves_tidy(struct router *router, struct steered *steered);
 
 /* story.c: what the operator is told. */
 void story_move(struct router *router, const struct steered *steered, const double *old_splits,
                 double moved_bps);
-void story_withheld(struct router *router, struct steered *steered,
+void story_withheld(struct router *router, const struct steered *steered,
                     const struct lb_agent_decision *decision);
+void story_refused(struct router *router, struct steered *steered, const struct lb_path *path,
+                   int error);
 void story_follow_state(struct steer *steering, struct steered *steered);
 
 #endif

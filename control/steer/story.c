@@ -1,8 +1,10 @@
 /*
  * Tells the operator what a steered group does, and why.
  */
+#include <errno.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "config/units.h"
 #include "control/steer/state.h"
@@ -11,8 +13,8 @@
 
 enum {
 	TEXT_SIZE = 3072,
-	/* A router that only observes comes to the same decision again and again. */
-	WITHHELD_QUIET_US = 5000000,
+	/* The agent may ask for the same path again in each cycle. */
+	REFUSAL_QUIET_US = 60000000,
 };
 
 struct story {
@@ -106,17 +108,13 @@ void story_move(struct router *router, const struct steered *steered, const doub
 	history_note(&router->history, decision, "%s", story.text);
 }
 
-void story_withheld(struct router *router, struct steered *steered,
+void story_withheld(struct router *router, const struct steered *steered,
                     const struct lb_agent_decision *why)
 {
 	struct decision decision = about(router, steered);
-	const uint64_t now_us = clock_now_us();
 	char rate[RATE_TEXT_SIZE];
 	struct story story = {0};
 
-	if (now_us < steered->quiet_until_us)
-		return;
-	steered->quiet_until_us = now_us + WITHHELD_QUIET_US;
 	decision.moved_bps = why->moved_bps;
 	decision.withheld = true;
 	add(&story, "would move %s ", rate_format(why->moved_bps, rate));
@@ -127,6 +125,23 @@ void story_withheld(struct router *router, struct steered *steered,
 		add(&story, ": %.1f%%", 100 * why->route.splits[i]);
 	}
 	history_note(&router->history, decision, "%s", story.text);
+}
+
+void story_refused(struct router *router, struct steered *steered, const struct lb_path *path,
+                   int error)
+{
+	struct decision decision = about(router, steered);
+	const uint64_t now_us = clock_now_us();
+	char text[PATH_TEXT_SIZE];
+
+	if (now_us < steered->quiet_until_us)
+		return;
+	steered->quiet_until_us = now_us + REFUSAL_QUIET_US;
+	decision.warning = true;
+	history_note(&router->history, decision, "does without the path %s: %s",
+	             path_format(router->topology->network, path, text),
+	             error == -E2BIG ? "it has too many labels, and cannot be stitched"
+	                             : strerror(-error));
 }
 
 static struct phrase explain(const struct router *router, const struct lb_agent_demand_status *now)

@@ -131,7 +131,13 @@ def test_paths_are_added_to_level_remote_links_and_follow_a_failure(make):
     assert network.link("c", "z")["state"] == "failed"
     network.wait_for_decision("as link c > z failed")
     network.wait_for_shares({BY_B: 0.5, BY_D: 0.5})
-    network.routers["z"].namespace.set_link("c", "up")
+
+    for port in "be":
+        network.routers["z"].namespace.set_link(port, "down")
+    network.wait_for_decision("has no path that works")
+    assert (network.group()["state"], network.group()["members"]) == ("down", [])
+    for port in "bce":
+        network.routers["z"].namespace.set_link(port, "up")
     network.wait_for_shares(LEVEL)
 
 
