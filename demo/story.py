@@ -13,7 +13,7 @@ from demo.display import Display, Link, Reading
 from demo.lab import Failure, Json, Lab
 
 # The rounds are slow enough for a person to see an overload before it is mended.
-OPTIONS = ["--scale", "1", "--packet-size", "1000", "--interval", "1s"]
+OPTIONS = ["--scale", "1", "--packet-size", "1000", "--interval", "500ms"]
 MAP = r"""
   web ----- pe1 ------- p2 ------+  12 Mb/s
                \                  \
@@ -49,7 +49,8 @@ class Story:
         self._display.say(
             "pe1 sends 9 Mb/s of web flows to pe3, and pe2 a backup of 3 Mb/s. Each has one line "
             "for it: {to: pe3, balance: auto}. Their own links are wide, and they learn of the "
-            "narrow ones only from the other routers. Loads are the kernel's counts.")
+            "narrow ones only from the other routers. Loads are what the kernel counts as offered "
+            "to each link, which drops what it cannot carry.")
         self._lab.wait_until_up()
         self._settle(0)
         self._surge()
@@ -57,7 +58,7 @@ class Story:
         self._count()
 
     def _surge(self) -> None:
-        self._display.heading("Act 1: a surge fills a link that no head end can see")
+        self._display.heading("Act 1: a surge fills a link far from the head ends")
         self._display.say("The backup grows to 10 Mb/s, unannounced.")
         seconds = self._settle(self._do("demand", "backup", "10M"))
         worst = max(seconds, key=lambda second: float(second["offered_utilization"]))
@@ -68,8 +69,8 @@ class Story:
         self._display.heading("Act 2: that link fails")
         self._display.say("p1 sends its traffic over a bypass, until the head ends have new paths.")
         seconds = self._settle(self._do("fail", BOTTLENECK))
-        self._display.say(f"The failure cost {sum(second['lost'] for second in seconds)} packets, "
-                          f"sent within {sum(second['loss_ms'] for second in seconds)} ms.")
+        self._display.say(f"Packets lost since the failure: {sum(each['lost'] for each in seconds)}"
+                          f" of {sum(each['sent'] for each in seconds)}.")
 
         self._display.heading("Act 3: it comes back")
         self._settle(self._do("restore", BOTTLENECK))
@@ -82,7 +83,7 @@ class Story:
 
     def _do(self, *words: str) -> int:
         """Returns the second in which it happened."""
-        self._display.quote("$", f"shunt lab {' '.join(words)}")
+        self._display.say(f"  $ shunt lab {' '.join(words)}")
         return int(json.loads(self._lab.ask(*words, "--json"))["at"])
 
     def _settle(self, since: int) -> list[Json]:
@@ -132,5 +133,6 @@ class Story:
             for decision in self._show(router, "history"):
                 if (key := json.dumps([router, decision])) not in self._quoted:
                     self._quoted.add(key)
-                    self._display.quote(router, f"{decision['name']}: {decision['reason']}")
+                    gist = decision["reason"].partition(";")[0]
+                    self._display.quote(router, f"{decision['name']}: {gist}")
         self._display.update(self._reading)

@@ -195,6 +195,20 @@ static int equip(struct blueprint *blueprint)
 	return 0;
 }
 
+/* Reports name a router by an IPv4 id, which must not be one of the lab's other addresses. */
+static void drop_unfit_ids(struct network *network)
+{
+	static const struct ip_prefix tests = {{4, {198, 18}}, 15}, demands = {{4, {100, 64}}, 10};
+
+	for (uint32_t i = 0; i < network->graph.n_nodes; i++) {
+		struct ip_address *id = &network->nodes[i].id;
+
+		if (id->version != 4 || ip_prefix_contains(&tests, id) ||
+		    ip_prefix_contains(&demands, id))
+			*id = (struct ip_address){0};
+	}
+}
+
 static int lay_out(struct blueprint *blueprint)
 {
 	const struct wiring *wiring = blueprint->wiring;
@@ -228,7 +242,6 @@ static int deploy(struct blueprint *blueprint)
 	struct plan_algorithm *algorithm = blueprint->plan_options.algorithms;
 	int status;
 
-	algorithm_find(blueprint->options->live ? "ecmp" : blueprint->options->balance, algorithm);
 	status = plan_make(plan, &blueprint->study, algorithm, LB_NONE);
 	if (status != 0) {
 		fprintf(stderr, "shunt: %s cannot make a plan: %s\n", algorithm->name,
@@ -259,6 +272,11 @@ int blueprint_make(struct blueprint *blueprint, const struct lab_options *option
 	                                                 .max_paths = options->max_paths,
 	                                                 .seed = options->seed,
 	                                                 .olp = LB_OLP_DEFAULTS}};
+	algorithm_find(options->live ? "ecmp" : options->balance,
+	               blueprint->plan_options.algorithms);
+	/* So that the study warns of the limits that a plan ignores. */
+	blueprint->plan_options.n_algorithms = !options->live;
+	blueprint->plan_options.features = options->max_paths ? FEATURE_MAX_PATHS : 0;
 	status = plan_study_load(&blueprint->study, &blueprint->plan_options);
 	if (status != 0)
 		return status;
@@ -267,6 +285,7 @@ int blueprint_make(struct blueprint *blueprint, const struct lab_options *option
 	status = check_size(blueprint);
 	if (status == 0) {
 		make_symmetric(blueprint->study.network);
+		drop_unfit_ids(blueprint->study.network);
 		status = rescale(blueprint);
 	}
 	if (status == 0)

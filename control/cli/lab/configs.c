@@ -123,28 +123,33 @@ static void write_balancing(struct writer *writer, const struct blueprint *bluep
 	}
 }
 
-/* Plain IP to the other routers, for ping and the replies to probes. */
-static void write_ways_to_routers(struct writer *writer, const struct blueprint *blueprint,
-                                  uint32_t node)
+static void write_host_route(struct writer *writer, const struct wiring *wiring,
+                             struct ip_address host, uint32_t link)
+{
+	field_prefix(writer, "  ", (struct ip_prefix){host, 32});
+	field_name(writer, ": {port: ", wiring->ends[link].port);
+	field_address(writer, ", via: ", &wiring->ends[link ^ 1].address);
+	writer_text(writer, "}\n");
+}
+
+/* Plain IP to another router's addresses, for ping and the replies to probes. */
+static void write_way_to(struct writer *writer, const struct blueprint *blueprint, uint32_t node,
+                         uint32_t to)
 {
 	const struct wiring *wiring = blueprint->wiring;
+	struct lb_path_set set;
+	uint32_t link;
 
-	for (uint32_t to = 0; to < blueprint->graph.n_nodes; to++) {
-		struct lb_path_set set;
-
-		if (to == node || wiring->nodes[to].id.version != 4 ||
-		    lb_paths_shortest(&blueprint->graph, node, to, NULL, 1, &set) != 0)
-			continue;
-		if (set.n_paths > 0) {
-			uint32_t link = set.paths[0].links[0];
-
-			field_prefix(writer, "  ", (struct ip_prefix){wiring->nodes[to].id, 32});
-			field_name(writer, ": {port: ", wiring->ends[link].port);
-			field_address(writer, ", via: ", &wiring->ends[link ^ 1].address);
-			writer_text(writer, "}\n");
-		}
-		lb_path_set_release(&set);
-	}
+	if (to == node || lb_paths_shortest(&blueprint->graph, node, to, NULL, 1, &set) != 0)
+		return;
+	link = set.n_paths > 0 ? set.paths[0].links[0] : LB_NONE;
+	lb_path_set_release(&set);
+	if (link == LB_NONE)
+		return;
+	write_host_route(writer, wiring, wiring->nodes[to].id, link);
+	for (uint32_t i = wiring->nodes[to].first_end; i != LB_NONE; i = wiring->ends[i].next)
+		if (wiring->ends[i ^ 1].node != node)
+			write_host_route(writer, wiring, wiring->ends[i].address, link);
 }
 
 static void write_router(const void *context, uint32_t node, struct writer *writer)
@@ -170,7 +175,8 @@ static void write_router(const void *context, uint32_t node, struct writer *writ
 		deployment_write_entries(deployment, node, writer);
 	}
 	deployment_write_exits(deployment, node, writer);
-	write_ways_to_routers(writer, blueprint, node);
+	for (uint32_t to = 0; to < blueprint->graph.n_nodes; to++)
+		write_way_to(writer, blueprint, node, to);
 }
 
 int blueprint_write(const struct blueprint *blueprint, const char *folder)

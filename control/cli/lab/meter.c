@@ -4,6 +4,8 @@
 
 #include "control/cli/lab/clock.h"
 
+#define SHORTEST_S 0.5 /* between two counts */
+
 int meter_start(struct meter *meter, const struct wires *wires, uint32_t history)
 {
 	uint32_t n_links = wires->blueprint->graph.n_links;
@@ -29,13 +31,12 @@ int meter_start(struct meter *meter, const struct wires *wires, uint32_t history
 	return status;
 }
 
-int meter_read_links(struct meter *meter, double optimum)
+static int count(struct meter *meter, struct reading *reading)
 {
 	const struct lb_graph *graph = &meter->wires->blueprint->graph;
-	struct reading *reading = &meter->readings[meter->n_seconds % meter->history];
 	struct link_count *then = meter->latest, *now = meter->fresh;
-	double at = lab_now();
 	int status = wires_count(meter->wires, now);
+	double at = lab_now();
 
 	if (status < 0)
 		return status;
@@ -47,12 +48,25 @@ int meter_read_links(struct meter *meter, double optimum)
 		reading->offered[i] =
 			(double)(now[i].offered_bytes - then[i].offered_bytes) / full_bytes;
 	}
-	reading->optimum = optimum;
-	reading->moved = NAN;
 	meter->latest = now;
 	meter->fresh = then;
 	meter->counted_at = at;
-	meter->n_seconds++;
+	return 0;
+}
+
+int meter_read_links(struct meter *meter, double optimum)
+{
+	size_t size = meter->wires->blueprint->graph.n_links * sizeof(double);
+	uint32_t second = meter->n_seconds++;
+	struct reading *reading = &meter->readings[second % meter->history];
+
+	reading->optimum = optimum;
+	reading->moved = NAN;
+	if (second == 0 || lab_now() - meter->counted_at >= SHORTEST_S)
+		return count(meter, reading);
+	/* The last count came so late that it covers most of this second too. */
+	memcpy(reading->carried, meter_reading(meter, second - 1)->carried, size);
+	memcpy(reading->offered, meter_reading(meter, second - 1)->offered, size);
 	return 0;
 }
 

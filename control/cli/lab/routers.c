@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <limits.h>
+#include <math.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -17,10 +18,11 @@
 
 #define LOG_MARK "# Written by shunt lab\n"
 #define PATIENCE_S 120.0 /* for all routers to start, or to stop */
-#define PATHS_PATIENCE_S 10.0
+#define JOINING_S 20.0   /* and the rounds below, for them to hear of each other */
 #define POLL_S 0.02
 
 enum {
+	JOINING_ROUNDS = 15,
 	ANSWER_TIMEOUT_S = 5,
 	LOG_TAIL = 4096,
 };
@@ -165,26 +167,30 @@ json_t *routers_show(struct routers *routers, uint32_t node, const char *view)
 	return data;
 }
 
-static bool has_paths(const json_t *groups)
+static bool says(const json_t *row, const char *field, const char *word)
 {
-	for (size_t i = 0; i < json_array_size(groups); i++) {
-		const char *state =
-			json_string_value(json_object_get(json_array_get(groups, i), "state"));
+	return strcmp(json_string_value(json_object_get(row, field)) ?: "", word) == 0;
+}
 
-		if (state && strcmp(state, "down") == 0)
+static bool are_ready(const json_t *groups)
+{
+	for (size_t i = 0; i < json_array_size(groups); i++)
+		if (says(json_array_get(groups, i), "state", "down") ||
+		    says(json_array_get(groups, i), "mode", "starting"))
 			return false;
-	}
 	return true;
 }
 
-/* A group whose limits allow no path would never come up, so that wait is the shorter. */
-static int wait_for_all(struct routers *routers, bool for_paths)
+/* A group whose limits allow no path is never ready, so the lab goes on without it. */
+static int wait_for_all(struct routers *routers, bool for_groups)
 {
-	double deadline = lab_now() + (for_paths ? PATHS_PATIENCE_S : PATIENCE_S);
+	const struct blueprint *blueprint = routers->wires->blueprint;
+	double joining_s = JOINING_S + JOINING_ROUNDS * blueprint->options->interval_us / 1e6;
+	double deadline = lab_now() + (for_groups ? fmin(joining_s, PATIENCE_S) : PATIENCE_S);
 
-	for (uint32_t node = 0; node < routers->wires->blueprint->graph.n_nodes;) {
+	for (uint32_t node = 0; node < blueprint->graph.n_nodes;) {
 		json_t *groups = routers_show(routers, node, "groups");
-		bool ready = groups && (!for_paths || has_paths(groups));
+		bool ready = groups && (!for_groups || are_ready(groups));
 		uint32_t ended = routers_reap(routers);
 
 		json_decref(groups);
@@ -194,13 +200,16 @@ static int wait_for_all(struct routers *routers, bool for_paths)
 		}
 		if (ready) {
 			node++;
-		} else if (lab_now() > deadline) {
-			explain(routers, node,
-			        for_paths ? "has a group with no path; going on"
-			                  : "did not start in time");
-			return for_paths ? 0 : -ETIMEDOUT;
-		} else {
+		} else if (lab_now() < deadline) {
 			lab_sleep_until(lab_now() + POLL_S);
+		} else if (for_groups) {
+			fprintf(stderr,
+			        "shunt: warning: a group of router %s still lacks a path or reports\n",
+			        text_quote(blueprint_node_name(blueprint, node)).text);
+			break;
+		} else {
+			explain(routers, node, "did not start in time");
+			return -ETIMEDOUT;
 		}
 	}
 	return 0;

@@ -24,7 +24,7 @@ struct routers {
 /* Before the sandbox hides anything: finds shuntd, and writes the files of --keep. */
 int routers_prepare(struct routers *routers, const struct blueprint *blueprint);
 
-/* Returns once all of them forward. */
+/* Returns once all of them forward, and have paths and each other's reports. */
 int routers_start(struct routers *routers, const struct wires *wires);
 
 /* Kills one, if it runs, and starts it again without waiting. */

@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/param.h>
 
 #include "control/cli/lab/clock.h"
@@ -25,8 +26,7 @@ enum {
 struct stream {
 	double packets_per_tick, owed;
 	uint32_t n_flows, next_flow;
-	uint32_t
-		*newest; /* for each flow, the last sequence number; untouched pages cost nothing */
+	uint32_t *newest; /* for each flow, the last sequence number */
 	uint64_t arrived_at_ns;
 	struct traffic_tally tally;
 };
@@ -176,17 +176,19 @@ static int prepare(struct traffic *traffic)
 {
 	const struct blueprint *blueprint = traffic->blueprint;
 	struct lb_random random = {blueprint->options->seed};
+	/* Only the pages that flows use take memory. */
+	uint32_t(*newest)[SOURCE_MAX_FLOWS] =
+		mmap(NULL, (blueprint->demands->n + 1) * sizeof(*newest), PROT_READ | PROT_WRITE,
+	             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 
 	traffic->streams = calloc(blueprint->demands->n + 1, sizeof(*traffic->streams));
 	traffic->ledgers = calloc(traffic->history, sizeof(*traffic->ledgers));
-	if (!traffic->streams || !traffic->ledgers)
+	if (newest == MAP_FAILED || !traffic->streams || !traffic->ledgers)
 		return -ENOMEM;
-	for (uint32_t i = 0; i < blueprint->demands->n; i++) {
-		traffic->streams[i].owed = lb_random_unit(&random);
-		traffic->streams[i].newest = calloc(SOURCE_MAX_FLOWS, sizeof(uint32_t));
-		if (!traffic->streams[i].newest)
-			return -ENOMEM;
-	}
+	madvise(newest, blueprint->demands->n * sizeof(*newest), MADV_NOHUGEPAGE);
+	for (uint32_t i = 0; i < blueprint->demands->n; i++)
+		traffic->streams[i] =
+			(struct stream){.owed = lb_random_unit(&random), .newest = newest[i]};
 	traffic->flow_pps = blueprint->options->n_flows && blueprint->pps > 0
 	                            ? blueprint->pps / blueprint->options->n_flows
 	                            : FLOW_PPS;

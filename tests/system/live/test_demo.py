@@ -69,13 +69,14 @@ def test_all_acts_play_on_a_terminal_and_for_a_user_without_root(cleanup):
         assert [*map(float, optima)] == pytest.approx(
             [100 * 12 / 32, 100 * 19 / 32, 100 * 19 / 24, 100 * 19 / 32], abs=0.2)
         assert re.search(r"Act 1.*pe2> to-pe3: .*Act 2.*cut.*Act 3", demo.output, re.DOTALL)
-        sent, lost = re.search(r"Sent (\d+) packets, received \d+, lost (\d+)", demo.output).groups()
+        sent, lost = re.search(r"Sent (\d+) packets, .* lost (\d+)", demo.output).groups()
         assert int(lost) < 0.05 * int(sent)
     assert "\033" not in plain.output
     assert "\033[J" in live.output
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=lambda ending: ending.name)
+@pytest.mark.parametrize("ending", [pytest.param(signal.SIGINT, marks=pytest.mark.full),
+                                    signal.SIGKILL], ids=lambda ending: ending.name)
 def test_interrupted_demo_leaves_nothing(cleanup, ending):
     demo = Demo(cleanup, terminal=True)
     demo.wait_for_traffic()
@@ -83,6 +84,7 @@ def test_interrupted_demo_leaves_nothing(cleanup, ending):
     assert demo.finish() == -ending
 
 
+@pytest.mark.full
 def test_demo_fails_when_a_router_dies(cleanup):
     demo = Demo(cleanup)
     os.kill(demo.wait_for_traffic()[-1], signal.SIGKILL)

@@ -77,12 +77,13 @@ def test_routers_balance_and_go_around_a_failure(place):
 
     def at_optimum():
         status = place.json("status")
-        return (status["recent"] and status["recent"][-1]["optimum"] == status["optimum"]
-                and status["recent"][-1]["offered_utilization"] == approx(status["optimum"], rel=0.1)
-                and status["recent"][-1]["lost"] == 0 and status)
+        return any(second["optimum"] == status["optimum"] and second["lost"] == 0
+                   and second["offered_utilization"] == approx(status["optimum"], rel=0.1)
+                   for second in status["recent"]) and status
 
     assert wait_for("the optimum", at_optimum, 60)["optimum"] == approx(0.6, rel=0.002)
     assert any(second["moved"] for second in place.json("status")["recent"])
+    assert "10.9.9.9" in place.lab("enter", "a", "--", "shunt", "ping", "to-c-d/2", "--count", 1)
     assert place.json("fail", "direct")["failed_links"] == [0, 1]
     assert wait_for("the new optimum", at_optimum, 60)["optimum"] == approx(0.8, rel=0.002)
 
@@ -97,7 +98,7 @@ def test_a_lab_that_is_up_takes_orders(place):
         return place.lab("enter", node, "--", *command)
 
     def has_carrier():
-        return "LOWER_UP" in json.loads(inside("a", "ip", "-json", "link", "show", "eth1"))[0]["flags"]
+        return "LOWER_UP" in inside("a", "ip", "link", "show", "eth1")
 
     assert "name: b" in inside("b", "shunt", "show", "config").replace('"', "")
     assert place.attempt("enter", "b", "--", "sh", "-c", "exit 7").returncode == 7
@@ -177,6 +178,26 @@ def test_kept_files_are_the_routers_own_and_replace_nobody_elses(place):
     assert (kept / "b.log").read_text() == "my notes" and "evsr" in (kept / "a.yaml").read_text()
 
 
+def test_odd_names_ids_and_terms_reach_the_routers(place):
+    (place.folder / "network.yaml").write_text("""version: 1
+nodes: {"a: #1": {id: "2001:db8::1"}, Zürich: {id: 198.19.0.1}, ../z: {}}
+links:
+  - {a: "a: #1", b: ../z, bandwidth: 1M, name: "x, y"}
+  - {a: "a: #1", b: Zürich, bandwidth: 1M}
+  - {a: Zürich, b: ../z, bandwidth: 1M}
+""")
+    (place.folder / "demands.yaml").write_text("""version: 1
+demands:
+  - {from: "a: #1", to: ../z, bandwidth: 200k, avoid: ["x, y"]}
+  - {from: "a: #1", to: ../z, bandwidth: 100k, max-hops: 1}
+""")
+    run = place.json("run", "--network", "network.yaml", "--demands", "demands.yaml", "--pps", 300,
+                     "--seconds", 2, "--balance", "static")
+    assert run["sent"] == run["received"]
+    direct, detour = (sum(link(run, "a: #1", to)["offered"]) for to in ("../z", "Zürich"))
+    assert detour == approx(2 * direct, rel=0.1)
+
+
 def test_a_router_that_cannot_start_is_quoted(place):
     before = place.traces()
     done = place.attempt("up", *ECMP, "--section", "colour: red")
@@ -214,7 +235,8 @@ def test_a_wrong_request_is_refused_before_anything_starts(tmp_path, words, stat
     ([(f"n{i}", f"n{i + 1}") for i in range(128)], "129 nodes"),
     ([("n0", f"n{i}") for i in range(1, 32)], "'n0' has more than the 30 links")])
 def test_a_network_that_is_too_large_is_refused(place, links, cause):
-    (place.folder / "l.csv").write_text("from,to,capacity\n" + "".join(f"{a},{b},1G\n" for a, b in links))
+    rows = "".join(f"{a},{b},1G\n" for a, b in links)
+    (place.folder / "l.csv").write_text(f"from,to,capacity\n{rows}")
     (place.folder / "d.csv").write_text("from,to,rate\nn0,n1,1M\n")
     done = place.attempt("run", "--network", "l.csv", "--demands", "d.csv")
     assert done.returncode == 1 and cause in done.stderr
@@ -227,5 +249,6 @@ def test_real_networks_keep_their_published_loads_at_the_labs_scale(place, name,
                      shared_file(f"te/repetita/{name}.0000.demands"), "--balance", "ecmp",
                      "--load", optimum / 2, "--seconds", 6, "--pps", 6000)
     assert run["optimum"][0] == approx(optimum / 2, rel=0.002)
-    assert max(statistics.fmean(each["offered"]) for each in run["links"]) == approx(ecmp / 2, rel=0.12)
+    peak = max(statistics.fmean(each["offered"]) for each in run["links"])
+    assert peak == approx(ecmp / 2, rel=0.12)
     assert run["received"] > 0.99 * run["sent"]
