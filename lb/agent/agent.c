@@ -22,6 +22,12 @@ static void on_demands(void *context, const struct lb_record *record, uint64_t n
 	agent->pace.late |= agent->snapped && record->reachable;
 }
 
+static void on_vote(void *context, const struct lb_record *record, uint64_t now_us)
+{
+	(void)now_us;
+	lb_votes_notice(context, record);
+}
+
 static int subscribe(struct lb_agent *agent)
 {
 	int error = lb_flood_subscribe(agent->flood, LB_TOPIC_LINKS, on_links, agent);
@@ -30,6 +36,8 @@ static int subscribe(struct lb_agent *agent)
 		error = lb_flood_subscribe(agent->flood, LB_TOPIC_DEMANDS, on_demands, agent);
 	if (!error)
 		error = lb_flood_subscribe(agent->flood, LB_TOPIC_PATHS, on_demands, agent);
+	if (!error)
+		error = lb_flood_subscribe(agent->flood, LB_TOPIC_VOTES, on_vote, agent);
 	return error;
 }
 

@@ -75,7 +75,7 @@ struct lb_pace {
 	uint64_t solve_us[2];  /* the last two */
 	unsigned for_reports;  /* the shift that late reports call for */
 	uint32_t n_late, n_timely;
-	bool late; /* a report came after this cycle's snapshot */
+	bool late; /* a report missed this cycle's snapshot, or a vote the last tally */
 };
 
 struct lb_agent {
@@ -175,6 +175,7 @@ void lb_survey(struct lb_agent *agent, const struct lb_snapshot *snapshot);
 
 /* votes.c */
 void lb_votes_cast(struct lb_agent *agent, uint64_t now_us);
+void lb_votes_notice(struct lb_agent *agent, const struct lb_record *record);
 void lb_votes_tally(struct lb_agent *agent, uint64_t now_us);
 void lb_pace_init(struct lb_agent *agent);
 /* Tells the others what it needs, and takes the slowest pace that anyone does. */

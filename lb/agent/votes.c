@@ -69,7 +69,16 @@ void lb_votes_cast(struct lb_agent *agent, uint64_t now_us)
 {
 	agent->voted = true;
 	agent->vote = agent->status.digest;
-	publish_vote(agent, LB_FLOOD_URGENT | (agent->agreed ? 0 : LB_FLOOD_RENEW), now_us);
+	publish_vote(agent, agent->agreed ? 0 : LB_FLOOD_RENEW, now_us);
+}
+
+void lb_votes_notice(struct lb_agent *agent, const struct lb_record *record)
+{
+	struct lb_unpacker scan = lb_scan_start(record->data, record->size);
+
+	/* It would have counted, had it come before the tally. */
+	agent->pace.late |= !agent->snapped && !agent->agreed && record->reachable &&
+	                    lb_unpack_fixed(&scan, 8) == agent->status.digest;
 }
 
 /* If views differ because reports come late, a longer cycle will mend that. */

@@ -1,6 +1,8 @@
 lb_testbed = static_library('lb_testbed', 'testbed.c', dependencies: lb_dep)
 
 foreach name : [
+  'agent',
+  'agent_faults',
   'auto_bandwidth',
   'balancer',
   'buckets',
