@@ -129,11 +129,26 @@ static inline void fish_send(struct fish *fish, double a_bps, double b_bps)
 	lb_sim_network_set_rate(fish->network, B, b_bps);
 }
 
-/* The routers have found each other, and carry no traffic yet. */
+static inline struct lb_agent *fish_agent(struct fish *fish, uint32_t node)
+{
+	return lb_sim_network_router(fish->network, node).agent;
+}
+
+static inline void fish_drain(struct fish *fish, uint32_t link, bool drained)
+{
+	for (uint32_t node = 0; node < N_NODES; node++)
+		lb_agent_set_drained(fish_agent(fish, node), link, drained);
+}
+
+/* The routers have found each other, and carry no traffic yet. Paths start on the narrow link. */
 static inline void fish_start(struct fish *fish)
 {
 	assert_int_equal(lb_sim_network_create(&fish->setup, &fish->network), 0);
-	fish_run(fish, 3 * SECOND);
+	fish_run(fish, SECOND);
+	fish_drain(fish, WIDE, true);
+	fish_run(fish, SECOND);
+	fish_drain(fish, WIDE, false);
+	fish_run(fish, SECOND);
 }
 
 /* Both narrow links are half full. */
@@ -142,11 +157,6 @@ static inline void fish_settle(struct fish *fish)
 	fish_start(fish);
 	fish_send(fish, 12e6, 8e6);
 	assert_near(fish_run(fish, 8 * SECOND).max_utilization, 0.5, 0.015);
-}
-
-static inline struct lb_agent *fish_agent(struct fish *fish, uint32_t node)
-{
-	return lb_sim_network_router(fish->network, node).agent;
 }
 
 static inline struct lb_agent_link fish_link(struct fish *fish, uint32_t node, uint32_t link)

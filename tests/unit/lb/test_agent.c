@@ -127,8 +127,10 @@ static void an_observer_says_what_it_would_do_and_the_others_work_around_it(void
 
 	fish_start(fish);
 	lb_agent_restrain(fish_agent(fish, B), LB_AGENT_OBSERVING, 1);
-	lb_agent_restrain(fish_agent(fish, A), LB_AGENT_OBSERVING, 1);
+	lb_agent_restrain(fish_agent(fish, A), LB_AGENT_FROZEN, 1);
 	fish_send(fish, 12e6, 8e6);
+	fish_run(fish, 3 * SECOND);
+	lb_agent_restrain(fish_agent(fish, A), LB_AGENT_OBSERVING, 1);
 	assert_near(fish_run(fish, 5 * SECOND).max_utilization, 2, 1e-9);
 	assert_true(fish->n_decisions[A] > 0 && fish->last[A].withheld);
 	assert_near(fish->last[A].after.utilization, 0.5, 0.03);
@@ -151,8 +153,7 @@ static void a_frozen_router_moves_only_off_a_drained_link(void **state)
 	assert_int_equal(fish->n_decisions[A], 0);
 	assert_int_equal(fish_demand(fish, A).state, LB_AGENT_STATE_FROZEN);
 
-	for (uint32_t node = 0; node < N_NODES; node++)
-		lb_agent_set_drained(fish_agent(fish, node), NARROW, true);
+	fish_drain(fish, NARROW, true);
 	assert_near(fish_run(fish, 1).max_utilization, 0.3, 1e-9);
 	assert_int_equal(fish->last[A].cause, LB_AGENT_CAUSE_DRAIN);
 	assert_int_equal(fish->last[A].link, NARROW);
