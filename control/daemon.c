@@ -9,6 +9,7 @@
 #include "control/af_xdp/sharing.h"
 #include "control/api/server.h"
 #include "control/bfd/bfd.h"
+#include "control/bindings/bindings.h"
 #include "control/frr/frr.h"
 #include "control/host/host.h"
 #include "control/log.h"
@@ -167,6 +168,8 @@ static int start(struct loop *loop, const struct router_config *config,
 		error = logged(reports_start(daemon->router, loop->events, &daemon->reports),
 		               "reports");
 	if (!error)
+		error = logged(bindings_start(daemon->router, loop->events), "binding labels");
+	if (!error)
 		error = logged(drains_start(daemon->router, &daemon->drains), "draining");
 	if (!error)
 		error = logged(start_workers(loop), "the workers");
@@ -196,6 +199,7 @@ static void stop(struct loop *loop)
 	placement_leave(loop->daemon.router);
 	balancing_free(loop->balancing);
 	steer_free(loop->daemon.router);
+	bindings_free(loop->daemon.router);
 	reports_free(loop->daemon.reports);
 	bfd_stop(loop->daemon.bfd);
 	sharing_free(loop->sharing);

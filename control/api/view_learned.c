@@ -2,13 +2,15 @@
 
 #include <string.h>
 
+#include "control/bindings/bindings.h"
+#include "control/tables/lsps.h"
 #include "dataplane/totals.h"
 
 static const char *action_name(const struct rib_entry *entry)
 {
 	static const char *const names[] = {
 		[RIB_DELIVER] = "deliver", [RIB_ON_LINK] = "send",  [RIB_DISCARD] = "discard",
-		[RIB_REJECT] = "reject",   [RIB_LOOKUP] = "lookup",
+		[RIB_REJECT] = "reject",   [RIB_LOOKUP] = "lookup", [RIB_PATH] = "swap",
 	};
 	const struct rib_target *target = entry->target;
 
@@ -52,6 +54,14 @@ static json_t *with_hops(json_t *row, const struct router *router, const struct 
 	return with_field(row, "hops", hops);
 }
 
+static json_t *with_bound_exit(json_t *row, const struct router *router, uint32_t label)
+{
+	struct lsp_exit exit;
+
+	bindings_find_exit(router, label, &exit);
+	return with_exit(row, router, exit.nexthop, exit.labels, exit.n_labels);
+}
+
 json_t *with_loss(json_t *row, const char *winner)
 {
 	row = with_field(row, "state", json_string("lost"));
@@ -81,7 +91,8 @@ json_t *learned_row(const struct router *router, enum rib_table table, uint32_t 
 		                 json_string(ip_prefix_format(&entry->prefix, text)));
 	row = with_field(row, "origin", json_string(rib_origin_name(entry->origin)));
 	row = with_field(row, "action", json_string(action_name(entry)));
-	row = with_hops(row, router, entry->target);
+	row = entry->origin == RIB_BINDING ? with_bound_exit(row, router, entry->label)
+	                                   : with_hops(row, router, entry->target);
 	if (!entry->installed)
 		return with_loss(row, rib_winner_name(router, entry));
 	row = with_field(row, "state",

@@ -11,6 +11,7 @@
 #include "control/router.h"
 
 struct event_base;
+struct lsp_exit;
 struct binding_claim; /* keeps a path's bindings in place */
 
 struct path_labels {
@@ -44,6 +45,9 @@ uint32_t bindings_max_hops(const struct router *router, uint32_t n_beneath);
 typedef void bindings_fn(void *context);
 int bindings_subscribe(struct router *router, bindings_fn *changed, void *context);
 void bindings_unsubscribe(struct router *router, const void *context);
+
+/* What a label that this router has bound is swapped for. Any other label has no next hop. */
+void bindings_find_exit(const struct router *router, uint32_t label, struct lsp_exit *exit);
 
 /* After reports_start(). Sets `router->bindings` if there is a flood. Claims may outlive it. */
 int bindings_start(struct router *router, struct event_base *events);

@@ -104,7 +104,8 @@ static uint32_t find_hops(const struct host *host, const struct route *route,
 static bool find_target(const struct host *host, const struct route *route,
                         struct rib_hop hops[RIB_MAX_HOPS], struct rib_target *target)
 {
-	*target = (struct rib_target){route->action, route->protocol, 0, hops};
+	*target = (struct rib_target){
+		.action = route->action, .protocol = route->protocol, .n_hops = 0, .hops = hops};
 	if (route->action != RIB_SEND)
 		return true;
 
@@ -115,7 +116,10 @@ static bool find_target(const struct host *host, const struct route *route,
 			hops[target->n_hops++] = hops[i];
 	}
 	if (n > 0 && target->n_hops == 0)
-		*target = (struct rib_target){RIB_ON_LINK, route->protocol, 1, hops};
+		*target = (struct rib_target){.action = RIB_ON_LINK,
+		                              .protocol = route->protocol,
+		                              .n_hops = 1,
+		                              .hops = hops};
 	return n > 0;
 }
 

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "control/bindings/bindings.h"
 #include "control/lsp_ping/addresses.h"
 #include "control/tables/entries.h"
 #include "control/tables/nexthops.h"
@@ -110,6 +111,11 @@ void binding_of_entry(const struct router *router, const struct rib_entry *entry
 		binding->protocol = ECHO_PROTOCOL_LDP;
 	} else if (entry->origin == RIB_SR) {
 		binding->fec = (struct fec){entry->prefix, FEC_SR};
+	} else if (entry->origin == RIB_BINDING) {
+		struct lsp_exit exit;
+
+		bindings_find_exit(router, entry->label, &exit);
+		add_exit(router, &exit, binding);
 	}
 	for (uint32_t i = 0; target->action == RIB_SEND && i < target->n_hops; i++) {
 		const struct rib_hop *hop = &target->hops[i];

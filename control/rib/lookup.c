@@ -54,7 +54,7 @@ const char *rib_origin_name(enum rib_origin origin)
 		[RIB_LOCAL] = "local",       [RIB_CONNECTED] = "connected",
 		[RIB_NEIGHBOR] = "neighbor", [RIB_SR] = "sr",
 		[RIB_LDP] = "ldp",           [RIB_RECURSIVE] = "recursive",
-		[RIB_KERNEL] = "kernel",
+		[RIB_KERNEL] = "kernel",     [RIB_BINDING] = "binding",
 	};
 
 	return names[origin];

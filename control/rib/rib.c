@@ -145,7 +145,7 @@ static bool prefix_is_valid(const struct ip_prefix *prefix)
 int rib_set_route(struct router *router, enum rib_origin origin, const struct ip_prefix *prefix,
                   const struct rib_target *target)
 {
-	if (!prefix_is_valid(prefix) || target->action == RIB_LOOKUP)
+	if (!prefix_is_valid(prefix) || target->action == RIB_LOOKUP || target->action == RIB_PATH)
 		return -EINVAL;
 	if (target->action == RIB_DELIVER && !ip_address_is_unicast(&prefix->address))
 		return -EPERM;
@@ -161,7 +161,8 @@ int rib_set_label(struct router *router, enum rib_origin origin, uint32_t label,
 {
 	if (label < CONFIG_MIN_LABEL || label > CONFIG_MAX_LABEL ||
 	    (fec && !prefix_is_valid(fec)) ||
-	    (target->action != RIB_SEND && target->action != RIB_LOOKUP))
+	    (target->action != RIB_SEND && target->action != RIB_LOOKUP &&
+	     target->action != RIB_PATH))
 		return -EINVAL;
 
 	struct rib_entry wanted = fec ? route_key(fec) : (struct rib_entry){0};

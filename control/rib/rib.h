@@ -21,6 +21,7 @@ enum rib_origin {
 	RIB_NEIGHBOR,  /* the host route to a neighbor */
 	RIB_SR,
 	RIB_LDP,
+	RIB_BINDING,   /* a label that stands for the rest of another router's path */
 	RIB_RECURSIVE, /* a route whose own next hop is reached under labels */
 	RIB_KERNEL,
 	RIB_ORIGIN_COUNT
@@ -33,6 +34,7 @@ enum rib_action {
 	RIB_DISCARD, /* a route that drops in silence */
 	RIB_REJECT,  /* a route that drops as if there were none */
 	RIB_LOOKUP,  /* a label that is popped, so that what is beneath decides */
+	RIB_PATH,    /* a label that leads to a path of the data plane, which its origin keeps */
 };
 
 struct rib_hop {
@@ -46,6 +48,7 @@ struct rib_hop {
 struct rib_target {
 	enum rib_action action;
 	uint8_t protocol; /* of a kernel route: netlink's rtm_protocol */
+	uint32_t path;
 	uint32_t n_hops;
 	const struct rib_hop *hops;
 };

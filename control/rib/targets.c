@@ -47,7 +47,7 @@ static int compare_targets(const void *left, const void *right)
 	int order = ORDER(a->action, b->action) ?: ORDER(a->protocol, b->protocol);
 
 	if (!order)
-		order = ORDER(a->n_hops, b->n_hops);
+		order = ORDER(a->path, b->path) ?: ORDER(a->n_hops, b->n_hops);
 	for (uint32_t i = 0; !order && i < a->n_hops; i++)
 		order = compare_hops(&a->hops[i], &b->hops[i]);
 	return order;
@@ -122,6 +122,9 @@ int target_make_action(struct router *router, const struct rib_target *target,
 		return 0;
 	case RIB_LOOKUP:
 		*action = action_make(ACTION_POP, ttl_flags(router), 0);
+		return 0;
+	case RIB_PATH:
+		*action = action_make(ACTION_PATH, ttl_flags(router), target->path);
 		return 0;
 	}
 	return -EINVAL;

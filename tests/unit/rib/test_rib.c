@@ -61,10 +61,12 @@ static struct rib_hop hop(uint8_t host, uint32_t label)
 	return (struct rib_hop){.via = {4, {10, 0, 2, host}}, .n_labels = 1, .labels = {label}};
 }
 
-#define SEND(...)                                                                               \
-	(&(struct rib_target){RIB_SEND, RTPROT_OSPF,                                            \
-	                      sizeof((struct rib_hop[]){__VA_ARGS__}) / sizeof(struct rib_hop), \
-	                      (struct rib_hop[]){__VA_ARGS__}})
+#define SEND(...)                                                                 \
+	(&(struct rib_target){.action = RIB_SEND,                                 \
+	                      .protocol = RTPROT_OSPF,                            \
+	                      .n_hops = sizeof((struct rib_hop[]){__VA_ARGS__}) / \
+	                                sizeof(struct rib_hop),                   \
+	                      .hops = (struct rib_hop[]){__VA_ARGS__}})
 
 static const struct rib_target deliver = {.action = RIB_DELIVER};
 
