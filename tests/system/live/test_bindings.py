@@ -6,10 +6,11 @@ from scapy.layers.inet import IP
 from scapy.layers.l2 import Ether
 
 from tests.system.frames import ipv4
-from tests.system.live.reporting import Routers, af_packet
+from tests.system.live.reporting import Routers
 from tests.system.live.rig import DESTINATION, arriving, peer_mac, port_mac
-from demo.waiting import wait_for
 from tests.system.live.wire import Wire
+from tests.testbed.network import af_packet
+from tests.testbed.waiting import wait_for
 
 PREFIX = "198.51.100.0/24"
 
