@@ -40,7 +40,7 @@ class Line(Routers):
             found.extend(packet for packet in map(Ether, self.east.take())
                          if IP in packet and packet[IP].dst == DESTINATION)
             if not found:
-                self.west.send(arriving("west", [], ipv4()))
+                self.west.send(arriving("west", [], ipv4(DESTINATION)))
             return found
 
         found = []
@@ -62,7 +62,7 @@ def last_stack(wire):
     return labels
 
 
-@pytest.mark.parametrize("kind", ["lsp", "static", "auto"])
+@pytest.mark.parametrize("kind", ["lsp", pytest.param("static", marks=pytest.mark.full), "auto"])
 def test_a_long_path_is_stitched_twice_and_no_link_has_too_many_labels(sandbox, kind):
     line = Line(sandbox, "abcdefg", depth=2)
     if kind != "lsp":
@@ -78,6 +78,7 @@ def test_a_long_path_is_stitched_twice_and_no_link_has_too_many_labels(sandbox, 
     line.stop()
 
 
+@pytest.mark.full
 def test_a_label_outlives_a_restart_avoids_a_configured_one_and_goes_with_its_path(sandbox):
     line = Line(sandbox, "abcd", depth=1)
     line.start()
@@ -106,6 +107,7 @@ def test_a_label_outlives_a_restart_avoids_a_configured_one_and_goes_with_its_pa
     line.stop()
 
 
+@pytest.mark.full
 def test_a_router_without_reports_is_not_asked(sandbox):
     line = Line(sandbox, "abcde", depth=2)
     del line.configs["c"]["reports"]
