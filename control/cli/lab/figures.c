@@ -198,18 +198,15 @@ static json_t *drops(struct lab *lab)
 	json_t *sums = json_object();
 
 	for (uint32_t i = 0; i < lab->blueprint->graph.n_nodes; i++) {
-		json_t *counts = routers_show(&lab->routers, i, "drops"), *count;
-		json_t *ports = routers_show(&lab->routers, i, "ports");
+		json_t *counts = routers_drops(&lab->routers, i), *count;
 		const char *reason;
 
 		json_object_foreach(counts, reason, count)
-			add_count(sums, reason, json_integer_value(count));
-		for (size_t j = 0; j < json_array_size(ports); j++)
-			add_count(sums, "rx-missed",
-			          json_integer_value(
-					  json_object_get(json_array_get(ports, j), "rx_missed")));
+			add_count(sums, reason,
+			          json_integer_value(count) -
+			                  json_integer_value(json_object_get(
+						  lab->routers.list[i].first_drops, reason)));
 		json_decref(counts);
-		json_decref(ports);
 	}
 	for (uint32_t i = 0; i < lab->blueprint->graph.n_links; i++)
 		add_count(sums, "link-full", (json_int_t)meter_dropped(&lab->meter, i));

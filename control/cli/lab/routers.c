@@ -104,8 +104,10 @@ uint32_t routers_reap(struct routers *routers)
 	/* The keeper also inherits what commands in the lab leave behind. */
 	for (pid_t pid; (pid = waitpid(-1, &status, WNOHANG)) > 0;)
 		for (uint32_t i = 0; i < n_nodes; i++)
-			if (routers->list[i].pid == pid)
-				routers->list[i] = (struct lab_router){.wait_status = status};
+			if (routers->list[i].pid == pid) {
+				routers->list[i].pid = 0;
+				routers->list[i].wait_status = status;
+			}
 	for (uint32_t i = 0; i < n_nodes; i++)
 		if (!routers->list[i].pid)
 			return i;
@@ -165,6 +167,20 @@ json_t *routers_show(struct routers *routers, uint32_t node, const char *view)
 	} while (cursor != 0);
 	client_close(&client);
 	return data;
+}
+
+json_t *routers_drops(struct routers *routers, uint32_t node)
+{
+	json_t *drops = routers_show(routers, node, "drops"),
+	       *ports = routers_show(routers, node, "ports");
+	json_int_t n_missed = 0;
+
+	for (size_t i = 0; i < json_array_size(ports); i++)
+		n_missed +=
+			json_integer_value(json_object_get(json_array_get(ports, i), "rx_missed"));
+	json_decref(ports);
+	json_object_set_new(drops, "rx-missed", json_integer(n_missed));
+	return drops;
 }
 
 static bool says(const json_t *row, const char *field, const char *word)
@@ -228,7 +244,10 @@ int routers_start(struct routers *routers, const struct wires *wires)
 		mkdir(folder, 0700); /* without it, the router says what is wrong */
 		status = spawn(routers, i, false);
 	}
-	return status ?: wait_for_all(routers, false) ?: wait_for_all(routers, true);
+	status = status ?: wait_for_all(routers, false) ?: wait_for_all(routers, true);
+	for (uint32_t i = 0; i < blueprint->graph.n_nodes && status == 0; i++)
+		routers->list[i].first_drops = routers_drops(routers, i);
+	return status;
 }
 
 int routers_restart(struct routers *routers, uint32_t node)
@@ -239,6 +258,7 @@ int routers_restart(struct routers *routers, uint32_t node)
 		kill(pid, SIGKILL);
 		waitpid(pid, NULL, 0);
 	}
+	json_decref(routers->list[node].first_drops);
 	return spawn(routers, node, true);
 }
 

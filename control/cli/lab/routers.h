@@ -13,6 +13,7 @@
 struct lab_router {
 	pid_t pid; /* 0 once it has ended */
 	int wait_status;
+	json_t *first_drops; /* before there was traffic; NULL after a restart */
 };
 
 struct routers {
@@ -39,5 +40,8 @@ int routers_stop(struct routers *routers);
 
 /* All the pages of a view, for the caller to release. NULL if the router does not answer. */
 json_t *routers_show(struct routers *routers, uint32_t node, const char *view);
+
+/* Likewise its drops by reason, with what its ports had no room for. */
+json_t *routers_drops(struct routers *routers, uint32_t node);
 
 #endif
