@@ -61,7 +61,7 @@ struct lb_agent_demand_sample {
 	X(STARTING, "starting", "held until the network's reports are in")                        \
 	X(JOINT, "joint", "solved together with the other head ends")                             \
 	X(LOCAL, "level-local", "stepping alone, on link loads")                                  \
-	X(DIFFERING, "differing", "held, since the head ends' views differ")                      \
+	X(DIFFERING, "differing", "held, since the head ends have not agreed on a view")          \
 	X(STALE, "stale", "held, since reports on its paths are stale")                           \
 	X(SETTLING, "settling", "held while loads are measured anew, as a head end came or left") \
 	X(FROZEN, "frozen", "held by the operator")                                               \

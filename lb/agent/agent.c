@@ -9,8 +9,10 @@
 
 static void on_links(void *context, const struct lb_record *record, uint64_t now_us)
 {
-	(void)now_us;
-	lb_view_notice(context, record);
+	struct lb_agent *agent = context;
+
+	agent->heard_us = now_us;
+	lb_view_notice(agent, record);
 }
 
 /* Rates and routes are published as a cycle turns, and are late if they miss its snapshot. */
@@ -18,7 +20,7 @@ static void on_demands(void *context, const struct lb_record *record, uint64_t n
 {
 	struct lb_agent *agent = context;
 
-	(void)now_us;
+	agent->heard_us = now_us;
 	agent->pace.late |= agent->snapped && record->reachable;
 }
 

@@ -9,6 +9,8 @@
 #include "lb/agent/state.h"
 
 #define SNAPSHOT_PHASE 0.4
+#define LAST_SNAPSHOT_PHASE 0.7
+#define QUIET 0.05      /* of a cycle without reports, to take it that all have come */
 #define REFINE_CYCLES 5 /* small corrections go out together, so that most cycles need no solve */
 #define RENEW_CYCLES 5  /* so that the age of a steady load says something */
 #define LOCAL_CYCLES 2  /* one to measure a step, and one for that to be reported */
@@ -16,6 +18,11 @@
 static uint64_t network_time_us(const struct lb_agent *agent, uint64_t now_us)
 {
 	return agent->flood ? lb_flood_time_us(agent->flood, now_us) : now_us;
+}
+
+static uint64_t part_of_cycle(const struct lb_agent *agent, double part)
+{
+	return (uint64_t)(part * (double)lb_cycle_us(agent));
 }
 
 static void tell_links(struct lb_agent *agent, unsigned flags, uint64_t now_us)
@@ -79,11 +86,18 @@ static bool plan_is_current(const struct lb_agent *agent)
 	return agent->plan.made && agent->plan.digest == agent->status.digest;
 }
 
+static bool owes_vote(const struct lb_agent *agent)
+{
+	return agent->standing && !agent->voted && agent->peers[agent->atlas.self].voting_bps > 0;
+}
+
 static void end_cycle(struct lb_agent *agent, uint64_t cycle, uint64_t now_us)
 {
 	bool was_alone = agent->alone;
 
-	if (agent->voted && agent->standing)
+	if (owes_vote(agent))
+		lb_votes_abstain(agent);
+	else if (agent->voted && agent->standing)
 		lb_votes_tally(agent, now_us);
 	if (!may_move(agent))
 		return;
@@ -99,8 +113,7 @@ static void turn_cycle(struct lb_agent *agent, uint64_t cycle, uint64_t now_us)
 	bool renew = now_us - agent->renewed_us >= RENEW_CYCLES * lb_cycle_us(agent);
 
 	end_cycle(agent, cycle, now_us);
-	/* The clock may have leaped, or the last turn was late: too short a count joins the next.
-	 */
+	/* After a leap of the clock or a late turn, too short a count joins the next. */
 	if (now_us - agent->sampled_us >= lb_cycle_us(agent) / 2) {
 		agent->sampled_us = now_us;
 		lb_demands_sample(agent, cycle % REFINE_CYCLES == 0);
@@ -144,12 +157,13 @@ static void take_snapshot(struct lb_agent *agent, uint64_t now_us)
 		return;
 	lb_survey(agent, &snapshot);
 	agent->standing = agent->n_settling == 0 && !agent->isolated;
+	agent->complete = agent->heard_us + part_of_cycle(agent, QUIET) <= now_us;
 	agent->needs_plan = unpin_joint_demands(agent, &snapshot);
 	if (agent->n_demands > 0)
 		agent->status.digest = lb_snapshot_digest(&snapshot, agent);
 	lb_agent_job_free(agent->job);
 	agent->job = NULL;
-	if (agent->standing && agent->needs_plan && !plan_is_current(agent))
+	if (agent->standing && agent->complete && agent->needs_plan && !plan_is_current(agent))
 		agent->job = lb_job_create(agent, &snapshot, now_us);
 	else
 		lb_snapshot_release(&snapshot);
@@ -166,6 +180,17 @@ static void react(struct lb_agent *agent, uint64_t now_us)
 		lb_decide_repairs(agent);
 	if (agent->demands_untold)
 		tell_demands(agent, now_us);
+}
+
+/* How long until the snapshot. While reports pour in, a solve would be wasted, so it waits. */
+static int64_t snapshot_wait_us(const struct lb_agent *agent, uint64_t time_us, uint64_t now_us)
+{
+	int64_t phase_us = (int64_t)(time_us % lb_cycle_us(agent));
+	int64_t least_us = (int64_t)part_of_cycle(agent, SNAPSHOT_PHASE) - phase_us;
+	int64_t most_us = (int64_t)part_of_cycle(agent, LAST_SNAPSHOT_PHASE) - phase_us;
+	int64_t quiet_us = (int64_t)(agent->heard_us + part_of_cycle(agent, QUIET) - now_us);
+
+	return quiet_us < least_us ? least_us : quiet_us < most_us ? quiet_us : most_us;
 }
 
 uint64_t lb_agent_run(struct lb_agent *agent, uint64_t now_us)
@@ -185,18 +210,17 @@ uint64_t lb_agent_run(struct lb_agent *agent, uint64_t now_us)
 		react(agent, now_us);
 	}
 
-	uint64_t due_us = (round + 1) * agent->interval_us, cycle_us = lb_cycle_us(agent);
-	uint64_t snapshot_us = time_us - time_us % cycle_us + (uint64_t)(SNAPSHOT_PHASE * cycle_us);
+	uint64_t round_left_us = (round + 1) * agent->interval_us - time_us;
+	int64_t wait_us = snapshot_wait_us(agent, time_us, now_us);
 
-	if (!agent->snapped && time_us >= snapshot_us) {
+	if (!agent->snapped && wait_us <= 0) {
 		lb_view_refresh(agent);
 		react(agent, now_us);
 		take_snapshot(agent, now_us);
 	}
-	if (agent->standing && !agent->voted && agent->peers[agent->atlas.self].voting_bps > 0 &&
-	    (!agent->needs_plan || plan_is_current(agent)))
+	if (owes_vote(agent) && agent->complete && (!agent->needs_plan || plan_is_current(agent)))
 		lb_votes_cast(agent, now_us);
-	if (!agent->snapped && snapshot_us < due_us)
-		due_us = snapshot_us;
-	return now_us + (due_us - time_us);
+	if (!agent->snapped && (uint64_t)wait_us < round_left_us)
+		return now_us + (uint64_t)wait_us;
+	return now_us + round_left_us;
 }

@@ -103,6 +103,7 @@ struct lb_agent {
 	struct lb_draft links_record, demands_record, paths_record, vote_record;
 
 	struct lb_pace pace;
+	uint64_t heard_us; /* when a report of loads, rates or routes last came */
 	uint64_t round, measured_us, sampled_us, links_drafted_us, renewed_us;
 	bool started, resumed; /* it publishes; it has looked at its former records */
 	bool measuring;        /* its first round is over */
@@ -115,6 +116,7 @@ struct lb_agent {
 
 	bool snapped;    /* in this cycle */
 	bool standing;   /* and nothing has overtaken that snapshot */
+	bool complete;   /* reports had stopped coming in when it was taken */
 	bool needs_plan; /* some of its own demands are free in that snapshot */
 	bool voted, agreed;
 	bool alone; /* it has given up on agreement, and runs level-local */
@@ -177,6 +179,8 @@ void lb_survey(struct lb_agent *agent, const struct lb_snapshot *snapshot);
 void lb_votes_cast(struct lb_agent *agent, uint64_t now_us);
 void lb_votes_notice(struct lb_agent *agent, const struct lb_record *record);
 void lb_votes_tally(struct lb_agent *agent, uint64_t now_us);
+/* In place of both, for a cycle whose reports or solve took too long. */
+void lb_votes_abstain(struct lb_agent *agent);
 void lb_pace_init(struct lb_agent *agent);
 /* Tells the others what it needs, and takes the slowest pace that anyone does. */
 void lb_pace_update(struct lb_agent *agent, uint64_t now_us);

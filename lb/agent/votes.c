@@ -8,7 +8,7 @@
 
 #define QUORUM 0.9      /* of the steered traffic */
 #define MOST_DISSENTS 4 /* cycles in a row, and then it goes on alone */
-#define CYCLE_US_A_NODE 4000
+#define CYCLE_US_A_NODE 8000
 #define SOLVE_SHARE 0.4 /* of a cycle */
 #define MOST_STRETCH 5  /* doublings that slow solves may cause */
 #define MOST_FOR_REPORTS 3
@@ -122,6 +122,13 @@ void lb_votes_tally(struct lb_agent *agent, uint64_t now_us)
 	else if (against_bps > (1 - QUORUM) * total_bps && agent->n_dissents < MOST_DISSENTS)
 		agent->n_dissents++;
 	agent->alone = agent->n_dissents == MOST_DISSENTS;
+}
+
+void lb_votes_abstain(struct lb_agent *agent)
+{
+	agent->agreed = false;
+	agent->status.disagreements++;
+	judge_lateness(&agent->pace, true);
 }
 
 void lb_pace_init(struct lb_agent *agent)
