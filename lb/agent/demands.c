@@ -11,8 +11,8 @@
 
 #define RATE_BAND 0.005   /* of the rate */
 #define GRAIN_BAND 1.5    /* a factor */
-#define SLIGHT_DRIFT 0.02 /* of the traffic, between the route in force and the one told */
-#define URGENT_DRIFT 0.1
+#define SLIGHT_DRIFT 0.01 /* of the traffic, between the route in force and the one told */
+#define URGENT_DRIFT 0.04
 
 /* Records have no masks, so the links of one join the list. */
 static int list_avoided(struct lb_own_demand *demand, const struct lb_graph *graph)

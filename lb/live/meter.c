@@ -16,18 +16,28 @@
 #define UNSEEN_PACKETS 24.0 /* how many it takes to tell how much is still unseen */
 #define PACKET_BYTES 1000   /* if unknown */
 #define FORGOTTEN 0.02      /* of a packet */
-#define NEW_FLOWS 0.25      /* a rise in the unseen share that shows that the flows have changed */
+#define NEW_FLOWS 0.15      /* a rise in the unseen share that shows that the flows have changed */
 #define LARGE 4             /* times the grain */
 #define SILENT (0.05 / LB_BUCKETS) /* a share that counts for nothing */
 
-/* The share of the past to keep. */
+/* Whether clearly more of a round fell in silent buckets than chance would put there. */
+static bool has_new_flows(const struct lb_meter *meter, double packets, double unseen)
+{
+	double rise = unseen - meter->unseen;
+	double variance = packets * meter->unseen * (1 - meter->unseen) + 0.25;
+
+	return rise > NEW_FLOWS && rise * packets > 3 * sqrt(variance);
+}
+
+/* The share of the past to keep. With new flows, all of it counts for no more than this round. */
 static double find_decay(const struct lb_meter *meter, double packets, double unseen)
 {
-	double memory = fmin(fmax(MEMORY_PACKETS / packets, LEAST_MEMORY), MOST_MEMORY);
+	double decay = 1 - 1 / fmin(fmax(MEMORY_PACKETS / packets, LEAST_MEMORY), MOST_MEMORY);
 
-	if (unseen > meter->unseen + NEW_FLOWS && unseen * packets > UNSEEN_PACKETS)
-		return fmin(packets / meter->total_packets, 1 - 1 / memory);
-	return 1 - 1 / memory;
+	if (meter->total_bytes == 0)
+		return 0;
+	return has_new_flows(meter, packets, unseen) ? fmin(packets / meter->total_packets, decay)
+	                                             : decay;
 }
 
 void lb_meter_add(struct lb_meter *meter, const uint64_t *bucket_bytes, uint64_t n_packets)
@@ -42,12 +52,14 @@ void lb_meter_add(struct lb_meter *meter, const uint64_t *bucket_bytes, uint64_t
 		return;
 	unseen /= bytes;
 	packets = n_packets ? (double)n_packets : ceil(bytes / PACKET_BYTES);
-	decay = meter->total_bytes > 0 ? find_decay(meter, packets, unseen) : 0;
+	decay = find_decay(meter, packets, unseen);
+	meter->total_packets = meter->total_packets * decay + packets;
+	/* While little is known, the unseen share falls fast, and only the latest packets tell it.
+	 */
 	meter->unseen += (unseen - meter->unseen) *
-	                 (meter->total_bytes > 0 ? fmin(packets / UNSEEN_PACKETS, 1) : 1);
+	                 fmin(packets / fmin(meter->total_packets / 4, UNSEEN_PACKETS), 1);
 
 	least_bytes = FORGOTTEN * bytes / packets;
-	meter->total_packets = meter->total_packets * decay + packets;
 	meter->total_bytes = 0;
 	for (uint32_t b = 0; b < LB_BUCKETS; b++) {
 		double kept = meter->bytes[b] * decay;

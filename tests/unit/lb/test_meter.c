@@ -159,6 +159,23 @@ static void new_flows_soon_replace_the_old(void **state)
 	assert_near(true_share(&source, 1), 0.5, 0.021);
 }
 
+static void a_thin_group_that_gains_flows_is_known_again_in_a_few_rounds(void **state)
+{
+	struct source source = {.buckets = {0, 1, 2, 3, 4, 5, 6, 7}, .n_flows = 4};
+	double splits[2];
+
+	(void)state;
+	send_rounds(&source, 3, 4);
+	assert_near(lb_meter_grain(&source.meter), 0.25, 0.01);
+	send_rounds(&source, 100, 4);
+	for (uint32_t b = 4; b < 8; b++)
+		source.table.member[b] = 1;
+	source.n_flows = 8;
+	send_rounds(&source, 5, 8);
+	lb_meter_splits(&source.meter, &source.table, 2, splits);
+	assert_near(splits[1], 0.5, 0.1);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -169,6 +186,7 @@ int main(void)
 		cmocka_unit_test(flows_to_come_find_the_silent_buckets_shared_out),
 		cmocka_unit_test(an_elephant_stays_while_small_flows_will_do),
 		cmocka_unit_test(new_flows_soon_replace_the_old),
+		cmocka_unit_test(a_thin_group_that_gains_flows_is_known_again_in_a_few_rounds),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
