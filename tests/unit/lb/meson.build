@@ -13,6 +13,7 @@ foreach name : [
   'dlb',
   'follow',
   'ecmp',
+  'gauge',
   'joint',
   'level',
   'meter',
