@@ -10,6 +10,7 @@
 
 enum {
 	ROUNDS_MOVING = 3,   /* until the outcome of a move has been measured */
+	ROUNDS_PATIENT = 5,  /* of waiting for labels, before the paths that are ready make do */
 	ROUNDS_WAITING = 16, /* after which a plan is out of date */
 };
 
@@ -150,6 +151,13 @@ void moves_resume(struct steer *steering, struct steered *steered)
 	finish(steering, steered);
 }
 
+/* A router that is not Shunt, or is out of reach, never grants a binding label. */
+static bool can_wait(const struct steered *steered)
+{
+	return steered->waiting && steered->plan.why.cause != LB_AGENT_CAUSE_FAILURE &&
+	       steered->planned_in_round < steered->waiting_since_round + ROUNDS_PATIENT;
+}
+
 void moves_decide(void *context, const struct lb_agent_decision *decision)
 {
 	struct steer *steering = context;
@@ -172,10 +180,11 @@ void moves_decide(void *context, const struct lb_agent_decision *decision)
 	uint64_t ready = members & ~unready_members(router, steered->group);
 	const bool unreachable = decision->route.n_paths == 0;
 
-	steered->waiting = config->to && ready != members;
 	steered->planned_in_round = router->groups[steered->group].rounds;
-	if (unreachable ||
-	    (ready && (!steered->waiting || decision->cause == LB_AGENT_CAUSE_FAILURE)))
+	if (!steered->waiting)
+		steered->waiting_since_round = steered->planned_in_round;
+	steered->waiting = config->to && ready != members;
+	if (unreachable || (ready && !can_wait(steered)))
 		move_buckets(steering, steered, ready);
 	finish(steering, steered);
 }

@@ -27,7 +27,7 @@ struct steered {
 
 	struct plan plan;
 	bool waiting; /* the plan is yet to be carried out, as a path lacks its binding labels */
-	uint64_t planned_in_round, moving_until_round;
+	uint64_t planned_in_round, waiting_since_round, moving_until_round;
 
 	/* What the history already knows. */
 	bool said_stale;

@@ -247,6 +247,7 @@ def test_evsr_judges_a_path_by_its_busiest_link_anywhere(make):
     network.wait_for_shares(LEVEL)
 
 
+@pytest.mark.full
 def test_a_group_of_computed_lsps_is_split_by_remote_loads(make):
     network = make()
     lsps = {f"by-{keep}": {"to": "z", "bandwidth": "1M", "avoid": sorted(set("bcd") - {keep})}
@@ -256,6 +257,25 @@ def test_a_group_of_computed_lsps_is_split_by_remote_loads(make):
     network.offer(4 * M)
     network.wait_for_shares({BY_B: 1 / 3, BY_C: 2 / 3})
     assert paths(network.group()) == {"abz", "acz"}
+
+
+@pytest.mark.full
+def test_a_path_deeper_than_max_depth_is_stitched(make):
+    network = make(node_keys={"max-depth": 1})
+    network.start(to_z())
+    network.offer(4 * M)
+    network.wait_for_shares(LEVEL)
+    assert max(len(lsp["out"]) for lsp in network.head.show("lsps")) == 1
+    network.check_nothing_was_lost()
+
+
+@pytest.mark.full
+def test_a_path_that_nobody_will_stitch_does_not_hold_up_the_others(make):
+    network = make(node_keys={"max-depth": 1}, silent="de")
+    network.start(to_z())
+    network.offer(4 * M)
+    network.wait_for_shares({BY_B: 1 / 3, BY_C: 2 / 3, BY_D: 0})
+    network.check_nothing_was_lost()
 
 
 @pytest.mark.full
