@@ -155,6 +155,7 @@ def test_lsps_leave_a_failed_link_and_come_back(heads):
     heads.wait_for_delivery()
 
 
+@pytest.mark.full
 def test_an_observer_leaves_a_drained_link_but_returns_only_when_allowed(heads):
     heads.launch_all(a={**head("6M"), "balancing": {"observe": True}}, b=head("1M", avoid="y"))
     heads.wait_for_agreement({"am": 6 * M, "bm": 1 * M, "mz": 7 * M})
@@ -199,3 +200,23 @@ def test_of_two_head_ends_that_run_dylba_one_relieves_the_link_and_both_then_res
     wait_for("one to have moved",
              lambda: {heads.path("a")[1:], heads.path("b")[1:]} == {"mz", "myz"})
     check_stillness(heads, "ab")
+
+
+@pytest.mark.parametrize("heads", [{"a": 1}], indirect=True)
+def test_a_path_that_is_too_deep_is_stitched_without_loss(heads):
+    heads.launch_all(a=head("6M"))
+    heads.wait_for_path("a", "amz")
+    heads.feed(1 * M)
+    heads.launch(b=head("7M", **STRONG))
+    heads.wait_for_path("a", "amyz")
+    assert len(heads.lsp("a")["out"]) == 1
+    heads.check_nothing_was_lost()
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("heads", [{"a": 1}], indirect=True)
+def test_an_lsp_that_gets_no_binding_labels_takes_a_path_that_needs_none(heads):
+    lsps = {"first": {"to": "z", "bandwidth": "1M"},
+            "x": {"to": "z", "bandwidth": "6M", "placement": "swp"}}
+    heads.launch(a={"lsps": lsps}, m={"reports": None})
+    heads.wait_for_decision("a", "lsp x: placed on a > m > z .* got no binding labels")
