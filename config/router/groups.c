@@ -36,8 +36,7 @@ static const struct key keys[N_KEYS] = {
 	[INTERVAL] = {.name = "interval"},   [PATHS] = {.name = "paths"},
 	[TTL_MODEL] = {.name = "ttl-model"}, [ENTROPY] = {.name = "entropy"},
 	[AVOID] = {.name = "avoid"},         [MAX_HOPS] = {.name = "max-hops"},
-	[MAX_DELAY] = {.name = "max-delay"},
-	[FLOWLETS] = {.name = "flowlets"},
+	[MAX_DELAY] = {.name = "max-delay"}, [FLOWLETS] = {.name = "flowlets"},
 };
 
 static double read_weight(const struct source *source, const struct value *value)
