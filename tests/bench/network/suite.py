@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from tests.bench.host import TOP, describe_machine, find_build
-from tests.bench.network import balance, dlb
+from tests.bench.network import balance, dlb, scale
 from tests.bench.network.trial import SETTLING_S, WINDOW_S
 from tests.bench.options import count, names_from
 from tests.bench.report import BenchError, Report
@@ -12,7 +12,7 @@ from tests.bench.te.setup import Instance, find_instances
 
 SUMMARY = "Measures networks of real routers against the optimum, and a large one by simulation."
 
-MEASURES = ["balance", "dlb"]
+MEASURES = ["balance", "dlb", "scale"]
 BALANCERS = ["auto", "level-local", "ecmp", "static", "evsr"]
 NETWORKS = "Abilene,kl15,Rediris"
 
@@ -53,3 +53,5 @@ def run(options: argparse.Namespace, report: Report) -> None:
                         options.seed, report)
     if "dlb" in options.measure:
         dlb.measure(report)
+    if "scale" in options.measure:
+        scale.measure(find_build(), options.seed, report)

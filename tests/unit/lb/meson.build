@@ -2,6 +2,7 @@ lb_testbed = static_library('lb_testbed', 'testbed.c', dependencies: lb_dep)
 
 foreach name : [
   'agent',
+  'agent_alone',
   'agent_faults',
   'auto_bandwidth',
   'balancer',
