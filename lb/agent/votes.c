@@ -13,7 +13,8 @@
 #define MOST_STRETCH 5  /* doublings that slow solves may cause */
 #define MOST_FOR_REPORTS 3
 #define LATE_CYCLES 2
-#define TIMELY_CYCLES 16
+#define TIMELY_CYCLES 16 /* of the usual length: a passing overload must not slow it for long */
+#define LEAST_TIMELY_CYCLES 4
 
 struct vote {
 	uint64_t digest, published_us;
@@ -89,7 +90,9 @@ static void judge_lateness(struct lb_pace *pace, bool late)
 	if (pace->n_late >= LATE_CYCLES && pace->shift < pace->least + MOST_FOR_REPORTS) {
 		pace->for_reports = pace->shift + 1;
 		pace->n_late = 0;
-	} else if (pace->n_timely >= TIMELY_CYCLES && pace->for_reports > pace->least) {
+	} else if (pace->n_timely >= LEAST_TIMELY_CYCLES &&
+	           pace->n_timely << (pace->shift - pace->least) >= TIMELY_CYCLES &&
+	           pace->for_reports > pace->least) {
 		pace->for_reports--;
 		pace->n_timely = 0;
 	}
