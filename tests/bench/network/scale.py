@@ -14,7 +14,8 @@ ROUTERS, DEMANDS_A_ROUTER = 300, 10
 NEIGHBORS = 3
 SIDE_MS = 20  # the delay across the map: 4,000 km of fiber
 MOST_GAP, MOST_MOVED, MOST_REPORTS_BPS = 0.05, 0.005, 1e6
-CUTS = ["links", "reports"]
+# What the partition cuts, and what happens before it.
+CUTS = {"reports": ["--surge", "2"], "links": ["--fail", "busiest"]}
 EVENTS = ["start", "surge", "failure", "partition", "healing"]
 
 
@@ -49,9 +50,9 @@ def write_network(folder: Path, routers: int, demands_a_router: int, seed: int) 
 def simulate(build: Path, files: list[Path], cut: str, seed: int) -> dict[str, Any]:
     output = run_tool([
         build / "shunt", "simulate", "network", "--network", files[0], "--demands", files[1],
-        "--load", "0.7", "--report-loss", "10%", "--surge", "2", "--fail", "busiest",
-        "--partition", cut, "--duration", "60s", "--solve-time", "1s", "--pps", "150000",
-        "--flows", "250", "--seed", str(seed), "--json"])
+        "--load", "0.7", "--report-loss", "10%", *CUTS[cut], "--partition", cut,
+        "--duration", "48s", "--solve-time", "1s", "--pps", "150000", "--flows", "250",
+        "--seed", str(seed), "--json"])
     result: dict[str, Any] = json.loads(output)["results"][0]
     return result
 
@@ -80,7 +81,9 @@ def measure(build: Path, seed: int, report: Report) -> None:
           verdict("1 Mb/s", result["peak_reports_bps"] < MOST_REPORTS_BPS),
           seconds(result["cycle_us"]), seconds(result["cpu_us"])]
          for cut, result in results.items()])
+    happened = {cut: {row["phase"] for row in result["rounds"]} for cut, result in results.items()}
     report.table(f"Time until it stays within {MOST_GAP:.0%} of the optimum",
                  ["Partition of", *(event.capitalize() for event in EVENTS)],
-                 [[cut, *(seconds(result[f"{event}_us"]) for event in EVENTS)]
+                 [[cut, *(seconds(result[f"{event}_us"]) if event in happened[cut] else ""
+                          for event in EVENTS)]
                   for cut, result in results.items()])
