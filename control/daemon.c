@@ -31,12 +31,8 @@ enum {
 
 struct loop {
 	struct daemon daemon;
-	struct event_base *events;
 	struct event *tick, *punts, *terminate, *interrupt;
 	unsigned n_ticks;
-	struct sharing *sharing;
-	struct balancing *balancing;
-	struct resizing *resizing;
 	struct api_server *server;
 };
 
@@ -77,15 +73,16 @@ static int create_events(struct loop *loop)
 	if (!config)
 		return -ENOMEM;
 	event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER);
-	loop->events = event_base_new_with_config(config);
+	loop->daemon.events = event_base_new_with_config(config);
 	event_config_free(config);
-	if (!loop->events)
+	if (!loop->daemon.events)
 		return -ENOMEM;
 
 	signal(SIGPIPE, SIG_IGN);
-	loop->terminate = evsignal_new(loop->events, SIGTERM, on_signal, loop->events);
-	loop->interrupt = evsignal_new(loop->events, SIGINT, on_signal, loop->events);
-	loop->tick = event_new(loop->events, -1, EV_PERSIST, on_tick, loop);
+	loop->terminate =
+		evsignal_new(loop->daemon.events, SIGTERM, on_signal, loop->daemon.events);
+	loop->interrupt = evsignal_new(loop->daemon.events, SIGINT, on_signal, loop->daemon.events);
+	loop->tick = event_new(loop->daemon.events, -1, EV_PERSIST, on_tick, loop);
 	if (!loop->terminate || !loop->interrupt || !loop->tick)
 		return -ENOMEM;
 	return event_add(loop->terminate, NULL) || event_add(loop->interrupt, NULL) ? -ENOMEM : 0;
@@ -103,7 +100,7 @@ static int start_workers(struct loop *loop)
 		.n_devices = daemon->devices.count,
 	};
 
-	loop->punts = event_new(loop->events, punt_fd(dataplane, CLIENT_CONTROL),
+	loop->punts = event_new(loop->daemon.events, punt_fd(dataplane, CLIENT_CONTROL),
 	                        EV_READ | EV_PERSIST, on_punts, dataplane);
 	if (!loop->punts || event_add(loop->punts, NULL) != 0)
 		return -ENOMEM;
@@ -116,13 +113,15 @@ static int start_timers(struct loop *loop)
 	int error = event_add(loop->tick, &tick) == 0 ? 0 : -ENOMEM;
 
 	if (!error)
-		error = steer_start(loop->daemon.router, loop->events);
+		error = steer_start(loop->daemon.router, loop->daemon.events);
 	if (!error)
-		error = balancing_start(loop->daemon.router, loop->events, &loop->balancing);
+		error = balancing_start(loop->daemon.router, loop->daemon.events,
+		                        &loop->daemon.balancing);
 	if (!error)
 		error = placement_join(loop->daemon.router);
 	if (!error)
-		error = resizing_start(loop->daemon.router, loop->events, &loop->resizing);
+		error = resizing_start(loop->daemon.router, loop->daemon.events,
+		                       &loop->daemon.resizing);
 	on_tick(-1, 0, loop);
 	return error;
 }
@@ -154,37 +153,41 @@ static int start(struct loop *loop, const struct router_config *config,
 		                      config->n_worker_cores ? config->worker_cores : NULL,
 		                      &daemon->router);
 	if (!error)
+		error = logged(host_start(daemon->router, &daemon->devices, loop->daemon.events,
+		                          &daemon->host),
+		               "the host stack");
+	if (!error)
 		error = logged(
-			host_start(daemon->router, &daemon->devices, loop->events, &daemon->host),
-			"the host stack");
+			lsp_ping_start(daemon->router, loop->daemon.events, &daemon->lsp_ping),
+			"LSP ping");
 	if (!error)
-		error = logged(lsp_ping_start(daemon->router, loop->events, &daemon->lsp_ping),
-		               "LSP ping");
-	if (!error)
-		error = logged(bfd_create(daemon->router, daemon->cores.n_workers, loop->events,
-		                          &daemon->bfd),
+		error = logged(bfd_create(daemon->router, daemon->cores.n_workers,
+		                          loop->daemon.events, &daemon->bfd),
 		               "BFD");
 	if (!error)
-		error = logged(reports_start(daemon->router, loop->events, &daemon->reports),
+		error = logged(reports_start(daemon->router, loop->daemon.events, &daemon->reports),
 		               "reports");
 	if (!error)
-		error = logged(bindings_start(daemon->router, loop->events), "binding labels");
+		error = logged(bindings_start(daemon->router, loop->daemon.events),
+		               "binding labels");
 	if (!error)
 		error = logged(drains_start(daemon->router, &daemon->drains), "draining");
 	if (!error)
 		error = logged(start_workers(loop), "the workers");
 	if (!error)
-		error = logged(sharing_start(daemon, loop->events, &loop->sharing),
+		error = logged(sharing_start(daemon, loop->daemon.events, &loop->daemon.sharing),
 		               "the XDP programs");
 	if (!error)
 		error = logged(bfd_start(daemon->bfd), "BFD");
 	if (!error)
 		error = logged(start_timers(loop), "traffic engineering");
 	if (!error)
-		error = logged(frr_start(daemon->router, daemon->host, loop->events, &daemon->frr),
-		               "polling FRR");
+		error = logged(
+			frr_start(daemon->router, daemon->host, loop->daemon.events, &daemon->frr),
+			"polling FRR");
 	if (!error)
-		error = api_server_start(options->socket, loop->events, daemon, &loop->server);
+		error = api_server_start(options->socket, loop->daemon.events, daemon,
+		                         &loop->server);
 	return error;
 }
 
@@ -195,14 +198,14 @@ static void stop(struct loop *loop)
 	api_server_stop(loop->server);
 	frr_free(loop->daemon.frr);
 	drains_free(loop->daemon.drains);
-	resizing_free(loop->resizing);
+	resizing_free(loop->daemon.resizing);
 	placement_leave(loop->daemon.router);
-	balancing_free(loop->balancing);
+	balancing_free(loop->daemon.balancing);
 	steer_free(loop->daemon.router);
 	bindings_free(loop->daemon.router);
 	reports_free(loop->daemon.reports);
 	bfd_stop(loop->daemon.bfd);
-	sharing_free(loop->sharing);
+	sharing_free(loop->daemon.sharing);
 	workers_stop(loop->daemon.workers);
 	bfd_free(loop->daemon.bfd);
 	for (size_t i = 0; i < sizeof(events) / sizeof(struct event *); i++) {
@@ -213,8 +216,8 @@ static void stop(struct loop *loop)
 	lsp_ping_free(loop->daemon.lsp_ping);
 	router_free(loop->daemon.router);
 	devices_close(&loop->daemon.devices);
-	if (loop->events)
-		event_base_free(loop->events);
+	if (loop->daemon.events)
+		event_base_free(loop->daemon.events);
 }
 
 int daemon_run(const struct router_config *config, const struct daemon_options *options)
@@ -227,7 +230,8 @@ int daemon_run(const struct router_config *config, const struct daemon_options *
 		         config->name, loop.daemon.cores.n_workers,
 		         loop.daemon.cores.n_workers == 1 ? "" : "s", options->fast_path->name,
 		         options->socket);
-		error = logged(event_base_dispatch(loop.events) < 0 ? -EIO : 0, "the event loop");
+		error = logged(event_base_dispatch(loop.daemon.events) < 0 ? -EIO : 0,
+		               "the event loop");
 	}
 	stop(&loop);
 	return error;

@@ -15,6 +15,7 @@ struct daemon_options {
 
 /* What the API may look at. Only the control thread uses it. */
 struct daemon {
+	struct event_base *events;
 	struct router *router;
 	struct cores cores;
 	struct devices devices;
@@ -25,6 +26,10 @@ struct daemon {
 	struct bfd *bfd;
 	struct reports *reports; /* or NULL */
 	struct drains *drains;   /* or NULL */
+	struct sharing *sharing;
+	struct balancing *balancing;
+	struct resizing *resizing;
+	struct apply *apply; /* NULL unless a configuration is being put in force */
 	const struct fast_path *fast_path;
 };
 

@@ -1,8 +1,9 @@
 /*
  * A running router: its configuration, its data plane, and the state that lies between them.
  *
- * Ports, next hops, LSPs and groups are numbered as in the configuration, which the router
- * borrows. Only the control thread uses any of this.
+ * Ports, LSPs and groups are numbered as in the configuration, which the router borrows. When that
+ * is replaced, LSPs and groups are renumbered and move in memory. Ports and next hops keep their
+ * numbers, as do the data plane's paths and groups. Only the control thread uses any of this.
  */
 #ifndef SHUNT_CONTROL_ROUTER_H
 #define SHUNT_CONTROL_ROUTER_H
@@ -14,6 +15,7 @@
 #include "control/tables/survivors.h"
 #include "control/te/rate.h"
 #include "control/topology/topology.h"
+#include "dataplane/counters.h"
 #include "dataplane/dataplane.h"
 #include "lb/balancer.h"
 #include "lb/placement.h"
@@ -37,8 +39,9 @@ struct neighbor {
 	struct ip_address address;
 	struct mac_address mac;
 	bool has_mac;
-	bool is_static; /* its MAC is configured, and nothing that is learned replaces it */
-	bool silent;    /* BFD has lost it */
+	bool is_static;     /* its MAC is configured, and nothing that is learned replaces it */
+	bool is_configured; /* the configuration names it */
+	bool silent;        /* BFD has lost it */
 	struct damper damper;
 	uint32_t users; /* 0: this entry is free */
 };
@@ -49,7 +52,8 @@ struct lsp_use {
 	uint32_t group; /* or CONFIG_NONE */
 	double weight;  /* its planned share of the group's traffic */
 	struct rate rate;
-	struct lsp_use *next; /* of the same LSP */
+	struct traffic offset; /* from the path's counter to its own: see lsp_use_traffic() */
+	struct lsp_use *next;  /* of the same LSP */
 };
 
 struct lsp {
@@ -58,6 +62,7 @@ struct lsp {
 	bool unpublished;      /* the data plane still has its former path */
 	char *trouble;         /* why it has no path, or cannot grow; or NULL */
 	uint64_t reroutes;
+	struct traffic bygone;       /* of the uses that it no longer has */
 	struct chosen_path *chosen;  /* a computed LSP's or a slot's path in force */
 	struct lsp *first_protected; /* of the LSPs that have this one as their backup */
 	struct lsp *next_protected;  /* by the same backup as this one */
@@ -65,8 +70,11 @@ struct lsp {
 
 struct group {
 	struct lsp_use *members;
+	uint32_t slot; /* the data plane's number for it */
 	struct survivors in_use;
-	uint16_t meter; /* 0 unless it is balanced */
+	struct traffic bygone;             /* of the members that it no longer has */
+	struct flowlet_moves moves_before; /* that its meter had counted for other groups */
+	uint16_t meter;                    /* 0 unless it is balanced */
 	uint64_t rounds, changes, moved_buckets;
 	uint64_t moved_bytes; /* what those buckets carried in the round before each move */
 	const struct lb_group *balanced; /* the balancer's last word on it; or NULL */
@@ -77,20 +85,22 @@ struct router {
 	struct dataplane *dataplane;
 
 	struct port *ports;
-	struct neighbor *nexthops; /* the configuration's come first, and stay */
-	uint32_t n_nexthops;       /* none from here on has ever been used */
+	struct neighbor *nexthops;
+	uint32_t *configured_nexthops; /* the number of each of the configuration's */
+	uint32_t n_nexthops;           /* none from here on has ever been used */
 	void *nexthop_tree;
 	struct lsp *lsps;
 	struct group *groups;
-	struct rib *rib;     /* learned routes and labels */
-	uint32_t next_group; /* to be refreshed */
+	struct static_routes *routes; /* that the configuration states or implies */
+	struct rib *rib;              /* learned routes and labels */
+	uint32_t next_group;          /* to be refreshed */
 
 	struct topology *topology; /* these four are NULL without a network */
 	struct repair *repair;
 	struct placement *placement;
 	struct lb_ledger *ledger;
 	struct candidates *candidates; /* NULL unless some group has `to` */
-	struct steer *steering;     /* NULL unless it is running */
+	struct steer *steering;        /* NULL unless it is running */
 	bool unpublished;              /* some LSP or group is, or may be */
 
 	struct lb_flood *flood; /* these two are NULL without `reports` */

@@ -16,7 +16,7 @@ static json_t *with_target(json_t *row, const struct router *router,
 	switch (target->kind) {
 	case CONFIG_TARGET_NEXTHOP:
 		row = with_field(row, "action", json_string(verbs[target->n_out > 0]));
-		return with_exit(row, router, target->index,
+		return with_exit(row, router, nexthop_configured(router, target->index),
 		                 target->n_out ? &config->out_labels[target->out] : NULL,
 		                 target->n_out);
 	case CONFIG_TARGET_LSP:

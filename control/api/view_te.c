@@ -79,8 +79,7 @@ static json_t *members_of(const struct router *router, uint32_t index)
 
 		member = with_field(member, "path",
 		                    node_names(router->topology, lsp_path(router, lsp)));
-		member = with_traffic(member, use->rate.bps,
-		                      totals_path(router->dataplane, use->path));
+		member = with_traffic(member, use->rate.bps, lsp_use_traffic(router, use));
 		members = with_item(members, member);
 	}
 	return members;

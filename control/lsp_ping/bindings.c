@@ -81,7 +81,7 @@ void binding_of_target(const struct router *router, const struct config_target *
 	*binding = (struct binding){.operation = BINDING_SWITCH, .protocol = ECHO_PROTOCOL_STATIC};
 	switch (target->kind) {
 	case CONFIG_TARGET_NEXTHOP:
-		add_labels(router, target->index,
+		add_labels(router, nexthop_configured(router, target->index),
 		           target->n_out ? &config->out_labels[target->out] : NULL, target->n_out,
 		           binding);
 		break;

@@ -28,15 +28,15 @@ static int make_action(struct router *router, const struct config_target *target
 
 	switch (target->kind) {
 	case CONFIG_TARGET_NEXTHOP:
-		return dataplane_make_send(router->dataplane, nexthop_slot(target->index),
-		                           target->n_out ? &router->config->out_labels[target->out]
-		                                         : NULL,
-		                           target->n_out, flags, action);
+		return dataplane_make_send(
+			router->dataplane, nexthop_slot(nexthop_configured(router, target->index)),
+			target->n_out ? &router->config->out_labels[target->out] : NULL,
+			target->n_out, flags, action);
 	case CONFIG_TARGET_LSP:
 		*action = action_make(ACTION_PATH, flags, router->lsps[target->index].direct.path);
 		return 0;
 	case CONFIG_TARGET_GROUP:
-		*action = action_make(ACTION_GROUP, flags, target->index);
+		*action = action_make(ACTION_GROUP, flags, router->groups[target->index].slot);
 		return 0;
 	case CONFIG_TARGET_LOOKUP:
 		*action = action_make(ACTION_POP, flags, 0);

@@ -13,12 +13,14 @@ enum {
 
 void group_read_buckets(const struct router *router, uint32_t group, struct lb_buckets *buckets)
 {
-	memcpy(buckets->member, dataplane_group_buckets(router->dataplane, group), LB_BUCKETS);
+	memcpy(buckets->member,
+	       dataplane_group_buckets(router->dataplane, router->groups[group].slot), LB_BUCKETS);
 }
 
 uint64_t group_members_with_buckets(const struct router *router, uint32_t group)
 {
-	const uint8_t *buckets = dataplane_group_buckets(router->dataplane, group);
+	const uint8_t *buckets =
+		dataplane_group_buckets(router->dataplane, router->groups[group].slot);
 	uint64_t members = 0;
 
 	for (unsigned i = 0; i < LB_BUCKETS; i++)
@@ -28,11 +30,10 @@ uint64_t group_members_with_buckets(const struct router *router, uint32_t group)
 
 struct traffic group_traffic(const struct router *router, uint32_t group)
 {
-	struct traffic total = {0};
+	struct traffic total = router->groups[group].bygone;
 
 	for (uint32_t i = 0; i < router->config->groups[group].n_members; i++) {
-		struct traffic traffic =
-			totals_path(router->dataplane, router->groups[group].members[i].path);
+		struct traffic traffic = lsp_use_traffic(router, &router->groups[group].members[i]);
 
 		total.packets += traffic.packets;
 		total.bytes += traffic.bytes;
@@ -74,7 +75,7 @@ int group_publish(struct router *router, uint32_t index, const struct lb_buckets
 		.flowlets = {flowlets->gap_us, flowlets->deadline_us, group->in_use.members},
 	};
 
-	return dataplane_set_group(router->dataplane, index, &settings);
+	return dataplane_set_group(router->dataplane, group->slot, &settings);
 }
 
 /* The members that would carry traffic if all were up. */
@@ -256,6 +257,7 @@ static int create(struct router *router, uint32_t index)
 	struct lb_buckets buckets;
 	uint32_t first_path;
 
+	group->slot = index;
 	group->members = calloc(config->n_members, sizeof(*group->members));
 	if (!group->members)
 		return -ENOMEM;

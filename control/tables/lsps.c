@@ -102,7 +102,7 @@ void lsp_find_exit(const struct router *router, uint32_t lsp, struct lsp_exit *e
 	exit->nexthop = CONFIG_NONE;
 	exit->n_labels = exit->most_bytes = 0;
 	if (target->kind != CONFIG_TARGET_COMPUTED) {
-		exit->nexthop = target->index;
+		exit->nexthop = nexthop_configured(router, target->index);
 		for (; exit->n_labels < target->n_out; exit->n_labels++)
 			exit->labels[exit->n_labels] =
 				config->out_labels[target->out + exit->n_labels];
@@ -202,12 +202,20 @@ enum standing lsp_standing(const struct router *router, uint32_t lsp)
 	return nexthop_standing(router, router->lsps[lsp_carrier(router, lsp)].nexthop);
 }
 
+struct traffic lsp_use_traffic(const struct router *router, const struct lsp_use *use)
+{
+	struct traffic total = totals_path(router->dataplane, use->path);
+
+	return (struct traffic){total.packets + use->offset.packets,
+	                        total.bytes + use->offset.bytes};
+}
+
 struct traffic lsp_traffic(const struct router *router, uint32_t lsp)
 {
-	struct traffic total = {0};
+	struct traffic total = router->lsps[lsp].bygone;
 
 	for (const struct lsp_use *use = &router->lsps[lsp].direct; use; use = use->next) {
-		struct traffic traffic = totals_path(router->dataplane, use->path);
+		struct traffic traffic = lsp_use_traffic(router, use);
 
 		total.packets += traffic.packets;
 		total.bytes += traffic.bytes;

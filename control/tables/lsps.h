@@ -47,6 +47,8 @@ uint32_t lsp_carrier(const struct router *router, uint32_t lsp);
 /* Of that path. */
 enum standing lsp_standing(const struct router *router, uint32_t lsp);
 
+/* Since the use began, whatever paths it has had, and whoever had them before. */
+struct traffic lsp_use_traffic(const struct router *router, const struct lsp_use *use);
 /* Over all its uses. */
 struct traffic lsp_traffic(const struct router *router, uint32_t lsp);
 double lsp_rate_bps(const struct router *router, uint32_t lsp);

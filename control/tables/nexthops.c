@@ -160,7 +160,7 @@ void nexthops_end_holds(struct router *router, uint64_t now_us)
 		if (neighbor->damper.phase == before.phase)
 			continue;
 		/* Not the learned ones, which may be all the hosts of a LAN. */
-		if (damper_holds(&neighbor->damper) && i < router->config->n_nexthops)
+		if (damper_holds(&neighbor->damper) && neighbor->is_configured)
 			log_hold(router, neighbor);
 		router->unpublished = true;
 		nexthop_publish_health(router, i);
@@ -170,7 +170,8 @@ void nexthops_end_holds(struct router *router, uint64_t now_us)
 int nexthops_create(struct router *router)
 {
 	router->nexthops = calloc(MAX_NEXTHOPS, sizeof(*router->nexthops));
-	if (!router->nexthops)
+	router->configured_nexthops = calloc(router->config->n_nexthops + 1, sizeof(uint32_t));
+	if (!router->nexthops || !router->configured_nexthops)
 		return -ENOMEM;
 	for (uint32_t i = 0; i < router->config->n_nexthops; i++) {
 		const struct config_nexthop *config = &router->config->nexthops[i];
@@ -181,6 +182,8 @@ int nexthops_create(struct router *router)
 			return error;
 		nexthop_learn(router, index, config->has_mac ? &config->mac : NULL);
 		router->nexthops[index].is_static = config->has_mac;
+		router->nexthops[index].is_configured = true;
+		router->configured_nexthops[i] = index;
 	}
 	return 0;
 }
@@ -194,4 +197,5 @@ void nexthops_free(struct router *router)
 {
 	tdestroy(router->nexthop_tree, keep);
 	free(router->nexthops);
+	free(router->configured_nexthops);
 }

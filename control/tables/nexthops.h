@@ -36,6 +36,12 @@ const char *nexthop_trouble(const struct router *router, uint32_t nexthop);
 /* Tells the workers of that. */
 void nexthop_publish_health(struct router *router, uint32_t nexthop);
 
+/* The router's number for a next hop of the configuration in force. CONFIG_NONE stays so. */
+static inline uint32_t nexthop_configured(const struct router *router, uint32_t index)
+{
+	return index == CONFIG_NONE ? CONFIG_NONE : router->configured_nexthops[index];
+}
+
 /* The data plane's number for a next hop, and back. */
 static inline uint16_t nexthop_slot(uint32_t nexthop)
 {

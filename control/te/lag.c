@@ -2,20 +2,20 @@
 
 #include <math.h>
 
-#include "dataplane/totals.h"
+#include "control/tables/lsps.h"
 
 void lag_measure(struct lag *lag, const struct router *router, uint32_t group,
                  const uint64_t bucket_bytes[LB_BUCKETS])
 {
 	const struct config_group *config = &router->config->groups[group];
-	const uint8_t *table = dataplane_group_buckets(router->dataplane, group);
+	const uint8_t *table =
+		dataplane_group_buckets(router->dataplane, router->groups[group].slot);
 	double given[LB_MAX_MEMBERS] = {0}, all_given = 0, all_carried = 0;
 
 	if (!config->flowlets.gap_us)
 		return;
 	for (uint32_t i = 0; i < config->n_members; i++) {
-		uint32_t path = router->groups[group].members[i].path;
-		uint64_t total = totals_path(router->dataplane, path).bytes;
+		uint64_t total = lsp_use_traffic(router, &router->groups[group].members[i]).bytes;
 
 		lag->excess_bytes[i] = (double)(total - lag->totals[i]);
 		lag->totals[i] = total;

@@ -1,5 +1,6 @@
 #include "control/te/measure.h"
 
+#include "control/tables/lsps.h"
 #include "dataplane/totals.h"
 
 enum {
@@ -26,7 +27,6 @@ void measure_slice(struct router *router, unsigned slice, unsigned n_slices, uin
 		measure_ports(router, now_us);
 	for (uint32_t i = slice * size; i < (slice + 1) * size && i < n_lsps; i++) {
 		for (struct lsp_use *use = &router->lsps[i].direct; use; use = use->next)
-			rate_update(&use->rate, totals_path(router->dataplane, use->path).bytes,
-			            now_us);
+			rate_update(&use->rate, lsp_use_traffic(router, use).bytes, now_us);
 	}
 }
