@@ -22,6 +22,11 @@ static bool decode(const char *text, struct secret *secret)
 		sodium_base64_VARIANT_URLSAFE, sodium_base64_VARIANT_URLSAFE_NO_PADDING};
 	const char *hex = text + (strncasecmp(text, "0x", 2) == 0 ? 2 : 0);
 
+	/* libsodium 1.0.18 would read any byte over 127 as a digit of base64. */
+	for (const char *at = text; *at; at++) {
+		if (*at & 0x80)
+			return false;
+	}
 	if (hex[strspn(hex, "0123456789abcdefABCDEF:" SPACE)] == '\0')
 		return sodium_hex2bin(secret->bytes, sizeof(secret->bytes), hex, strlen(hex),
 		                      ":" SPACE, &secret->size, NULL) == 0;

@@ -9,8 +9,9 @@ from scapy.layers.inet import IP, UDP
 from scapy.layers.l2 import Ether
 
 from tests.system.live.reporting import KEY, Routers, origins, peers_of, write_key
-from tests.system.live.rig import peer_mac, port_mac, router_config
+from tests.system.live.rig import DESTINATION, peer_mac, port_mac, router_config
 from tests.system.programs import run_shunt
+from tests.testbed.traffic import Sender, Stream
 from tests.testbed.waiting import wait_for
 
 PORT, DATA, CHALLENGE, ANSWER = 7474, 1, 2, 3
@@ -189,3 +190,23 @@ def test_a_recorded_exchange_is_refused_after_either_end_restarts(rig):
     _, session = peer.prove()
     peer.send(peer.report(b"text", 5, session))
     wait_for("a fresh record", lambda: peer.versions() == [5])
+
+
+def test_peers_stay_up_across_a_link_that_is_offered_five_times_its_rate(sandbox):
+    routers = Routers(sandbox, ["ab", "bc"])
+    head, west = routers.configs["a"], routers.namespaces["a"]
+    west.connect("west", west, "west-port")
+    west.run("tc", "qdisc", "add", "dev", "to-b", "root", "tbf", "rate", "1mbit", "burst", "3000",
+             "latency", "30ms")
+    head["ports"]["b"]["device"] += ",qdisc_bypass=0"
+    head["ports"]["west"] = {"device": "af-packet:west-port", "mac": port_mac("west")}
+    head["routes"] = {"198.51.100.0/24": {"port": "b", "via": "10.0.1.2"}}
+    routers.start("ab")
+    routers.wait_until_all_are_heard()
+    sender = Sender(west, "west", [Stream(port_mac("west"), DESTINATION, 5e6)])
+    wait_for("three seconds of overload", lambda: routers["b"].drops().get("no-route", 0) > 750, 30)
+    routers.start("c")
+    routers.wait_until_all_are_heard()
+    assert sender.stop() > 3 * routers["b"].drops()["no-route"]
+    assert peers_of(routers["b"])["10.0.1.1"]["downs"] == 0
+    routers.stop()
