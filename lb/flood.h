@@ -159,7 +159,8 @@ uint64_t lb_flood_run(struct lb_flood *flood, uint64_t now_us);
 
 struct lb_flood_peer_status {
 	bool up;
-	uint32_t id; /* as last heard; 0 if it never was */
+	uint32_t id;          /* as last heard; 0 if it never was */
+	uint64_t interval_us; /* likewise */
 	uint64_t heard_us, round_trip_us;
 	uint32_t backlog;              /* records that wait to be sent */
 	uint64_t sent, received, lost; /* datagrams; the lost are ours, and were made good */

@@ -59,8 +59,8 @@ const struct command command_keygen = {
 	.name = "keygen",
 	.arguments = "FILE",
 	.summary = "make the key that routers share for their reports",
-	.help = "Writes a new random key to FILE, which must not exist, and which only its owner can\n"
-		"read. Copy it to every router, and name it in each configuration:\n"
+	.help = "Writes a new random key to FILE, which must not exist. Only its owner can\n"
+		"read it. Copy it to every router, and name it in each configuration:\n"
 		"\n"
 		"  reports: {key-file: FILE}\n",
 	.run = run,

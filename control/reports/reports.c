@@ -45,10 +45,11 @@ const char *reports_origin_name(const struct router *router, uint32_t origin,
 {
 	const uint32_t node =
 		router->topology ? topology_find_node(router->topology, origin) : LB_NONE;
-	const struct ip_address id = reports_router_id(origin);
+	struct ip_address id = {.version = 4};
 
 	if (node != LB_NONE)
 		return router->topology->network->nodes[node].name;
+	store_be32(id.bytes, origin);
 	return ip_address_format(&id, text);
 }
 
@@ -210,6 +211,10 @@ static void log_changes(struct reports *reports)
 		log_info("reports: %s at %s is %s", reports_origin_name(router, status.id, name),
 		         ip_address_format(&peer->ip.destination, address),
 		         status.up ? "up" : "down");
+		if (status.up && status.interval_us != router->config->reports.interval_us)
+			log_warning(
+				"reports: %s has another interval, so the two cannot share rounds; give all routers the same",
+				reports_origin_name(router, status.id, name));
 	}
 	if (lb_flood_superseded(router->flood) > SUSPECT_SUPERSEDED && !reports->warned_of_twin) {
 		reports->warned_of_twin = true;

@@ -28,12 +28,4 @@ const uint64_t *reports_strangers(const struct reports *reports);
 const char *reports_origin_name(const struct router *router, uint32_t origin,
                                 char text[IP_TEXT_SIZE]);
 
-static inline struct ip_address reports_router_id(uint32_t origin)
-{
-	struct ip_address id = {.version = 4};
-
-	store_be32(id.bytes, origin);
-	return id;
-}
-
 #endif

@@ -21,9 +21,9 @@ enum rib_origin {
 	RIB_NEIGHBOR,  /* the host route to a neighbor */
 	RIB_SR,
 	RIB_LDP,
-	RIB_BINDING,   /* a label that stands for the rest of another router's path */
 	RIB_RECURSIVE, /* a route whose own next hop is reached under labels */
 	RIB_KERNEL,
+	RIB_BINDING, /* a label that stands for the rest of another router's path */
 	RIB_ORIGIN_COUNT
 };
 

@@ -2,6 +2,7 @@
 
 /* Far beyond use, and low enough that no sum of them overflows. */
 #define MAX_COUNT (UINT64_C(1) << 62)
+#define MAX_INTERVAL_US (UINT64_C(1) << 48)
 #define MAX_AGE_MS (UINT64_C(1) << 48)
 
 enum {
@@ -17,6 +18,7 @@ void lb_header_write(struct lb_packer *out, const struct header *header)
 	lb_pack_fixed(out, header->session, 4);
 	lb_pack_fixed(out, header->echo, 4);
 	lb_pack_varint(out, header->time_us);
+	lb_pack_varint(out, header->interval_us);
 	lb_pack_varint(out, header->sequence);
 	lb_pack_varint(out, header->highest);
 	lb_pack_fixed(out, header->received, ACK_BITS / 8);
@@ -29,6 +31,7 @@ void lb_header_read(struct lb_unpacker *in, struct header *header)
 	header->session = lb_unpack_fixed(in, 4);
 	header->echo = lb_unpack_fixed(in, 4);
 	header->time_us = lb_unpack_varint(in, MAX_COUNT);
+	header->interval_us = lb_unpack_varint(in, MAX_INTERVAL_US);
 	header->sequence = lb_unpack_varint(in, MAX_COUNT);
 	header->highest = lb_unpack_varint(in, MAX_COUNT);
 	header->received = lb_unpack_fixed(in, ACK_BITS / 8);

@@ -24,7 +24,7 @@ struct header {
 	uint8_t flags;
 	uint32_t id;
 	uint32_t session, echo; /* the sender's; and the receiver's, as the sender last heard it */
-	uint64_t time_us;
+	uint64_t time_us, interval_us;
 	uint64_t sequence; /* from 1. It counts only the datagrams that have items */
 	uint64_t highest;  /* that the sender has received */
 	uint32_t received; /* bit n stands for `highest` - n */

@@ -179,11 +179,14 @@ static void add_items(struct lb_flood *flood, struct filling *filling)
 		peer->batch_us = filling->now_us + flood->batch_us;
 }
 
-/* One that has never answered may not be of our kind at all. */
+/* One that has never answered may not be of our kind. One with shorter rounds has less patience. */
 static uint64_t hello_us(const struct lb_flood *flood, const struct peer *peer, uint64_t now_us)
 {
 	if (peer->status.received == 0 && now_us - flood->started_us > flood->settings.dead_us)
 		return later(flood->settings.dead_us / 2, flood->hello_us);
+	if (peer->status.interval_us && peer->status.interval_us < flood->settings.interval_us)
+		return earlier(later(peer->status.interval_us / 2, flood->batch_us),
+		               flood->hello_us);
 	return flood->hello_us;
 }
 
@@ -200,6 +203,7 @@ static void send_datagram(struct lb_flood *flood, struct peer *peer, uint64_t no
 		.session = peer->session,
 		.echo = peer->remote_session,
 		.time_us = lb_flood_time_us(flood, now_us),
+		.interval_us = settings->interval_us,
 		.sequence = peer->next_sequence,
 		.highest = peer->highest,
 		.received = peer->received,

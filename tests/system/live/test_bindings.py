@@ -8,6 +8,7 @@ from scapy.layers.l2 import Ether
 from tests.system.frames import ipv4
 from tests.system.live.reporting import Routers
 from tests.system.live.rig import DESTINATION, arriving, peer_mac, port_mac
+from tests.system.live.vty import MockDaemon
 from tests.system.live.wire import Wire
 from tests.testbed.network import af_packet
 from tests.testbed.waiting import wait_for
@@ -115,6 +116,26 @@ def test_a_router_without_reports_is_not_asked(sandbox):
     line.start()
     line.wait_until_it_carries()
     assert list(line.bound("b").values()) == [[1003, 1004]]
+    line.stop()
+
+
+@pytest.mark.full
+def test_a_label_that_ldp_takes_later_moves_and_the_log_says_so(sandbox):
+    line = Line(sandbox, "abcd", depth=1)
+    question = "show mpls ldp binding json"
+    ldpd = MockDaemon(sandbox.folder / "ldpd.vty",
+                      {question: {}, "show mpls ldp discovery detail json": {"interfaces": {}}})
+    sandbox.callback(ldpd.stop)
+    line.configs["b"]["frr"] = {"sockets": "/run", "interval": "50ms"}
+    line.start()
+    line.wait_until_it_carries()
+    [first] = line.bound("b")
+    line.namespaces["b"].run("ip", "route", "add", "10.255.0.3", "via", "10.0.2.2")
+    ldpd.answers[question] = {"bindings": [{"prefix": "10.255.0.3/32", "neighborId": "10.255.0.3",
+                                            "localLabel": str(first), "remoteLabel": "99"}]}
+    wait_for("another label", lambda: line.bound("b").keys() - {first})
+    line.wait_until_it_carries()
+    assert f"label {first} from binding is not used" in line["b"].log()
     line.stop()
 
 

@@ -46,6 +46,23 @@ def test_records_cross_a_network_and_follow_a_failure_and_a_restart(sandbox):
     routers.stop()
 
 
+def test_peers_on_ipv6_stay_up_though_their_intervals_differ_and_say_so(sandbox):
+    routers = Routers(sandbox, ["ab"])
+    for host, near, far in [(1, "a", "b"), (2, "b", "a")]:
+        routers.network["links"][0][near]["address"] = f"2001:db8::{host}"
+        routers.configs[near]["ports"][far]["addresses"] = f"2001:db8::{host}/64"
+    routers.configs["b"]["reports"]["interval"] = "3s"
+    routers.start()
+    routers.wait_until_all_are_heard()
+    sent = peers_of(routers["a"])["2001:db8::2"]["sent"]
+    wait_for("more than a's dead time",
+             lambda: peers_of(routers["a"])["2001:db8::2"]["sent"] > sent + 20)
+    b = peers_of(routers["a"])["2001:db8::2"]
+    assert b["downs"] == 0 and b["accepted"] > 15
+    assert "reports: b has another interval" in routers["a"].log()
+    routers.stop()
+
+
 def test_reports_pass_a_router_that_is_not_shunt(sandbox):
     routers = Routers(sandbox, ["ab", "bc"])
     linux = routers.namespaces["b"]
@@ -95,7 +112,8 @@ class Peer:
 
     def send(self, datagram, source=OURS):
         self.wire.send(bytes(Ether(src=peer_mac("east"), dst=port_mac("east"))
-                             / IP(src=source, dst=ROUTERS) / UDP(sport=PORT, dport=PORT) / datagram))
+                             / IP(src=source, dst=ROUTERS) / UDP(sport=PORT, dport=PORT)
+                             / datagram))
 
     def hear(self, kind, prompt):
         """Sends what `prompt` gives, until the router sends a datagram of this kind."""
@@ -115,7 +133,9 @@ class Peer:
 
     def report(self, text=b"", version=1, echo=bytes(4)):
         """With text, a record of the topic "drains"."""
-        header = b"\0" + bytes([10, 255, 0, 9]) + self.index[:4] + echo + b"\0\1\0" + bytes(4)
+        ten_seconds = bytes.fromhex("80ade204")
+        header = (b"\0" + bytes([10, 255, 0, 9]) + self.index[:4] + echo
+                  + b"\0" + ten_seconds + b"\1\0" + bytes(4))
         item = b"\7" + bytes([10, 255, 0, 9, version, 0, len(text)]) + text
         return self.seal(DATA, header + (item if text else b""))
 

@@ -43,6 +43,7 @@
 #define ANY "c000"
 #define BFD "0ec8"
 #define LSP_PING "0daf"
+#define REPORTS "1d32"
 #define LEASE(mac) \
 	UDP("0043", "0044") "02010600 12345678 00000000 00000000" FAR4 "00000000 00000000" mac
 
@@ -79,6 +80,9 @@ static const struct example examples[] = {
 	{TO_US IPV4("11", OURS4) UDP(ANY, BFD), STEER_BFD},
 	{TO_US IPV6("11", OURS6) UDP(ANY, BFD), STEER_BFD},
 	{TO_US IPV6("11", LINK6) UDP(ANY, BFD), STEER_BFD},
+	{TO_US IPV4("11", OURS4) UDP(ANY, REPORTS), STEER_REPORT},
+	{TO_US IPV6("11", LINK6) UDP(ANY, REPORTS), STEER_REPORT},
+	{TO_US IPV4("11", FAR4) UDP(ANY, REPORTS), STEER_TRANSIT},
 	{TO_US IPV4("11", OURS4) UDP(ANY, LSP_PING), STEER_LSP_PING},
 	{TO_US IPV4("11", OURS4) UDP(LSP_PING, ANY), STEER_LSP_PING},
 	{TO_US IPV4_ALERT("7f000001") UDP(ANY, LSP_PING), STEER_LSP_PING},
@@ -196,6 +200,7 @@ static void begin(void)
 		.mac = {2, 0, 0, 0, 1, 1},
 		.lsp_ping_port = __builtin_bswap16(3503),
 		.bfd_port = __builtin_bswap16(3784),
+		.reports_port = __builtin_bswap16(7474),
 		.vlans = {[20] = STEER_VLAN_SHARED,
 	                  [30] = STEER_VLAN_ROUTER,
 	                  [4094] = STEER_VLAN_SHARED},

@@ -48,8 +48,7 @@ static void with_a_tenth_lost_each_rounds_records_are_everywhere_within_half_of_
 	mesh_free(mesh);
 }
 
-static void
-a_partition_makes_records_unreachable_then_expired_and_healing_restores_them(void **state)
+static void records_expire_in_a_partition_and_return_when_it_heals(void **state)
 {
 	struct mesh *mesh = mesh_line(4, 2);
 	struct lb_record record;
@@ -285,8 +284,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(
 			with_a_tenth_lost_each_rounds_records_are_everywhere_within_half_of_it),
-		cmocka_unit_test(
-			a_partition_makes_records_unreachable_then_expired_and_healing_restores_them),
+		cmocka_unit_test(records_expire_in_a_partition_and_return_when_it_heals),
 		cmocka_unit_test(a_wire_that_works_one_way_joins_nobody),
 		cmocka_unit_test(
 			a_restarted_router_has_its_former_records_back_once_it_is_synchronized),
