@@ -1,5 +1,6 @@
 /*
- * Paths as people read them: "pe1 > p1 > pe2".
+ * Paths as people read them: "pe1 > p1 > pe2". One of several links between two nodes is named:
+ * "pe1 > p1 (by north) > pe2".
  */
 #ifndef SHUNT_CONTROL_TOPOLOGY_NAMES_H
 #define SHUNT_CONTROL_TOPOLOGY_NAMES_H
