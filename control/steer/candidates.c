@@ -6,12 +6,24 @@
 
 #include "control/bindings/bindings.h"
 #include "control/log.h"
+#include "control/steer/state.h"
 #include "control/tables/chosen.h"
 #include "control/tables/groups.h"
 #include "control/topology/topology.h"
 
+/* How long the event loop may search for paths that are merely better, before it goes on. */
+#define SLICE_US UINT64_C(5000)
+
+enum need {
+	NEED_NOTHING,
+	NEED_REVIEW, /* its paths are open, but there may be shorter ones */
+	NEED_LABELS, /* none of its new paths has its binding labels yet */
+};
+
 struct candidates {
 	struct topology_subscriber subscriber;
+	uint64_t openings; /* the topology's, when last seen */
+	enum need needs[]; /* for each group */
 };
 
 struct lb_constraints candidates_constraints(const struct router *router, uint32_t group)
@@ -25,48 +37,80 @@ struct lb_constraints candidates_constraints(const struct router *router, uint32
 	return constraints;
 }
 
-static int find_paths(const struct router *router, uint32_t group, uint32_t n_paths,
-                      struct lb_path_set *set)
+static int search(const struct router *router, uint32_t group, const bool *avoid,
+                  struct lb_path_set *set)
 {
+	const struct config_group *config = &router->config->groups[group];
 	const struct topology *topology = router->topology;
-	const struct lb_constraints constraints = candidates_constraints(router, group);
-	uint32_t tail =
-		topology_configured_node(topology, router->config->groups[group].to->target.index);
+	struct lb_constraints constraints = candidates_constraints(router, group);
+	uint32_t tail = topology_configured_node(topology, config->to->target.index);
 
 	*set = (struct lb_path_set){0};
 	if (tail == LB_NONE || tail == topology->node)
 		return 0;
+	constraints.avoid = avoid;
 	return lb_paths_shortest(&topology->network->graph, topology->node, tail, &constraints,
-	                         n_paths, set);
+	                         group_is_steered(router->config, config) ? 1 : config->max_paths,
+	                         set);
 }
 
-static bool has_path(const struct router *router, uint32_t group)
+static int search_drained_too(const struct router *router, uint32_t group, struct lb_path_set *set)
 {
+	const struct topology *topology = router->topology;
+	const uint32_t n_links = topology->network->graph.n_links;
+	bool *broken = calloc(n_links + 1, sizeof(*broken));
+
+	if (!broken)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < n_links; i++)
+		broken[i] = topology->unusable[i] || topology->links[i].failed;
+
+	int error = search(router, group, broken, set);
+
+	free(broken);
+	return error;
+}
+
+/* The paths that a group has. */
+struct holding {
+	uint64_t members;
+	uint32_t obstacle; /* a closed link on one of them, if possible a failed one; or LB_NONE */
+	bool works;        /* it has some, and none has failed */
+};
+
+static struct holding look_at(const struct router *router, uint32_t group)
+{
+	struct holding holding = {.obstacle = LB_NONE};
+	bool failed = false;
+
 	for (uint32_t i = 0; i < router->config->groups[group].n_members; i++) {
-		if (chosen_wanted(router, group, i))
-			return true;
+		const struct chosen_path *chosen = chosen_wanted(router, group, i);
+
+		if (!chosen)
+			continue;
+		holding.members |= UINT64_C(1) << i;
+
+		uint32_t link = topology_find_obstacle(router->topology, &chosen->path);
+
+		if (link == LB_NONE || failed)
+			continue;
+		holding.obstacle = link;
+		failed = router->topology->links[link].failed || router->topology->unusable[link];
 	}
-	return false;
+	holding.works = holding.members && !failed;
+	return holding;
 }
 
 /* Until one of the new paths is ready, the old ones are the best that there is. */
-static int choose(struct router *router, uint32_t group, uint64_t now_us)
+static int adopt(struct router *router, uint32_t group, const struct lb_path_set *set)
 {
-	const struct config_group *config = &router->config->groups[group];
-	const bool steered = group_is_steered(router->config, config);
-	struct lb_path_set set;
+	const uint64_t now_us = clock_now_us();
 	uint64_t members = 0;
 	bool any_ready = false;
+	int error = 0;
 
-	if (steered && has_path(router, group))
-		return 0;
-
-	int error = find_paths(router, group, steered ? 1 : config->max_paths, &set);
-
-	if (error)
-		return error;
-	for (uint32_t i = 0; i < set.n_paths; i++) {
-		int member = chosen_take(router, group, &set.paths[i]);
+	for (uint32_t i = 0; i < set->n_paths; i++) {
+		int member = chosen_take(router, group, &set->paths[i]);
 
 		if (member < 0) {
 			error = member;
@@ -75,46 +119,113 @@ static int choose(struct router *router, uint32_t group, uint64_t now_us)
 		members |= UINT64_C(1) << member;
 		any_ready |= chosen_wanted(router, group, member)->exit.nexthop != CONFIG_NONE;
 	}
-	if (any_ready || set.n_paths == 0)
+	if (any_ready || set->n_paths == 0)
 		chosen_keep(router, group, members, now_us);
+	else if (members)
+		router->candidates->needs[group] = NEED_LABELS;
 	chosen_sweep(router, group, now_us);
-	lb_path_set_release(&set);
 	router->unpublished = true;
 	return error;
 }
 
+/* Traffic that has no other way stays on drained links, and on the same ones while they work. */
+static int choose(struct router *router, uint32_t group, const struct holding *holding)
+{
+	struct lb_path_set set;
+	int error = search(router, group, router->topology->closed, &set);
+
+	if (!error && set.n_paths == 0) {
+		lb_path_set_release(&set);
+		if (holding->works)
+			return 0;
+		error = search_drained_too(router, group, &set);
+	}
+	if (error)
+		return error;
+	error = adopt(router, group, &set);
+	lb_path_set_release(&set);
+	return error;
+}
+
+static void attend(struct router *router, uint32_t group, bool quietly)
+{
+	const struct config_group *config = &router->config->groups[group];
+	const bool steered = group_is_steered(router->config, config);
+	const struct holding before = look_at(router, group);
+
+	router->candidates->needs[group] = NEED_NOTHING;
+	if (steered && before.members)
+		return;
+
+	int error = choose(router, group, &before);
+
+	if (error)
+		log_warning("group %s: lacks one of its paths: %s", config->name, strerror(-error));
+	if (!quietly && !steered && look_at(router, group).members != before.members)
+		story_paths(router, group, before.obstacle);
+}
+
 void candidates_refresh(struct router *router)
 {
-	const struct router_config *config = router->config;
-	const uint64_t now_us = clock_now_us();
-
-	for (uint32_t i = 0; i < config->n_groups; i++) {
-		int error = config->groups[i].to ? choose(router, i, now_us) : 0;
-
-		if (error)
-			log_warning("group %s: lacks one of its paths: %s", config->groups[i].name,
-			            strerror(-error));
+	for (uint32_t i = 0; i < router->config->n_groups; i++) {
+		if (router->config->groups[i].to)
+			attend(router, i, true);
 	}
 }
 
-static void on_links_changed(void *router, const bool *changed)
+void candidates_catch_up(struct router *router)
 {
+	const uint64_t until_us = clock_now_us() + SLICE_US;
+
+	for (uint32_t i = 0; router->candidates && i < router->config->n_groups; i++) {
+		const enum need need = router->candidates->needs[i];
+
+		if (need == NEED_LABELS ||
+		    (need == NEED_REVIEW && router->restraint.mode == MODE_ACTIVE &&
+		     clock_now_us() < until_us))
+			attend(router, i, false);
+	}
+}
+
+/* A link that closes changes nothing for a group that does not cross it. */
+static void follow_links(struct router *router, bool all)
+{
+	for (uint32_t i = 0; i < router->config->n_groups; i++) {
+		if (!router->config->groups[i].to)
+			continue;
+
+		const struct holding holding = look_at(router, i);
+
+		if (!holding.members || holding.obstacle != LB_NONE)
+			attend(router, i, false);
+		else if (all && router->candidates->needs[i] == NEED_NOTHING)
+			router->candidates->needs[i] = NEED_REVIEW;
+	}
+	router->candidates->openings = router->topology->openings;
+	candidates_catch_up(router);
+}
+
+static void on_links_changed(void *context, const bool *changed)
+{
+	struct router *router = context;
+
 	(void)changed;
 	chosen_relabel(router);
-	candidates_refresh(router);
+	follow_links(router, router->candidates->openings != router->topology->openings);
 }
 
 static void on_replaced(void *router, const struct topology_replacement *replacement)
 {
 	chosen_renumber(router, replacement->links);
-	candidates_refresh(router);
+	follow_links(router, true);
 }
 
 int candidates_start(struct router *router)
 {
 	if (router->config->n_lsps == router->config->n_named_lsps)
 		return 0;
-	router->candidates = calloc(1, sizeof(*router->candidates));
+	router->candidates = calloc(1, sizeof(*router->candidates) +
+	                                       router->config->n_groups * sizeof(enum need));
 	if (!router->candidates)
 		return -ENOMEM;
 	router->candidates->subscriber = (struct topology_subscriber){

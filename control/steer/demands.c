@@ -91,7 +91,7 @@ static const struct lb_path *path_in_force(const struct router *router, uint32_t
 }
 
 /* Computed LSPs may share a path, which is then told once. */
-void demands_tell_route(struct steer *steering, const struct steered *steered)
+void demands_tell_route(struct steer *steering, struct steered *steered)
 {
 	const struct router *router = steering->router;
 	const uint32_t n_members = router->config->groups[steered->group].n_members;
@@ -100,6 +100,7 @@ void demands_tell_route(struct steer *steering, const struct steered *steered)
 	struct lb_agent_route route = {.paths = paths, .splits = splits};
 
 	demands_splits(router, steered, shares);
+	memcpy(steered->told_splits, shares, n_members * sizeof(*shares));
 	add_lag(steered, n_members, shares);
 	for (uint32_t i = 0; i < n_members; i++) {
 		const struct lb_path *path = path_in_force(router, steered->group, i, shares[i]);
@@ -187,4 +188,5 @@ void demands_measure(void *context, struct lb_agent_link_sample *links,
 			chosen_sweep(router, steered->group, clock_now_us());
 		demands_tell_route(steering, steered);
 	}
+	candidates_catch_up(router);
 }

@@ -1,6 +1,7 @@
 /*
  * Carries out the agent's decisions: first the new paths, then the buckets, and the old paths last.
  */
+#include <math.h>
 #include <string.h>
 
 #include "control/log.h"
@@ -71,6 +72,17 @@ static void plan_members(const struct router *router, uint32_t group,
 	}
 }
 
+/* The share that has changed its member since the agent last heard of the group. */
+static double moved_since_told(const struct router *router, const struct steered *steered)
+{
+	double splits[LB_MAX_MEMBERS], moved = 0;
+
+	demands_splits(router, steered, splits);
+	for (uint32_t i = 0; i < router->config->groups[steered->group].n_members; i++)
+		moved += fmax(steered->told_splits[i] - splits[i], 0);
+	return moved;
+}
+
 /* Carries out the plan as far as `members` can. With none, the group is left without a path. */
 static void move_buckets(struct steer *steering, struct steered *steered, uint64_t members)
 {
@@ -103,7 +115,12 @@ static void move_buckets(struct steer *steering, struct steered *steered, uint64
 	memset(steered->lag.excess_bytes, 0, sizeof(steered->lag.excess_bytes));
 	if (n_moved > 0)
 		steered->moving_until_round = router->groups[steered->group].rounds + ROUNDS_MOVING;
-	if (n_moved > 0 || (config->to && !members))
+	/* Buckets leave a dead link of the router's own before the agent can say so. */
+	if (failure) {
+		memcpy(old_splits, steered->told_splits, sizeof(old_splits));
+		moved = moved_since_told(router, steered);
+	}
+	if (n_moved > 0 || moved > 0 || (config->to && !members))
 		story_move(router, steered, old_splits,
 		           moved * lb_agent_demand(steering->agent, steered->demand).rate_bps);
 }

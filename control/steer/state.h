@@ -30,6 +30,7 @@ struct steered {
 	uint64_t planned_in_round, waiting_since_round, moving_until_round;
 
 	/* What the history already knows. */
+	double told_splits[LB_MAX_MEMBERS]; /* when the agent was last told its route */
 	bool said_stale;
 	uint64_t quiet_until_us;
 };
@@ -53,7 +54,7 @@ bool demands_include(const struct router_config *config, const struct config_gro
 void demands_describe(const struct steer *steering, struct lb_agent_demand *demands);
 void demands_measure(void *steering, struct lb_agent_link_sample *links,
                      struct lb_agent_demand_sample *demands);
-void demands_tell_route(struct steer *steering, const struct steered *steered);
+void demands_tell_route(struct steer *steering, struct steered *steered);
 /* Each member's share of the bytes, under the table in force. */
 void demands_splits(const struct router *router, const struct steered *steered, double *splits);
 
@@ -71,6 +72,8 @@ void story_withheld(struct router *router, const struct steered *steered,
                     const struct lb_agent_decision *decision);
 void story_refused(struct router *router, struct steered *steered, const struct lb_path *path,
                    int error);
+/* Of a group that is not steered. `link` is what it had to leave, or LB_NONE. */
+void story_paths(struct router *router, uint32_t group, uint32_t link);
 void story_follow_state(struct steer *steering, struct steered *steered);
 
 #endif

@@ -71,7 +71,7 @@ static void on_bindings(void *context)
 	struct steer *steering = context;
 
 	chosen_relabel(steering->router);
-	candidates_refresh(steering->router);
+	candidates_catch_up(steering->router);
 	for (uint32_t i = 0; steering->agent && i < steering->n_groups; i++)
 		moves_resume(steering, &steering->groups[i]);
 	wake(steering);

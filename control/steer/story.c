@@ -144,6 +144,35 @@ void story_refused(struct router *router, struct steered *steered, const struct 
 	                             : strerror(-error));
 }
 
+void story_paths(struct router *router, uint32_t group, uint32_t link)
+{
+	const struct config_group *config = &router->config->groups[group];
+	struct lb_agent_decision why = {
+		.link = link, .before.link = LB_NONE, .after.link = LB_NONE};
+	struct story reason = {0}, paths = {0};
+
+	if (link == LB_NONE) {
+		add(&reason, "as the network changed");
+	} else {
+		why.cause = router->topology->links[link].failed ? LB_AGENT_CAUSE_FAILURE
+		                                                 : LB_AGENT_CAUSE_DRAIN;
+		add_reason(&reason, router, &why);
+	}
+	for (uint32_t i = 0; i < config->n_members; i++) {
+		const struct chosen_path *chosen = chosen_wanted(router, group, i);
+
+		if (!chosen)
+			continue;
+		add(&paths, "; ");
+		add_path(&paths, router, &chosen->path);
+	}
+	history_note(&router->history,
+	             (struct decision){
+			     .kind = SUBJECT_GROUP, .name = config->name, .warning = !paths.used},
+	             "%s %s%s", paths.used ? "changed its paths" : "has no path that works,",
+	             reason.text, paths.text);
+}
+
 static struct phrase explain(const struct router *router, const struct lb_agent_demand_status *now)
 {
 	struct story story = {0};

@@ -119,6 +119,7 @@ static void carry_over(const struct edition *former, struct edition *next, uint3
 		edition_set_link(next, links[i], link);
 	}
 	next->shown.generation = former->shown.generation + 1;
+	next->shown.openings = former->shown.openings;
 }
 
 static void tell_of_replacement(struct topology_state *state,

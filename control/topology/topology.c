@@ -37,6 +37,7 @@ bool edition_set_link(struct edition *edition, uint32_t link, struct topology_li
 	const struct topology_link before = shown->links[link];
 
 	shown->links[link] = state;
+	shown->openings += (before.failed && !state.failed) || (before.drained && !state.drained);
 	shown->closed[link] = shown->unusable[link] || state.failed || state.drained;
 	return before.failed != state.failed || before.drained != state.drained ||
 	       before.mtu != state.mtu;
@@ -123,6 +124,19 @@ void topology_announce(struct topology *topology)
 		memset(changed, 0, topology->network->graph.n_links * sizeof(*changed));
 	}
 	state->is_announcing = false;
+}
+
+uint32_t topology_find_obstacle(const struct topology *topology, const struct lb_path *path)
+{
+	uint32_t closed = LB_NONE;
+
+	for (uint32_t i = 0; i < path->n_links; i++) {
+		if (topology->links[path->links[i]].failed)
+			return path->links[i];
+		if (closed == LB_NONE && topology->closed[path->links[i]])
+			closed = path->links[i];
+	}
+	return closed;
 }
 
 uint32_t topology_node_key(const struct topology *topology, uint32_t node)

@@ -48,6 +48,7 @@ struct topology {
 	bool *unusable;      /* ours without a next hop, or another's without a label */
 	bool *closed;        /* unusable, failed or drained */
 	uint64_t generation; /* counts replacements */
+	uint64_t openings;   /* grows whenever a link ceases to be failed or drained */
 };
 
 /* From the configuration. The next hops must exist. */
@@ -89,6 +90,9 @@ uint32_t topology_configured_node(const struct topology *topology, uint32_t inde
  */
 struct lb_constraints topology_constraints(const struct topology *topology,
                                            const struct config_limits *limits);
+
+/* The first link of the path that has failed, or else that is closed; or LB_NONE. */
+uint32_t topology_find_obstacle(const struct topology *topology, const struct lb_path *path);
 
 static inline bool topology_is_own(const struct topology *topology, uint32_t link)
 {

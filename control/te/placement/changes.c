@@ -102,7 +102,7 @@ static bool may_go(const struct placement *placement, const struct booking *book
 	if (!placement->flood || booking->hurried)
 		return true;
 	if (booking->held.path) {
-		uint32_t obstacle = links_find_obstacle(topology, booking->held.path);
+		uint32_t obstacle = topology_find_obstacle(topology, booking->held.path);
 
 		if (obstacle != LB_NONE && topology->links[obstacle].failed)
 			return true;
@@ -224,7 +224,7 @@ static void do_without_bindings(struct placement *placement, uint32_t lsp)
 
 	booking->since_us = placement->now_us;
 	if (booking->held.path && !booking->ousted &&
-	    links_find_obstacle(placement->router->topology, booking->held.path) == LB_NONE) {
+	    topology_find_obstacle(placement->router->topology, booking->held.path) == LB_NONE) {
 		words_note(placement, lsp, (struct decision){.warning = true}, "stays, %s", why);
 		change_abandon(placement, lsp);
 	} else if (request_move(placement, lsp, false, why, NULL, NULL) != 0 && booking->ousted) {

@@ -7,19 +7,6 @@
 #include "control/tables/chosen.h"
 #include "control/te/placement/state.h"
 
-uint32_t links_find_obstacle(const struct topology *topology, const struct lb_path *path)
-{
-	uint32_t closed = LB_NONE;
-
-	for (uint32_t i = 0; i < path->n_links; i++) {
-		if (topology->links[path->links[i]].failed)
-			return path->links[i];
-		if (closed == LB_NONE && topology->closed[path->links[i]])
-			closed = path->links[i];
-	}
-	return closed;
-}
-
 /*
  * With nowhere to go, an LSP is better off where it is: a drained link still works, and a failed
  * one may have a bypass. But a backup or a group takes over from another router's link only if it
@@ -70,11 +57,11 @@ static void look_at(struct placement *placement, uint32_t lsp)
 {
 	const struct topology *topology = placement->router->topology;
 	struct booking *booking = &placement->bookings[lsp];
-	uint32_t link = links_find_obstacle(topology, booking->wanted.path);
+	uint32_t link = topology_find_obstacle(topology, booking->wanted.path);
 
 	if (link != LB_NONE && booking->changing && booking->held.path && !booking->ousted) {
 		change_abandon(placement, lsp);
-		link = links_find_obstacle(topology, booking->wanted.path);
+		link = topology_find_obstacle(topology, booking->wanted.path);
 	}
 	if (link != LB_NONE) {
 		evacuate(placement, lsp, link);

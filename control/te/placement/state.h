@@ -124,8 +124,6 @@ void booking_forget(struct placement *placement, uint32_t lsp);
 void links_on_change(void *placement, const bool *changed);
 void links_on_replacement(void *placement, const struct topology_replacement *replacement);
 void links_evacuate(struct placement *placement);
-/* The first link of the path that has failed, or else that is closed; or LB_NONE. */
-uint32_t links_find_obstacle(const struct topology *topology, const struct lb_path *path);
 
 /* claims.c and resume.c: among head ends. */
 
