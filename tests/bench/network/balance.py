@@ -31,10 +31,11 @@ def measure(build: Path, instances: Sequence[Instance], balancers: Sequence[str]
             seed: int, report: Report) -> None:
     trials: dict[str, dict[str, Trial]] = {instance.name: {} for instance in instances}
     for instance in instances:
+        failing = "busiest"  # under the first balancer; the others then lose the same link
         for balancer in balancers:
             with report.step(f"{balancer} on {instance.name}"):
-                trials[instance.name][balancer] = run_trial(build, instance.files, balancer,
-                                                            length, seed)
+                trial = run_trial(build, instance.files, balancer, length, seed, failing)
+                trials[instance.name][balancer], failing = trial, trial.failed
                 report.record("balance", trials)
 
     report.table(

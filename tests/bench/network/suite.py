@@ -13,7 +13,7 @@ from tests.bench.te.setup import Instance, find_instances
 SUMMARY = "Measures networks of real routers against the optimum, and a large one by simulation."
 
 MEASURES = ["balance", "dlb", "scale"]
-BALANCERS = ["auto", "level-local", "ecmp", "static", "evsr"]
+BALANCERS = ["auto", "ecmp", "static", "evsr"]
 NETWORKS = "Abilene,kl15,Rediris"
 
 
@@ -25,8 +25,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help=f"of {', '.join(MEASURES)} (default: all)")
     add("--networks", default=NETWORKS, metavar="LIST",
         help="the names of their .graph files (default: %(default)s)")
-    add("--balance", type=names_from(BALANCERS), default=BALANCERS, metavar="LIST",
-        help=f"of {', '.join(BALANCERS)} (default: all)")
+    add("--balance", type=names_from([*BALANCERS, "level-local"]), default=BALANCERS,
+        metavar="LIST", help=f"of {', '.join(BALANCERS)} (the default) and level-local")
     add("--phase-seconds", type=count, default=16, metavar="N",
         help="after the start, the surge and the failure (default: %(default)s)")
     add("--seed", type=count, default=1, metavar="N",

@@ -13,7 +13,8 @@ from tests.bench.report import BenchError
 from tests.bench.te.network import Demand, Files, Link, Network, rows_of
 
 PHASES = ["start", "surge", "failure"]
-LOAD = 0.6  # the optimum's utilization at the start
+LOAD = 0.4  # the optimum at the start; the surge and the failure must leave it under 1
+PATHS = {"static": 4, "evsr": 4}  # they start with equal shares, so longer paths only hurt
 SURGING_SHARE, SURGE_FACTOR = 0.2, 2
 WINDOW_S, SETTLING_S = 5, 10
 STARTING_S = 120  # allowed for the routers to start and stop
@@ -44,7 +45,6 @@ class Trial:
     pps: float
     failed: str
     phases: dict[str, Phase]
-    longest_gap_ms: float  # between two packets of any demand
 
 
 def surge_events(files: Files, seed: int) -> list[str]:
@@ -97,18 +97,19 @@ def judge(run: dict[str, Any], length: int) -> Trial:
         optimum = optimum_of(run, rates, past[-1]["failed_links"] if past else [])
         phases[name] = judge_phase(run, number * length, length, optimum)
     failed = run["links"][run["events"][-1]["failed_links"][0]]
-    return Trial(run["routers"], run["pps"], f"{failed['from']} - {failed['to']}", phases,
-                 max(demand["longest_gap_ms"] for demand in run["demands"]))
+    return Trial(run["routers"], run["pps"], f"{failed['from']}-{failed['to']}", phases)
 
 
-def run_trial(build: Path, files: Files, balance: str, length: int, seed: int) -> Trial:
+def run_trial(build: Path, files: Files, balance: str, length: int, seed: int,
+              failing: str) -> Trial:
     events = [*(f"{length}s:{event}" for event in surge_events(files, seed)),
-              f"{2 * length}s:fail=busiest"]
+              f"{2 * length}s:fail={failing}"]
     seconds = len(PHASES) * length
     try:
         done = subprocess.run(
             [build / "shunt", "lab", "run", *files.options(), "--balance", balance, "--json",
              "--load", str(LOAD), "--seconds", str(seconds), "--seed", str(seed),
+             *([f"--paths={PATHS[balance]}"] if balance in PATHS else []),
              *(f"--at={event}" for event in events)],
             capture_output=True, text=True, timeout=seconds + STARTING_S)
     except subprocess.TimeoutExpired as error:
