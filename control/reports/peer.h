@@ -14,8 +14,9 @@ struct report_peer {
 	uint32_t nexthop;    /* of which it is a user; CONFIG_NONE if it is routed to */
 	struct ip_fields ip; /* of what is sent to it */
 	bool link_failed;
-	bool listed; /* while the peers are matched with a new topology */
-	bool was_up; /* when the log last spoke of it */
+	bool listed;        /* while the peers are matched with a new topology */
+	bool was_up;        /* when the log last spoke of it */
+	bool warned_of_key; /* since it was last up */
 
 	uint64_t index, counter; /* ours */
 	struct freshness freshness;

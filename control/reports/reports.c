@@ -156,6 +156,18 @@ static void on_links_changed(void *context, const bool *changed)
 	}
 }
 
+/* Anyone can send such a datagram, so it is said once, and never of a peer that works. */
+static void warn_of_key(struct report_peer *peer)
+{
+	char address[IP_TEXT_SIZE];
+
+	if (peer->was_up || peer->warned_of_key)
+		return;
+	peer->warned_of_key = true;
+	log_warning("reports: those from %s are refused; do both routers have the same key?",
+	            ip_address_format(&peer->ip.destination, address));
+}
+
 static void on_punt(void *context, const struct punt *punt, uint64_t now_us)
 {
 	struct reports *reports = context;
@@ -180,6 +192,8 @@ static void on_punt(void *context, const struct punt *punt, uint64_t now_us)
 		verdict = peer ? report_peer_receive(peer, reports->router, &envelope, now_us)
 		               : REPORT_UNPROVEN;
 	(peer ? peer->verdicts : reports->strangers)[verdict]++;
+	if (peer && verdict == REPORT_FORGED)
+		warn_of_key(peer);
 }
 
 static void on_send(void *context, uint32_t peer, const uint8_t *datagram, size_t size)
@@ -208,6 +222,7 @@ static void log_changes(struct reports *reports)
 		if (!peer || peer->was_up == status.up)
 			continue;
 		peer->was_up = status.up;
+		peer->warned_of_key = false;
 		log_info("reports: %s at %s is %s", reports_origin_name(router, status.id, name),
 		         ip_address_format(&peer->ip.destination, address),
 		         status.up ? "up" : "down");

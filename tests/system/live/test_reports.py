@@ -63,6 +63,18 @@ def test_peers_on_ipv6_stay_up_though_their_intervals_differ_and_say_so(sandbox)
     routers.stop()
 
 
+def test_a_neighbor_with_another_key_is_named_once_in_the_log(sandbox):
+    routers = Routers(sandbox, ["ab"])
+    (sandbox.folder / "other.key").write_text(KEY[::-1].hex())
+    routers.configs["b"]["reports"]["key-file"] = "other.key"
+    routers.start()
+    wait_for("refusals", lambda: peers_of(routers["a"])["10.0.1.2"]["forged"] >= 3)
+    wait_for("a warning", lambda: "those from 10.0.1.2 are refused" in routers["a"].log())
+    assert routers["a"].log().count("the same key?") == 1
+    assert "b" not in origins(routers["a"])
+    routers.stop()
+
+
 def test_reports_pass_a_router_that_is_not_shunt(sandbox):
     routers = Routers(sandbox, ["ab", "bc"])
     linux = routers.namespaces["b"]
