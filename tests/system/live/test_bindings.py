@@ -70,7 +70,11 @@ def test_a_long_path_is_stitched_twice_and_no_link_has_too_many_labels(sandbox, 
         line.head.update(lsps={}, groups={"long": {"to": "g", "balance": kind}},
                          routes={PREFIX: {"group": "long"}})
     wires = [Wire(line.namespaces[far], f"to-{near}") for near, far in zip("abcde", "bcdef")]
-    line.start()
+    # A head end that has heard only b's offer to bind labels would take it.
+    line.start("bcdefg")
+    wait_for("every router's offer", lambda: set("cdefg") <= {
+        row["router"] for row in line["b"].show("records") if row["topic"] == "bindings"})
+    line.start("a")
     assert line.wait_until_it_carries() == 64 - 7
     [at_c], [at_e] = line.bound("c"), line.bound("e")
     assert [last_stack(wire) for wire in wires] == [
