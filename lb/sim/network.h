@@ -46,8 +46,9 @@ struct lb_sim_network_step {
 	uint64_t cycle_us;     /* the longest */
 
 	double report_bps, mean_report_bps; /* during the step: the busiest link, and the mean */
-	uint32_t n_solves;                  /* of different snapshots, during the step */
-	double solve_us;                    /* the longest of those, by the monitor's clock */
+	double peak_report_bps; /* since the start: the busiest link, in its busiest second */
+	uint32_t n_solves;      /* of different snapshots, during the step */
+	double solve_us;        /* the longest of those, by the monitor's clock */
 };
 
 struct lb_sim_network;

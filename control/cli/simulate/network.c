@@ -26,7 +26,6 @@ struct state {
 	struct lb_sim_network_setup setup;
 	uint32_t n_steps; /* in a phase; each is a round */
 	struct lb_sim_network_step *steps;
-	double first_report_bps; /* the busiest link's, in the busiest second of the warm-up */
 };
 
 static const char *algorithm_at(size_t index)
@@ -111,17 +110,15 @@ static int open_experiment(struct experiment *experiment)
 	return state->steps ? 0 : -ENOMEM;
 }
 
-static int warm_up(struct state *state, struct lb_sim_network *network)
+static int warm_up(const struct state *state, struct lb_sim_network *network)
 {
 	struct lb_sim_network_step step;
 	int error;
 
-	state->first_report_bps = 0;
 	for (uint64_t time_us = SECOND_US;; time_us += SECOND_US) {
 		error = lb_sim_network_run(network, SECOND_US, &step);
-		state->first_report_bps = fmax(state->first_report_bps, step.report_bps);
 		if (error || (time_us >= WARM_UP_CYCLES * state->setup.interval_us &&
-		              (step.mean_report_bps < state->first_report_bps / 4 ||
+		              (step.mean_report_bps < step.peak_report_bps / 4 ||
 		               time_us >= WARM_UP_CYCLES * step.cycle_us)))
 			return error;
 	}
@@ -195,17 +192,13 @@ static void judge_ends(const struct state *state, double *gap, double *moved, do
 static json_t *summarize(const struct state *state)
 {
 	uint32_t n = state->n_steps * state->scenario.n_phases;
-	uint32_t a_second = (uint32_t)ceil((double)SECOND_US / (double)state->setup.interval_us);
-	double gap, moved, report_bps, peak_bps = state->first_report_bps, window_bps = 0;
+	double gap, moved, report_bps, peak_bps = state->steps[n - 1].peak_report_bps;
 	double cycle_us = 0, cpu_us = 0, holding = 0, local = 0;
 
 	judge_ends(state, &gap, &moved, &report_bps);
 	for (uint32_t s = 0; s < n; s++) {
 		const struct lb_sim_network_step *step = &state->steps[s];
 
-		window_bps +=
-			step->report_bps - (s >= a_second ? (step - a_second)->report_bps : 0);
-		peak_bps = fmax(peak_bps, window_bps / a_second);
 		cycle_us = fmax(cycle_us, (double)step->cycle_us);
 		cpu_us = fmax(cpu_us, step->solve_us);
 		holding += step->holding / n;

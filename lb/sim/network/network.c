@@ -222,6 +222,7 @@ int lb_sim_network_run(struct lb_sim_network *network, uint64_t duration_us,
 	while (!network->error && network->now_us < end_us);
 	lb_sim_traffic_sum_loads(network);
 	judge_links(network, duration_us, &network->step);
+	network->step.peak_report_bps = network->peak_report_bps;
 	judge_demands(network, &network->step);
 	if (step)
 		*step = network->step;

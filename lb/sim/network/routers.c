@@ -9,7 +9,7 @@
 #include "lb/sim/network/state.h"
 
 enum {
-	OVERHEAD_BYTES = 76, /* Ethernet, IPv4, UDP, and the seal of a report */
+	OVERHEAD_BYTES = 96, /* Ethernet, IPv6, UDP, and the seal of a report */
 	HOP_US = 200,        /* in a router, beside the link's own delay */
 };
 
@@ -42,6 +42,21 @@ static uint32_t take_parcel(struct lb_sim_network *network)
 	return LB_NONE;
 }
 
+/* The busiest second is sought in steps of a tenth. */
+static void count_report(struct lb_sim_network *network, struct lb_sim_wire *wire, uint32_t bytes)
+{
+	uint64_t tenth = network->now_us * LB_SIM_TENTHS / 1000000, second_bytes = 0;
+
+	for (uint64_t i = 1; i <= tenth - wire->tenth && i <= LB_SIM_TENTHS; i++)
+		wire->tenth_bytes[(wire->tenth + i) % LB_SIM_TENTHS] = 0;
+	wire->tenth = tenth;
+	wire->tenth_bytes[tenth % LB_SIM_TENTHS] += bytes;
+	wire->report_bytes += bytes;
+	for (uint32_t i = 0; i < LB_SIM_TENTHS; i++)
+		second_bytes += wire->tenth_bytes[i];
+	network->peak_report_bps = fmax(network->peak_report_bps, 8.0 * (double)second_bytes);
+}
+
 static void on_send(void *context, uint32_t peer, const uint8_t *datagram, size_t size)
 {
 	struct lb_sim_node *node = context;
@@ -50,7 +65,7 @@ static void on_send(void *context, uint32_t peer, const uint8_t *datagram, size_
 	const struct lb_link *link = &network->setup.graph->links[l];
 	struct lb_sim_wire *wire = &network->wires[l];
 
-	wire->report_bytes += size + OVERHEAD_BYTES;
+	count_report(network, wire, (uint32_t)size + OVERHEAD_BYTES);
 	if (wire->failed || wire->muted || lb_random_unit(&network->random) < network->setup.loss)
 		return;
 

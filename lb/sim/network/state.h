@@ -24,10 +24,16 @@ struct lb_sim_group {
 	uint32_t packets[LB_BUCKETS]; /* in this round */
 };
 
+enum {
+	LB_SIM_TENTHS = 10
+};
+
 struct lb_sim_wire {
 	bool failed, muted;
 	uint32_t peer; /* its number in the sender's flood */
 	uint64_t report_bytes;
+	uint64_t tenth; /* of a second, in which it last sent */
+	uint32_t tenth_bytes[LB_SIM_TENTHS];
 
 	double cross_bps, load_bps;
 	double passing; /* the share of its load that gets through */
@@ -75,7 +81,7 @@ struct lb_sim_network {
 	size_t n_parcels, max_parcels;
 	uint32_t free_parcel;
 
-	double moved_bps;
+	double moved_bps, peak_report_bps;
 	struct lb_sim_network_step step;
 };
 
