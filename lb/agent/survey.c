@@ -8,6 +8,8 @@
 #include "lb/search/reserve.h"
 
 #define FULL 0.98  /* a link this busy may be dropping packets */
+#define SURGE 1.1  /* such a rise in the rates may have filled a link that no snapshot showed full \
+	            */
 #define DRAINING 3 /* cycles that a full queue may take to empty */
 #define SETTLING 3 /* cycles, until the backgrounds show traffic that nobody publishes */
 
@@ -59,7 +61,7 @@ static void learn_background(struct lb_agent *agent, struct lb_watched_link *lin
 		link->n_draining--;
 	} else if (agent->surveyed && link->last.elapsed_us > 0 && !link->failed) {
 		/* What is lost before the link will come once the loss is mended. */
-		if (link->shadowed)
+		if (link->shadowed || link->explained_bps > SURGE * link->expected_bps)
 			explained_bps =
 				fmin(explained_bps, lb_count_bps(&link->last) -
 			                                    fmin(link->background.told_bps, 0));

@@ -94,3 +94,12 @@ def test_a_large_network_stays_stable_with_lost_reports_and_a_partition(tmp_path
     assert result["final_gap"] <= scale.MOST_GAP
     assert result["moved_steady"] < scale.MOST_MOVED
     assert result["peak_reports_bps"] < scale.MOST_REPORTS_BPS
+
+
+@pytest.mark.full
+def test_what_a_sudden_overload_drops_is_not_taken_for_room_on_later_links(tmp_path):
+    _, result = run(scale.write_network(tmp_path, 60, 5, seed=1), "--load", 0.7, "--duration",
+                    "6s", "--pps", 60000, "--flows", 250)
+    gaps = [row["gap"] for row in result["rounds"]]
+    settled = next(i for i, gap in enumerate(gaps) if gap <= scale.MOST_GAP)
+    assert gaps[0] > 1 and max(gaps[settled:]) <= scale.MOST_GAP

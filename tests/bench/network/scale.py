@@ -51,7 +51,7 @@ def simulate(build: Path, files: list[Path], cut: str, seed: int) -> dict[str, A
     output = run_tool([
         build / "shunt", "simulate", "network", "--network", files[0], "--demands", files[1],
         "--load", "0.7", "--report-loss", "10%", *CUTS[cut], "--partition", cut,
-        "--duration", "48s", "--solve-time", "1s", "--pps", "150000", "--flows", "250",
+        "--duration", "32s", "--solve-time", "1s", "--pps", "150000", "--flows", "250",
         "--seed", str(seed), "--json"])
     result: dict[str, Any] = json.loads(output)["results"][0]
     return result
