@@ -2,8 +2,8 @@
 
 #include <sodium.h>
 #include <string.h>
-#include <sys/stat.h>
 
+#include "config/bundle.h"
 #include "config/input/input.h"
 
 #define SPACE " \t\n"
@@ -70,7 +70,7 @@ bool key_read(const struct source *source, struct shared_key *key)
 	struct stat status;
 	struct input input;
 
-	if (stat(source->path, &status) != 0 || !S_ISREG(status.st_mode) ||
+	if (source_stat(source, &status) != 0 || !S_ISREG(status.st_mode) ||
 	    status.st_size > KEY_MAX_FILE_SIZE) {
 		source_error(source, 0,
 		             "a key must be in a plain file of at most %d bytes; " ADVICE,

@@ -1,5 +1,6 @@
 config_sources = files(
   'address.c',
+  'bundle.c',
   'claims.c',
   'demands/csv.c',
   'demands/fields.c',
@@ -30,6 +31,8 @@ config_sources = files(
   'router/balancing.c',
   'router/bfd.c',
   'router/device.c',
+  'router/diff.c',
+  'router/diff_network.c',
   'router/fecs.c',
   'router/files.c',
   'router/flowlets.c',
@@ -64,6 +67,7 @@ config_sources = files(
   'yaml/document.c',
   'yaml/events.c',
   'yaml/keys.c',
+  'yaml/quote.c',
   'yaml/tree.c',
   'yaml/value.c',
 )

@@ -34,6 +34,7 @@ struct report {
 	struct findings errors, warnings;
 	int stopped; /* why reading cannot go on, as a negative errno; else 0 */
 	uint32_t n_sources;
+	struct bundle *bundle; /* borrowed; where the files are read from, or NULL for the disk */
 };
 
 /* One file's share of a report. Files are listed in the order that their sources were made. */

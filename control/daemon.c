@@ -10,6 +10,7 @@
 #include "control/api/server.h"
 #include "control/bfd/bfd.h"
 #include "control/bindings/bindings.h"
+#include "control/changes/changes.h"
 #include "control/frr/frr.h"
 #include "control/host/host.h"
 #include "control/log.h"
@@ -186,6 +187,8 @@ static int start(struct loop *loop, const struct router_config *config,
 			frr_start(daemon->router, daemon->host, loop->daemon.events, &daemon->frr),
 			"polling FRR");
 	if (!error)
+		error = logged(changes_start(daemon->changes, daemon), "taking changes");
+	if (!error)
 		error = api_server_start(options->socket, loop->daemon.events, daemon,
 		                         &loop->server);
 	return error;
@@ -196,6 +199,7 @@ static void stop(struct loop *loop)
 	struct event *events[] = {loop->tick, loop->punts, loop->terminate, loop->interrupt};
 
 	api_server_stop(loop->server);
+	changes_stop(loop->daemon.changes);
 	frr_free(loop->daemon.frr);
 	drains_free(loop->daemon.drains);
 	resizing_free(loop->daemon.resizing);
@@ -220,11 +224,17 @@ static void stop(struct loop *loop)
 		event_base_free(loop->daemon.events);
 }
 
-int daemon_run(const struct router_config *config, const struct daemon_options *options)
+int daemon_run(const struct daemon_options *options)
 {
 	struct loop loop = {0};
-	int error = start(&loop, config, options);
+	int error = changes_open(options->config, options->state, &loop.daemon.changes);
 
+	if (error)
+		return error;
+
+	const struct router_config *config = changes_config(loop.daemon.changes);
+
+	error = start(&loop, config, options);
 	if (!error) {
 		log_info("router %s is forwarding, with %u worker%s (%s), and answers on %s",
 		         config->name, loop.daemon.cores.n_workers,
@@ -234,5 +244,6 @@ int daemon_run(const struct router_config *config, const struct daemon_options *
 		               "the event loop");
 	}
 	stop(&loop);
+	changes_free(loop.daemon.changes);
 	return error;
 }

@@ -8,7 +8,8 @@
 #include "control/router.h"
 
 struct daemon_options {
-	const char *socket;
+	const char *config, *socket;
+	const char *state;          /* or NULL */
 	char *const *eal_arguments; /* ended by NULL */
 	const struct fast_path *fast_path;
 };
@@ -29,11 +30,12 @@ struct daemon {
 	struct sharing *sharing;
 	struct balancing *balancing;
 	struct resizing *resizing;
+	struct changes *changes;
 	struct apply *apply; /* NULL unless a configuration is being put in force */
 	const struct fast_path *fast_path;
 };
 
 /* Runs until SIGTERM or SIGINT, on the calling thread. Failures are logged. */
-int daemon_run(const struct router_config *config, const struct daemon_options *options);
+int daemon_run(const struct daemon_options *options);
 
 #endif

@@ -14,12 +14,15 @@ enum {
 	CARRY_ON = -1
 };
 
-static const char usage[] = "Usage: shuntd --config FILE [--socket PATH] [-- EAL ARGUMENTS]\n";
+static const char usage[] =
+	"Usage: shuntd --config FILE [--socket PATH] [--state DIR] [-- EAL ARGUMENTS]\n";
 
 static const char help[] =
-	"\nRuns the router in the foreground, until SIGTERM or SIGINT.\n\n"
+	"\nRuns the router in the foreground, until SIGTERM or SIGINT. SIGHUP applies FILE again.\n\n"
 	"  --config FILE  the router's configuration\n"
 	"  --socket PATH  where it answers `shunt` (default: " DEFAULT_SOCKET ")\n"
+	"  --state DIR    keep the last confirmed `shunt apply` there, and start with it until\n"
+	"                 FILE changes; without this, nothing is stored\n"
 	"  -- ARGUMENTS   for DPDK, beside those that shuntd works out itself\n"
 	"  -h, --help     print this\n"
 	"  --version      print the version\n"
@@ -28,7 +31,6 @@ static const char help[] =
 	"\nExit status: 0 stopped on request, 1 refused or failed, 2 wrong usage.\n";
 
 struct command_line {
-	const char *config;
 	struct daemon_options daemon;
 	struct replay_options replay;
 };
@@ -43,19 +45,27 @@ static int usage_error(const char *problem, const char *word)
 static int parse(int argc, char **argv, struct command_line *line)
 {
 	static const struct option options[] = {
-		{"config", required_argument, NULL, 'c'}, {"socket", required_argument, NULL, 's'},
-		{"in", required_argument, NULL, 'i'},     {"out", required_argument, NULL, 'o'},
-		{"json", no_argument, NULL, 'j'},         {"help", no_argument, NULL, 'h'},
-		{"version", no_argument, NULL, 'v'},      {0},
+		{"config", required_argument, NULL, 'c'},
+		{"socket", required_argument, NULL, 's'},
+		{"in", required_argument, NULL, 'i'},
+		{"out", required_argument, NULL, 'o'},
+		{"json", no_argument, NULL, 'j'},
+		{"help", no_argument, NULL, 'h'},
+		{"version", no_argument, NULL, 'v'},
+		{"state", required_argument, NULL, 't'},
+		{0},
 	};
 
 	for (int option; (option = getopt_long(argc, argv, "+:h", options, NULL)) != -1;) {
 		switch (option) {
 		case 'c':
-			line->config = optarg;
+			line->daemon.config = optarg;
 			break;
 		case 's':
 			line->daemon.socket = optarg;
+			break;
+		case 't':
+			line->daemon.state = optarg;
 			break;
 		case 'i':
 			line->replay.inputs[line->replay.n_inputs++] = optarg;
@@ -80,21 +90,33 @@ static int parse(int argc, char **argv, struct command_line *line)
 	}
 	if (optind < argc && strcmp(argv[optind - 1], "--") != 0)
 		return usage_error("unexpected argument ", argv[optind]);
-	if (!line->config)
+	if (!line->daemon.config)
 		return usage_error("--config is needed", "");
 	if (!*line->daemon.socket)
 		return usage_error("--socket needs a path", "");
+	if (line->daemon.state && !*line->daemon.state)
+		return usage_error("--state needs a path", "");
 	if (!line->replay.folder != !line->replay.n_inputs)
 		return usage_error("--in and --out go together", "");
 	line->daemon.eal_arguments = argv + optind;
 	return CARRY_ON;
 }
 
+static int replay(const struct command_line *line)
+{
+	struct router_config *config;
+	int error = router_config_load(line->daemon.config, stderr, &config);
+
+	if (!error)
+		error = replay_run(config, &line->replay);
+	router_config_free(config);
+	return error;
+}
+
 static int run(struct command_line *line)
 {
 	const char *name = getenv("SHUNT_FAST_PATH");
 	const struct fast_path *fast_path = fast_path_choose(name && *name ? name : NULL);
-	struct router_config *config;
 
 	if (!fast_path) {
 		fprintf(stderr,
@@ -103,15 +125,10 @@ static int run(struct command_line *line)
 		        name);
 		return EXIT_FAILURE;
 	}
-	if (router_config_load(line->config, stderr, &config) != 0)
-		return EXIT_FAILURE;
-
 	line->daemon.fast_path = line->replay.fast_path = fast_path;
 
-	int error = line->replay.folder ? replay_run(config, &line->replay)
-	                                : daemon_run(config, &line->daemon);
+	int error = line->replay.folder ? replay(line) : daemon_run(&line->daemon);
 
-	router_config_free(config);
 	return error ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 

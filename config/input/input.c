@@ -1,14 +1,11 @@
 #include "config/input/input.h"
 
-#include <fcntl.h>
 #include <iconv.h>
 #include <sys/param.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
+#include "config/bundle.h"
 #include "config/store/array.h"
 
-#define MAX_BYTES ((size_t)INPUT_MAX_MIB << 20)
 #define UTF8_MARK "\xef\xbb\xbf"
 
 enum {
@@ -16,45 +13,30 @@ enum {
 	MAX_UTF8_PER_BYTE = 3, /* from either of the encodings that we convert */
 };
 
-static bool within_size_limit(const struct input *input, size_t size)
+static bool read_all(struct input *input, FILE *stream)
 {
-	if (size > MAX_BYTES)
-		source_stop(input->source, 0, "the file is larger than %d MiB, which is the limit",
-		            INPUT_MAX_MIB);
-	return size <= MAX_BYTES;
-}
-
-static bool read_all(struct input *input, int fd)
-{
-	struct stat status;
+	struct stat status = {0};
 	size_t room = 0;
-	ssize_t got;
 
-	if (fd < 0 || fstat(fd, &status) < 0) {
-		source_fail(input->source, -errno);
-		return false;
-	}
-	if (!within_size_limit(input, status.st_size))
-		return false;
+	source_stat(input->source, &status); /* only for a first guess at the size */
 	do {
-		if (input->size == room) {
-			char *larger;
+		room = MAX(2 * room, (size_t)status.st_size + FIRST_READ);
 
-			room = MAX(2 * room, (size_t)status.st_size + FIRST_READ);
-			larger = source_allocated(input->source, realloc(input->text, room + 1));
-			if (!larger)
-				return false;
-			input->text = larger;
-		}
-		got = read(fd, input->text + input->size, room - input->size);
-		if (got < 0) {
+		char *larger = source_allocated(input->source, realloc(input->text, room + 1));
+
+		if (!larger)
+			return false;
+		input->text = larger;
+		input->size += fread(input->text + input->size, 1, room - input->size, stream);
+		if (ferror(stream)) {
 			source_fail(input->source, -errno);
 			return false;
 		}
-		input->size += got;
-	} while (got > 0 && within_size_limit(input, input->size));
+		if (!source_size_allowed(input->source, input->size))
+			return false;
+	} while (!feof(stream));
 	input->text[input->size] = '\0';
-	return got == 0;
+	return true;
 }
 
 static bool convert(struct input *input, const char *encoding)
@@ -164,13 +146,13 @@ static bool decode(struct input *input)
 
 bool input_load(struct input *input, const struct source *source)
 {
-	int fd = open(source->path, O_RDONLY | O_CLOEXEC);
+	FILE *stream = source_stream(source);
 	bool loaded;
 
 	*input = (struct input){.source = source};
-	loaded = read_all(input, fd) && decode(input);
-	if (fd >= 0)
-		close(fd);
+	loaded = stream && read_all(input, stream) && decode(input);
+	if (stream)
+		fclose(stream);
 	return loaded;
 }
 

@@ -12,10 +12,6 @@
 
 #include "config/report.h"
 
-enum {
-	INPUT_MAX_MIB = 256
-};
-
 struct input {
 	const struct source *source;
 	char *text; /* its only zero byte is the one that ends it */

@@ -1,10 +1,6 @@
 /*
  * The other files that a configuration names.
  */
-#include <errno.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include "config/router/loader.h"
 
 const char *loader_path(struct loader *loader, const char *name)
@@ -16,13 +12,4 @@ const char *loader_path(struct loader *loader, const char *name)
 	if (path)
 		memcpy(mempcpy(path, own_path, n_folder), name, strlen(name) + 1);
 	return path;
-}
-
-int loader_locate(const char *path, char absolute[PATH_MAX])
-{
-	struct stat status;
-
-	if (!realpath(path, absolute) || stat(path, &status) < 0 || access(path, R_OK) < 0)
-		return -errno;
-	return S_ISDIR(status.st_mode) ? -EISDIR : 0;
 }

@@ -12,6 +12,7 @@
 
 #include <limits.h>
 
+#include "config/bundle.h"
 #include "config/router.h"
 #include "config/store/array.h"
 #include "config/symbols.h"
@@ -80,8 +81,6 @@ uint32_t loader_refer(struct loader *loader, struct symbols *symbols, const stru
 
 /* files.c. The path of a name that is relative to this file; NULL if there is no memory. */
 const char *loader_path(struct loader *loader, const char *name);
-/* Checks that it can be read: a wrong path is this file's mistake, to be reported at its line. */
-int loader_locate(const char *path, char absolute[PATH_MAX]);
 
 /* settings.c */
 void settings_read_router(void *context, const struct value *entry);

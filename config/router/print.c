@@ -1,13 +1,13 @@
 /*
  * Writes a configuration back as YAML, one entry a line, leaving out what has its default value.
  */
-#include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 
 #include "config/router/loader.h"
 #include "config/units.h"
+#include "config/yaml/quote.h"
 
 struct printer {
 	const struct router_config *config;
@@ -16,37 +16,9 @@ struct printer {
 	bool first_key;      /* of the entry */
 };
 
-/* Text that no YAML reader takes for anything else, and that needs no quotes. */
-static bool is_plain(const char *text)
-{
-	static const char *const special[] = {"null", "true", "false", "yes", "no",
-	                                      "on",   "off",  "y",     "n"};
-
-	for (size_t i = 0; i < ARRAY_LENGTH(special); i++)
-		if (strcasecmp(text, special[i]) == 0)
-			return false;
-	if (!isalpha((unsigned char)text[0]) && text[0] != '/')
-		return false;
-	for (; *text; text++)
-		if (!isalnum((unsigned char)*text) && !strchr("-_./", *text))
-			return false;
-	return true;
-}
-
 static void put_text(struct printer *printer, const char *text)
 {
-	if (is_plain(text)) {
-		fputs(text, printer->out);
-		return;
-	}
-	fputc('"', printer->out);
-	for (; *text; text++) {
-		if (iscntrl((unsigned char)*text))
-			fprintf(printer->out, "\\x%02x", *text);
-		else
-			fprintf(printer->out, "%s%c", strchr("\"\\", *text) ? "\\" : "", *text);
-	}
-	fputc('"', printer->out);
+	yaml_put_text(printer->out, text);
 }
 
 /* An IPv4 address is safe as it is; the colons of the others are not. */

@@ -54,7 +54,8 @@ static void read_key_file(struct loader *loader, const struct value *value)
 	if (!value_text(loader->source, value, &name) || !(path = loader_path(loader, name)))
 		return;
 
-	const int status = loader_locate(path, absolute);
+	const struct source source = report_source(report, path);
+	const int status = source_locate(&source, absolute);
 
 	if (status < 0) {
 		source_error(
@@ -65,8 +66,6 @@ static void read_key_file(struct loader *loader, const struct value *value)
 			strerror(-status));
 		return;
 	}
-
-	const struct source source = report_source(report, path);
 
 	if (key_read(&source, &reports->key))
 		reports->key_file = loader_copy(loader, absolute);

@@ -33,7 +33,7 @@ static bool load_network(struct loader *loader)
 	struct router_config *config = loader->config;
 	struct report *report = loader->source->report;
 	char absolute[PATH_MAX];
-	int status = loader_locate(loader->network_source.path, absolute);
+	int status = source_locate(&loader->network_source, absolute);
 
 	if (status < 0) {
 		source_error(

@@ -2,11 +2,9 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
 
+#include "config/bundle.h"
 #include "config/store/array.h"
-
-#define MAX_FILE_BYTES ((size_t)YAML_MAX_FILE_MIB << 20)
 
 /* The usual cause of each of libyaml's complaints, by a part of its text. */
 static const struct {
@@ -24,14 +22,6 @@ static const struct {
 	{"unexpected end of stream", "look for a missing closing quote"},
 };
 
-static bool within_size_limit(const struct events *events, size_t size)
-{
-	if (size > MAX_FILE_BYTES)
-		source_stop(events->source, 0, "the file is larger than %d MiB, which is the limit",
-		            YAML_MAX_FILE_MIB);
-	return size <= MAX_FILE_BYTES;
-}
-
 static int read_bytes(void *context, unsigned char *buffer, size_t size, size_t *size_read)
 {
 	struct events *events = context;
@@ -41,9 +31,8 @@ static int read_bytes(void *context, unsigned char *buffer, size_t size, size_t 
 		source_fail(events->source, -errno);
 		return 0;
 	}
-	/* A pipe has no size to look at beforehand. */
 	events->bytes_read += *size_read;
-	return within_size_limit(events, events->bytes_read);
+	return source_size_allowed(events->source, events->bytes_read);
 }
 
 static bool start_parser(struct events *events)
@@ -58,14 +47,8 @@ static bool start_parser(struct events *events)
 
 bool events_open(struct events *events, const struct source *source)
 {
-	struct stat status;
-
-	*events = (struct events){.source = source, .file = fopen(source->path, "re")};
-	if (!events->file || fstat(fileno(events->file), &status) < 0) {
-		source_fail(source, -errno);
-		return false;
-	}
-	return within_size_limit(events, status.st_size) && start_parser(events);
+	*events = (struct events){.source = source, .file = source_stream(source)};
+	return events->file && start_parser(events);
 }
 
 bool events_open_text(struct events *events, const struct source *source, const char *text)

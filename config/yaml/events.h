@@ -11,10 +11,6 @@
 
 #include "config/report.h"
 
-enum {
-	YAML_MAX_FILE_MIB = 256
-};
-
 struct events {
 	const struct source *source;
 	FILE *file;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "control/api/upload.h"
 #include "control/api/views.h"
 
 json_t *request_refuse(const char *format, ...)
@@ -23,7 +24,7 @@ json_t *answer_show(struct caller *caller, json_t *request)
 		json_t *(*show)(const struct daemon *daemon, struct page *page);
 	} views[] = {
 #define X(name, summary, fields) {#name, view_##name},
-		VIEWS(X)
+		STATE_VIEWS(X)
 #undef X
 	};
 	const char *command, *name;
@@ -36,6 +37,8 @@ json_t *answer_show(struct caller *caller, json_t *request)
 		                      error.text);
 	if (cursor < 0)
 		return request_refuse("\"cursor\" must be the \"next\" of an earlier answer");
+	if (strcmp(name, "config") == 0)
+		return answer_show_config(caller);
 
 	for (size_t i = 0; i < sizeof(views) / sizeof(*views); i++) {
 		if (strcmp(views[i].name, name) != 0)
@@ -101,8 +104,15 @@ void request_finish(struct caller *caller, json_t *answer)
 	caller->send(caller, answer);
 }
 
+void request_finish_text(struct caller *caller, char *answer)
+{
+	caller->cancel = NULL;
+	caller->send_text(caller, answer);
+}
+
 void request_cancel(struct caller *caller)
 {
+	upload_discard(caller);
 	if (request_pending(caller))
 		caller->cancel(caller->work);
 	caller->cancel = NULL;

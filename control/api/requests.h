@@ -14,6 +14,8 @@
 struct caller {
 	const struct daemon *daemon;
 	void (*send)(struct caller *caller, json_t *answer);
+	void (*send_text)(struct caller *caller, char *answer);
+	struct upload *upload; /* or NULL */
 
 	/* Set while its answer is still to come. */
 	void (*cancel)(void *work);
@@ -33,6 +35,10 @@ static inline bool request_pending(const struct caller *caller)
 /* For writing commands. X(name): a new one is a line here, and a function answer_NAME. */
 #define COMMANDS(X)  \
 	X(show)      \
+	X(upload)    \
+	X(apply)     \
+	X(confirm)   \
+	X(rollback)  \
 	X(balancing) \
 	X(drain)     \
 	X(feed)      \
@@ -42,6 +48,7 @@ static inline bool request_pending(const struct caller *caller)
 #define X(name) json_t *answer_##name(struct caller *caller, json_t *request);
 COMMANDS(X)
 #undef X
+json_t *answer_show_config(struct caller *caller);
 
 json_t *request_refuse(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
@@ -52,5 +59,7 @@ json_t *request_refuse(const char *format, ...) __attribute__((format(printf, 1,
 json_t *request_defer(struct caller *caller, void (*cancel)(void *work), void *work);
 /* Takes over `answer`. */
 void request_finish(struct caller *caller, json_t *answer);
+/* The same, for an answer that is already encoded, in memory from malloc(). */
+void request_finish_text(struct caller *caller, char *answer);
 
 #endif

@@ -64,6 +64,24 @@ static void client_send(struct caller *caller, json_t *answer)
 	json_decref(answer);
 }
 
+static void free_text(const void *text, size_t size, void *owned)
+{
+	(void)text, (void)size;
+	free(owned);
+}
+
+static void client_send_text(struct caller *caller, char *answer)
+{
+	struct evbuffer *output = bufferevent_get_output(((struct client *)caller)->connection);
+
+	if (evbuffer_add_reference(output, answer, strlen(answer), free_text, answer) == 0) {
+		evbuffer_add(output, "\n", 1);
+	} else {
+		free(answer);
+		client_send(caller, NULL);
+	}
+}
+
 /*
  * Answers one request at a time, and only when the last answer has been taken. So a greedy client
  * gets one turn of the event loop at a time, and a slow one holds one answer's memory.
@@ -128,7 +146,8 @@ static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struc
 	/* Forgotten connections must not lock the operator out. */
 	if (server->n_clients == MAX_CLIENTS)
 		client_close(TAILQ_FIRST(&server->clients));
-	client->caller = (struct caller){.daemon = server->daemon, .send = client_send};
+	client->caller = (struct caller){
+		.daemon = server->daemon, .send = client_send, .send_text = client_send_text};
 	client->server = server;
 	TAILQ_INSERT_TAIL(&server->clients, client, link);
 	server->n_clients++;

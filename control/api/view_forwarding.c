@@ -118,20 +118,3 @@ json_t *view_neighbors(const struct daemon *daemon, struct page *page)
 {
 	return view_rows(daemon, page, daemon->router->n_nexthops, used_neighbor_row);
 }
-
-json_t *view_config(const struct daemon *daemon, struct page *page)
-{
-	char *text = NULL;
-	size_t size = 0;
-	FILE *stream = open_memstream(&text, &size);
-
-	(void)page;
-	if (!stream)
-		return NULL;
-
-	int error = router_config_print(daemon->router->config, stream);
-	json_t *view = fclose(stream) == 0 && !error ? json_stringn(text, size) : NULL;
-
-	free(text);
-	return view;
-}

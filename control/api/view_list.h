@@ -7,7 +7,7 @@
 #ifndef SHUNT_CONTROL_API_VIEW_LIST_H
 #define SHUNT_CONTROL_API_VIEW_LIST_H
 
-#define VIEWS(X)                                                                                 \
+#define STATE_VIEWS(X)                                                                           \
 	X(ports, "link, load and counters of each port",                                         \
 	  "name device link mac bandwidth_bps rx_bps offered_bps utilization rx_packets "        \
 	  "tx_packets rx_missed")                                                                \
@@ -56,6 +56,9 @@
 	X(drops, "dropped packets, by reason", "reason packets")                                 \
 	X(workers, "the work of each forwarding thread",                                         \
 	  "id core fast_path queues packets bursts handed_off delivered generated sleeps")       \
-	X(config, "the configuration in force, as YAML", "")
+	X(changes, "the configuration in force, and the one that a rollback would bring back",   \
+	  "state file by time confirm_within_us")
+
+#define VIEWS(X) STATE_VIEWS(X) X(config, "the configuration in force, as YAML", "")
 
 #endif

@@ -22,7 +22,7 @@ struct page {
 /* Each returns a new reference, or NULL if memory is short. */
 #define X(name, summary, fields) \
 	json_t *view_##name(const struct daemon *daemon, struct page *page);
-VIEWS(X)
+STATE_VIEWS(X)
 #undef X
 
 /* For writing views. */

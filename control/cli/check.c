@@ -7,25 +7,11 @@
 
 #include "config/router.h"
 #include "control/cli/command.h"
+#include "control/findings.h"
 
 enum {
 	MAX_TALLIES = 5
 };
-
-static json_t *findings_json(const struct findings *findings)
-{
-	json_t *list = json_array();
-
-	for (uint32_t i = 0; i < findings->n_kept; i++) {
-		const struct finding *finding = &findings->kept[i];
-
-		json_array_append_new(
-			list, json_pack("{s:s, s:o, s:s}", "file", finding->path, "line",
-		                        finding->line ? json_integer(finding->line) : json_null(),
-		                        "message", finding->text));
-	}
-	return list;
-}
 
 struct tally {
 	const char *key, *noun;
@@ -64,11 +50,7 @@ static int print_json(const struct report *report, const struct contents *conten
 	int status = 0;
 
 	status |= json_object_set_new(result, "valid", json_boolean(report_status(report) == 0));
-	status |= json_object_set_new(result, "errors", findings_json(&report->errors));
-	status |= json_object_set_new(result, "error_count", json_integer(report->errors.total));
-	status |= json_object_set_new(result, "warnings", findings_json(&report->warnings));
-	status |=
-		json_object_set_new(result, "warning_count", json_integer(report->warnings.total));
+	status |= findings_to_json(result, report);
 	if (contents->router)
 		status |= json_object_set_new(result, "router", json_string(contents->router));
 	for (const struct tally *tally = contents->tallies; tally->key; tally++)

@@ -13,12 +13,22 @@ enum {
 	TIMEOUT_SECONDS = 30
 };
 
-int client_adopt(struct client *client, int fd, const char *peer, int timeout_s)
+static void set_timeout(int fd, int timeout_s)
 {
 	const struct timeval timeout = {timeout_s, 0};
 
 	setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, sizeof(timeout));
 	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof(timeout));
+}
+
+void client_set_timeout(struct client *client, int timeout_s)
+{
+	set_timeout(fileno(client->stream), timeout_s);
+}
+
+int client_adopt(struct client *client, int fd, const char *peer, int timeout_s)
+{
+	set_timeout(fd, timeout_s);
 	*client = (struct client){.peer = peer, .path = "", .stream = fdopen(fd, "r")};
 	if (client->stream)
 		return 0;
@@ -87,7 +97,7 @@ bool client_send(struct client *client, const json_t *message)
 	return sent;
 }
 
-static json_t *exchange(struct client *client, const json_t *request)
+json_t *client_exchange(struct client *client, const json_t *request)
 {
 	char *line = NULL;
 	size_t capacity = 0;
@@ -108,7 +118,7 @@ static json_t *exchange(struct client *client, const json_t *request)
 
 json_t *client_ask(struct client *client, json_t *request)
 {
-	json_t *answer = exchange(client, request);
+	json_t *answer = client_exchange(client, request);
 	const char *refusal = json_string_value(json_object_get(answer, "error"));
 
 	json_decref(request);

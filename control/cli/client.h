@@ -24,6 +24,10 @@ int client_try(struct client *client, const char *path, int timeout_s);
 int client_adopt(struct client *client, int fd, const char *peer, int timeout_s);
 bool client_send(struct client *client, const json_t *message);
 
+void client_set_timeout(struct client *client, int timeout_s);
+
+/* Returns the answer, though it be a refusal; or NULL if there was none. */
+json_t *client_exchange(struct client *client, const json_t *request);
 /* Takes over `request`. Returns the answer, or NULL if there was none or it was a refusal. */
 json_t *client_ask(struct client *client, json_t *request);
 

@@ -31,14 +31,17 @@ struct command {
 	int (*run)(const struct global_options *options, int argc, char **argv);
 };
 
+extern const struct command command_apply;
 extern const struct command command_balancing;
 extern const struct command command_check;
+extern const struct command command_confirm;
 extern const struct command command_drain;
 extern const struct command command_keygen;
 extern const struct command command_lab;
 extern const struct command command_ping;
 extern const struct command command_plan;
 extern const struct command command_replay;
+extern const struct command command_rollback;
 extern const struct command command_show;
 extern const struct command command_simulate;
 extern const struct command command_traceroute;

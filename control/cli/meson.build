@@ -1,15 +1,20 @@
 # `shunt` must run where DPDK is not installed, so nothing here may link it.
 cli_sources = files(
+  'apply.c',
   'balancing.c',
   'check.c',
+  'confirm.c',
   'client.c',
   'drain.c',
   'flags.c',
   'keygen.c',
   'main.c',
+  'outcome.c',
   'replay.c',
+  'rollback.c',
   'show.c',
   'table.c',
+  '../findings.c',
   '../unix_socket.c',
 )
 
