@@ -194,12 +194,16 @@ static int keep_time(struct keeper *keeper)
 	struct lab *lab = &keeper->lab;
 	double now = lab_now() - lab->start, end = lab->meter.n_seconds + 1;
 	int status = play(keeper, fmin(now, end), now < end);
+	size_t n_played;
 
 	work_out_optimum(lab);
 	if (status < 0 || now < end)
 		return status;
+	n_played = keeper->next_cue;
 	status = complain(meter_read_links(&lab->meter, lab->optimum)) ?: play(keeper, end, true);
-	if (keeper->options->live)
+	/* Routers answer a failure at once, and those moves are not of the second that has ended.
+	 */
+	if (keeper->options->live && keeper->next_cue == n_played)
 		meter_read_routers(&lab->meter, &lab->routers);
 	work_out_optimum(lab);
 	show_seconds(keeper, lab->meter.n_seconds - 1);
