@@ -5,7 +5,7 @@ import os
 import re
 import socket
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,7 @@ class Router:
     """Starts shuntd without waiting for it. The namespace's sandbox owns the process."""
 
     def __init__(self, namespace: Namespace, name: str, config: Mapping[str, object],
-                 socket_path: Path | None = None) -> None:
+                 socket_path: Path | None = None, arguments: Sequence[str] = ()) -> None:
         folder = namespace.sandbox.folder
         self.namespace = namespace
         self.name = name
@@ -36,7 +36,8 @@ class Router:
         write_config(self.config_path, config)
         with self._log_path.open("wb") as log:
             self.process = namespace.start(BUILD / "shuntd", "--config", str(self.config_path),
-                                           "--socket", str(self.socket_path), log=log)
+                                           "--socket", str(self.socket_path), *arguments,
+                                           log=log)
 
     def wait_until_forwarding(self) -> None:
         def answers() -> bool:
@@ -78,6 +79,17 @@ class Router:
         with self.connect() as client, client.makefile() as replies:
             client.sendall(json.dumps({"command": command, **keys}).encode() + b"\n")
             return json.loads(replies.readline())
+
+    def apply(self, config: Mapping[str, object], *flags: str) -> Any:
+        """What `shunt apply --json` prints, which has an "error" if it was refused."""
+        path = self.config_path.with_name(f"{self.name}-next.yaml")
+        write_config(path, config)
+        done = subprocess.run(
+            [BUILD / "shunt", "--socket", self.socket_path, "--json", "apply", path, *flags],
+            capture_output=True, text=True, timeout=10 * PATIENCE_S)
+        if not done.stdout:
+            raise Failure(f"{self.name}: apply: {done.stderr}{self.log()}")
+        return json.loads(done.stdout)
 
     def show(self, view: str) -> Any:
         """All the pages of a view, as `shunt show VIEW --json` has them under the view's name."""
