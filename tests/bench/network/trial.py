@@ -71,7 +71,7 @@ def optimum_of(run: dict[str, Any], rates: Sequence[float], failed: Sequence[int
 def is_troubled(run: dict[str, Any], second: int) -> bool:
     """A packet is counted lost in the second that it was sent, so the neighbors count too."""
     near = slice(max(second - 1, 0), second + 2)
-    return (any(abs(event["at"] - second) <= 1 and "fail" in event["event"]
+    return (any(abs(int(event["at"]) - second) <= 1 and "fail" in event["event"]
                 for event in run["events"])
             or any(link["offered"][near] != link["utilization"][near] for link in run["links"]))
 
