@@ -7,6 +7,7 @@
 
 #include "control/daemon.h"
 #include "control/replay/replay.h"
+#include "control/trace/trace.h"
 #include "control/unix_socket.h"
 
 enum {
@@ -26,13 +27,14 @@ static const char help[] =
 	"  -- ARGUMENTS   for DPDK, beside those that shuntd works out itself\n"
 	"  -h, --help     print this\n"
 	"  --version      print the version\n"
-	"\n`shunt replay` runs it with --in, --out and --json.\n"
+	"\n`shunt replay` runs it with --in, --out and --json, and `shunt trace` with --trace.\n"
 	"SHUNT_FAST_PATH=baseline or avx2 in the environment picks a build of the forwarding loop.\n"
 	"\nExit status: 0 stopped on request, 1 refused or failed, 2 wrong usage.\n";
 
 struct command_line {
 	struct daemon_options daemon;
 	struct replay_options replay;
+	bool trace;
 };
 
 static int usage_error(const char *problem, const char *word)
@@ -45,15 +47,11 @@ static int usage_error(const char *problem, const char *word)
 static int parse(int argc, char **argv, struct command_line *line)
 {
 	static const struct option options[] = {
-		{"config", required_argument, NULL, 'c'},
-		{"socket", required_argument, NULL, 's'},
-		{"in", required_argument, NULL, 'i'},
-		{"out", required_argument, NULL, 'o'},
-		{"json", no_argument, NULL, 'j'},
-		{"help", no_argument, NULL, 'h'},
-		{"version", no_argument, NULL, 'v'},
-		{"state", required_argument, NULL, 't'},
-		{0},
+		{"config", required_argument, NULL, 'c'}, {"socket", required_argument, NULL, 's'},
+		{"in", required_argument, NULL, 'i'},     {"out", required_argument, NULL, 'o'},
+		{"json", no_argument, NULL, 'j'},         {"help", no_argument, NULL, 'h'},
+		{"version", no_argument, NULL, 'v'},      {"state", required_argument, NULL, 't'},
+		{"trace", no_argument, NULL, 'T'},        {0},
 	};
 
 	for (int option; (option = getopt_long(argc, argv, "+:h", options, NULL)) != -1;) {
@@ -75,6 +73,9 @@ static int parse(int argc, char **argv, struct command_line *line)
 			break;
 		case 'j':
 			line->replay.json = true;
+			break;
+		case 'T':
+			line->trace = true;
 			break;
 		case 'h':
 			printf("%s%s", usage, help);
@@ -102,13 +103,13 @@ static int parse(int argc, char **argv, struct command_line *line)
 	return CARRY_ON;
 }
 
-static int replay(const struct command_line *line)
+static int run_offline(const struct command_line *line)
 {
 	struct router_config *config;
 	int error = router_config_load(line->daemon.config, stderr, &config);
 
 	if (!error)
-		error = replay_run(config, &line->replay);
+		error = line->trace ? trace_serve(config) : replay_run(config, &line->replay);
 	router_config_free(config);
 	return error;
 }
@@ -127,7 +128,8 @@ static int run(struct command_line *line)
 	}
 	line->daemon.fast_path = line->replay.fast_path = fast_path;
 
-	int error = line->replay.folder ? replay(line) : daemon_run(&line->daemon);
+	int error =
+		line->trace || line->replay.folder ? run_offline(line) : daemon_run(&line->daemon);
 
 	return error ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -49,6 +49,7 @@ union exit {
 struct burst {
 	struct counters counters;
 	const struct tables *tables;
+	unsigned worker;
 
 	/* The caller's clock, which it sets with burst_set_time(). */
 	uint64_t now_ns;
@@ -104,13 +105,21 @@ struct outbox {
 	struct rte_mbuf **mbufs;
 };
 
-/* Takes one of the `n_outboxes`, whose frames are then the caller's, and counts them as offered. */
-static inline struct outbox burst_outbox(struct burst *burst, unsigned index)
+/* One of the `n_outboxes`. */
+static inline struct outbox burst_peek_outbox(struct burst *burst, unsigned index)
 {
 	unsigned interface = burst->outbox_interfaces[index];
+
+	return (struct outbox){interface, burst->ends[interface] - burst->outboxes[index],
+	                       burst->bytes[interface], burst->outboxes[index]};
+}
+
+/* Takes it, so that its frames are the caller's, and counts them as offered. */
+static inline struct outbox burst_outbox(struct burst *burst, unsigned index)
+{
+	struct outbox outbox = burst_peek_outbox(burst, index);
+	unsigned interface = outbox.interface;
 	unsigned parent = burst->tables->interfaces[interface].parent;
-	struct outbox outbox = {interface, burst->ends[interface] - burst->outboxes[index],
-	                        burst->bytes[interface], burst->outboxes[index]};
 
 	traffic_add(&burst->counters.interfaces[interface].offered, outbox.count, outbox.bytes);
 	if (parent != interface)

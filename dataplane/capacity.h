@@ -23,6 +23,9 @@ enum {
 	MAX_PUSH = 24,
 	MAX_POPS = 16,
 
+	MAX_FRAME = 12288, /* the largest buffer that a device is given */
+	MAX_CAPTURES = 4,
+
 	BUCKET_BITS = 10,
 	BUCKET_COUNT = 1 << BUCKET_BITS,
 	BURST_SIZE = 256,

@@ -71,6 +71,7 @@ static int reserve_memory(struct dataplane *dataplane, const struct dataplane_se
 		use_huge_pages(settings, burst->counters.labels, burst->counters.paths,
 		               sizeof(struct traffic), node);
 		burst->tables = tables;
+		burst->worker = i;
 		burst->mailbox.exchange = &dataplane->exchange;
 		dataplane->workers[i].burst = burst;
 		dataplane->workers[i].node = node;

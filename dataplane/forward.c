@@ -64,7 +64,9 @@ APART void full_lane(struct burst *burst, struct rte_mbuf *mbuf)
 {
 	struct context c = full_context(burst);
 
-	*stop_of(c) = (struct stop){.mbuf = mbuf, .mode = INJECT_RESUMED};
+	*stop_of(c) = (struct stop){.mbuf = mbuf,
+	                            .mode = INJECT_RESUMED,
+	                            .interface = burst->interface - c.tables->interfaces};
 	note_fate(c, classify_fully(c, burst->interface, mbuf));
 }
 

@@ -27,6 +27,7 @@ libbpf = dependency('libbpf', version: '>= 1.0')
 dataplane_lib = static_library('dataplane',
   'bucket_store.c',
   'builtin.c',
+  'capture.c',
   'dataplane.c',
   'drop.c',
   'entries.c',
@@ -47,11 +48,13 @@ dataplane_lib = static_library('dataplane',
   'sort.c',
   'stops.c',
   'totals.c',
+  'trace.c',
+  'witness.c',
   'xdp/steering.c',
   bpf_objects,
   link_with: fast_paths,
   include_directories: top,
-  dependencies: [dpdk, libbpf, numa, dependency('threads')])
+  dependencies: [dpdk, libbpf, numa, dependency('libpcap'), dependency('threads')])
 
 # The headers that control/ uses include none of DPDK's.
 dataplane_dep = declare_dependency(link_with: dataplane_lib, include_directories: top)

@@ -8,10 +8,6 @@
 #include "dataplane/state.h"
 #include "dataplane/stops.h"
 
-enum {
-	MAX_FRAME = 12288, /* the largest buffer that a device is given */
-};
-
 struct outcome {
 	uint16_t device; /* that it leaves by, if the verdict is VERDICT_SENT */
 	struct stop stop;
@@ -132,14 +128,15 @@ static void carry_out(struct offline *offline, const struct outcome *outcome, ui
 
 static void take_injections(struct offline *offline, uint64_t time_ns)
 {
-	struct channel *channel = &offline->burst->mailbox.injections[CLIENT_CONTROL];
+	struct ring ring = channel_ring(&offline->burst->mailbox.injections[CLIENT_CONTROL]);
 
-	for (const struct injection *next; (next = channel_peek(channel)); channel_pop(channel)) {
+	for (const struct injection *next; (next = ring_peek(ring)); ring_pop(ring)) {
 		struct outcome outcome = {0};
 		struct rte_mbuf mbuf;
 
 		if (make_buffer(&mbuf, next->size) != 0) {
-			punt_drop(offline->dataplane, next->mode, DROP_NO_BUFFER_ROOM);
+			count_loss(&offline->burst->counters.worker, next->mode,
+			           DROP_NO_BUFFER_ROOM);
 			continue;
 		}
 		burst_inject(offline->burst, offline->fast_path, next, &mbuf);

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "dataplane/state.h"
+#include "dataplane/witness.h"
 
 enum {
 	PUNTS_PER_TURN = 64
@@ -76,14 +77,13 @@ int punt_fd(const struct dataplane *dataplane, enum punt_client client)
 	return dataplane->exchange.clients[client].fd;
 }
 
-static bool dispatch(struct channel *channel, const struct subscription *subscription,
-                     uint64_t now_us)
+static bool dispatch(struct ring ring, const struct subscription *subscription, uint64_t now_us)
 {
 	const struct punt *punt;
 
-	for (unsigned n = 0; (punt = channel_peek(channel)) && n < PUNTS_PER_TURN; n++) {
+	for (unsigned n = 0; (punt = ring_peek(ring)) && n < PUNTS_PER_TURN; n++) {
 		subscription->take(subscription->context, punt, now_us);
-		channel_pop(channel);
+		ring_pop(ring);
 	}
 	return punt;
 }
@@ -94,8 +94,9 @@ bool exchange_dispatch(struct dataplane *dataplane, enum punt_client client, uin
 
 	for (int kind = 0; kind < PUNT_KIND_COUNT; kind++) {
 		for (unsigned i = 0; client_for(kind) == client && i < dataplane->n_workers; i++)
-			more |= dispatch(&dataplane->workers[i].burst->mailbox.punts[kind],
-			                 &dataplane->exchange.kinds[kind], now_us);
+			more |= dispatch(
+				channel_ring(&dataplane->workers[i].burst->mailbox.punts[kind]),
+				&dataplane->exchange.kinds[kind], now_us);
 	}
 	return more;
 }
@@ -114,9 +115,21 @@ bool punt_receive(struct dataplane *dataplane, enum punt_client client, uint64_t
 	return true;
 }
 
-void punt_drop(struct dataplane *dataplane, enum inject_mode mode, enum drop_reason reason)
+/* Only the control thread has packets that were received. */
+static void witness_drop(const struct dataplane *dataplane, enum inject_mode mode,
+                         unsigned interface, enum drop_reason reason, const uint8_t *frame,
+                         size_t size)
 {
-	count_loss(&dataplane->exchange.clients[CLIENT_CONTROL].counters, mode, reason);
+	if (mode == INJECT_RESUMED && witness_is_wanted(dataplane->tables))
+		witness_frame(dataplane->tables,
+		              (struct sighting){WITNESS_SOFTWARE, interface, CAPTURE_IN, reason},
+		              frame, size);
+}
+
+void punt_drop(struct dataplane *dataplane, const struct punt *punt, enum drop_reason reason)
+{
+	count_loss(&dataplane->exchange.clients[CLIENT_CONTROL].counters, punt->mode, reason);
+	witness_drop(dataplane, punt->mode, punt->interface, reason, punt->frame, punt->size);
 }
 
 int inject(struct dataplane *dataplane, enum punt_client client, enum inject_mode mode,
@@ -124,20 +137,22 @@ int inject(struct dataplane *dataplane, enum punt_client client, enum inject_mod
 {
 	struct exchange *exchange = &dataplane->exchange;
 	unsigned worker = exchange->senders[dataplane->tables->interfaces[interface].device];
-	struct channel *channel = &dataplane->workers[worker].burst->mailbox.injections[client];
+	struct ring ring =
+		channel_ring(&dataplane->workers[worker].burst->mailbox.injections[client]);
 
 	if (size < ETHER_HEADER_SIZE)
 		return -EINVAL;
 
-	struct injection *injection = channel_reserve(channel, sizeof(*injection) + size);
+	struct injection *injection = ring_reserve(ring, sizeof(*injection) + size);
 
 	if (!injection) {
 		count_loss(&exchange->clients[client].counters, mode, DROP_WORKER_QUEUE_FULL);
+		witness_drop(dataplane, mode, interface, DROP_WORKER_QUEUE_FULL, frame, size);
 		return -ENOBUFS;
 	}
 	*injection = (struct injection){mode, interface, size};
 	memcpy(injection->frame, frame, size);
-	channel_commit(channel);
+	ring_commit(ring);
 	return 0;
 }
 

@@ -104,8 +104,8 @@ int punt_fd(const struct dataplane *dataplane, enum punt_client client);
 /* Gives a bounded number of each kind to their subscribers. Returns whether punts are left. */
 bool punt_receive(struct dataplane *dataplane, enum punt_client client, uint64_t now_us);
 
-/* For CLIENT_CONTROL: gives up on a packet that would have been injected in this mode. */
-void punt_drop(struct dataplane *dataplane, enum inject_mode mode, enum drop_reason reason);
+/* For CLIENT_CONTROL: gives up on a packet that would have been injected. */
+void punt_drop(struct dataplane *dataplane, const struct punt *punt, enum drop_reason reason);
 
 /*
  * Copies a frame, which has an Ethernet header and no VLAN tag. INJECT_FRAME leaves by `interface`,

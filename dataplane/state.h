@@ -28,6 +28,7 @@ struct dataplane {
 
 	/* The writer's bookkeeping. */
 	unsigned n_devices;
+	unsigned n_captures_held; /* those that have stopped included */
 	uint64_t labels_added;
 	struct slots nexthops, paths, stacks, meters, groups;
 	/* The pages of counters that have memory. */

@@ -3,20 +3,21 @@
 #include <rte_mbuf.h>
 
 #include "dataplane/sort.h"
+#include "dataplane/witness.h"
 
 static bool pass_up(struct mailbox *mailbox, const struct rate_limit *limit,
                     const struct punt *punt, const uint8_t *frame, uint64_t now_ns)
 {
-	struct channel *channel = &mailbox->punts[punt->kind];
+	struct ring ring = channel_ring(&mailbox->punts[punt->kind]);
 	struct punt *copy = rate_limit_take(limit, &mailbox->due_ns[punt->kind], now_ns)
-	                            ? channel_reserve(channel, sizeof(*copy) + punt->size)
+	                            ? ring_reserve(ring, sizeof(*copy) + punt->size)
 	                            : NULL;
 
 	if (!copy)
 		return false;
 	*copy = *punt;
 	memcpy(copy->frame, frame, punt->size);
-	channel_commit(channel);
+	ring_commit(ring);
 	exchange_ring(mailbox->exchange, client_for(punt->kind));
 	return true;
 }
@@ -40,13 +41,22 @@ static bool pass_up_bfd(struct burst *burst, const struct punt *punt, const uint
 	return passed;
 }
 
+static void lose(struct burst *burst, const struct stop *stop, enum drop_reason reason)
+{
+	count_loss(&burst->counters.worker, stop->mode, reason);
+	if (witness_is_wanted(burst->tables) && stop->mode == INJECT_RESUMED)
+		witness_mbufs(burst->tables,
+		              (struct sighting){burst->worker, stop->interface, CAPTURE_IN, reason},
+		              &stop->mbuf, 1);
+}
+
 bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
 {
 	struct worker_counters *counters = &burst->counters.worker;
 	struct punt punt;
 
 	if (!sort_stop(burst, stop, &punt)) {
-		count_loss(counters, stop->mode, stop->verdict);
+		lose(burst, stop, stop->verdict);
 		return false;
 	}
 
@@ -62,9 +72,9 @@ bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
 	counter_add(refused ? &counters->refused[punt.kind] : &counters->punts[punt.kind], 1);
 	if (punt.kind >= PUNT_DELIVERED_KINDS) {
 		if (punt.kind == PUNT_ERROR || !passed)
-			count_loss(counters, stop->mode, stop->verdict);
+			lose(burst, stop, stop->verdict);
 	} else if (refused) {
-		count_loss(counters, stop->mode, DROP_LOCAL_LIMIT);
+		lose(burst, stop, DROP_LOCAL_LIMIT);
 	} else if (stop->mode == INJECT_RESUMED) {
 		counter_add(&counters->delivered, 1);
 	}

@@ -120,6 +120,8 @@ struct tables {
 	struct forwarding_settings settings HUGE_PAGE_ALIGNED;
 	unsigned large;    /* enum large_table */
 	bool any_flowlets; /* some group has had them */
+	unsigned n_captures;
+	struct capture *captures[MAX_CAPTURES]; /* with NULLs among them */
 	struct interface interfaces[MAX_INTERFACES];
 	struct flowlet_settings flowlets[MAX_METERS];
 	uint16_t vlans[MAX_DEVICES][VLAN_COUNT]; /* the interface plus 1, or 0 */

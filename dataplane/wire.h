@@ -4,6 +4,7 @@
 #ifndef SHUNT_DATAPLANE_WIRE_H
 #define SHUNT_DATAPLANE_WIRE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -15,6 +16,7 @@ enum {
 	ETHER_MIN_FRAME = 60,
 	VLAN_TAG_SIZE = 4,
 	VLAN_COUNT = 4096,
+	VLAN_ID = VLAN_COUNT - 1, /* of a tag */
 };
 
 enum ethertype {
@@ -26,6 +28,11 @@ enum ethertype {
 	TYPE_MPLS_UPSTREAM = 0x8848,
 	TYPE_SERVICE_VLAN = 0x88a8,
 };
+
+static inline bool is_vlan_tag(uint16_t type)
+{
+	return type == TYPE_VLAN || type == TYPE_SERVICE_VLAN;
+}
 
 /* A label stack entry, in host order (RFC 3032 section 2.1). */
 enum {

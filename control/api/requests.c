@@ -2,8 +2,10 @@
 
 #include <string.h>
 
+#include "config/suggest.h"
 #include "control/api/upload.h"
 #include "control/api/views.h"
+#include "dataplane/capture.h"
 
 json_t *request_refuse(const char *format, ...)
 {
@@ -15,6 +17,19 @@ json_t *request_refuse(const char *format, ...)
 
 	/* A message may quote a piece of the request that is not UTF-8. */
 	return json_pack("{so}", "error", text ?: json_string("the request is not valid JSON"));
+}
+
+json_t *request_find_port(const struct router_config *config, const char *name, uint32_t *port)
+{
+	struct suggestion suggestion = {.word = name};
+
+	*port = router_config_find_port(config, name);
+	if (*port != CONFIG_NONE)
+		return NULL;
+	for (uint32_t i = 0; i < config->n_ports; i++)
+		suggestion_consider(&suggestion, config->ports[i].name);
+	return request_refuse("there is no port %s; %s", text_quote(name).text,
+	                      suggestion_phrase(&suggestion, "`shunt show ports` lists them").text);
 }
 
 json_t *answer_show(struct caller *caller, json_t *request)
@@ -116,4 +131,6 @@ void request_cancel(struct caller *caller)
 	if (request_pending(caller))
 		caller->cancel(caller->work);
 	caller->cancel = NULL;
+	capture_free(caller->capture);
+	caller->capture = NULL;
 }

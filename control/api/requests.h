@@ -20,6 +20,8 @@ struct caller {
 	/* Set while its answer is still to come. */
 	void (*cancel)(void *work);
 	void *work;
+
+	struct capture *capture; /* or NULL */
 };
 
 /* Sends the answer, unless the command defers it. */
@@ -40,10 +42,13 @@ static inline bool request_pending(const struct caller *caller)
 	X(confirm)   \
 	X(rollback)  \
 	X(balancing) \
+	X(capture)   \
+	X(captured)  \
 	X(drain)     \
 	X(feed)      \
 	X(locate)    \
-	X(probe)
+	X(probe)     \
+	X(trace)
 
 #define X(name) json_t *answer_##name(struct caller *caller, json_t *request);
 COMMANDS(X)
@@ -51,6 +56,8 @@ COMMANDS(X)
 json_t *answer_show_config(struct caller *caller);
 
 json_t *request_refuse(const char *format, ...) __attribute__((format(printf, 1, 2)));
+/* Returns a refusal, or NULL. */
+json_t *request_find_port(const struct router_config *config, const char *name, uint32_t *port);
 
 /*
  * A command returns this in place of an answer. Then, in a later turn of the event loop, either it

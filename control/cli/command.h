@@ -33,6 +33,7 @@ struct command {
 
 extern const struct command command_apply;
 extern const struct command command_balancing;
+extern const struct command command_capture;
 extern const struct command command_check;
 extern const struct command command_confirm;
 extern const struct command command_drain;
@@ -44,6 +45,7 @@ extern const struct command command_replay;
 extern const struct command command_rollback;
 extern const struct command command_show;
 extern const struct command command_simulate;
+extern const struct command command_trace;
 extern const struct command command_traceroute;
 extern const struct command command_traffic;
 

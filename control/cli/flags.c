@@ -33,6 +33,11 @@ bool flag_path(const struct flag *flag, const char *text, void *field, struct ph
 	return *text || flag_advise(advice, "give a path");
 }
 
+bool flag_text(const struct flag *flag, const char *text, void *field, struct phrase *advice)
+{
+	return flag_path(flag, text, field, advice) || flag_advise(advice, "it must not be empty");
+}
+
 bool flag_word(const struct flag *flag, const char *text, void *field, struct phrase *advice)
 {
 	struct word_list *list = field;
@@ -111,7 +116,7 @@ static int take_flag(const struct flag_table *table, size_t index, void *target,
 	const struct flag *flag = &table->flags[index];
 	struct phrase advice;
 
-	if (given[index] && flag->parse == flag_path)
+	if (given[index] && (flag->parse == flag_path || flag->parse == flag_text))
 		return command_usage_error(table->command, "--%s is given twice", flag->name);
 	given[index] = true;
 	if (!flag->parse(flag, optarg, (char *)target + flag->offset, &advice))

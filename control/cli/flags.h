@@ -40,6 +40,7 @@ struct flag_table {
 
 flag_parser flag_switch;            /* bool */
 flag_parser flag_path;              /* const char *; it may be given once */
+flag_parser flag_text;              /* likewise */
 flag_parser flag_word;              /* struct word_list */
 flag_parser flag_number;            /* double, from `least` to `most` */
 flag_parser flag_count;             /* uint32_t, likewise */

@@ -7,6 +7,7 @@ cli_sources = files(
   'client.c',
   'drain.c',
   'flags.c',
+  'frame_words.c',
   'keygen.c',
   'main.c',
   'outcome.c',
@@ -15,19 +16,23 @@ cli_sources = files(
   'show.c',
   'table.c',
   '../findings.c',
+  '../hex.c',
   '../unix_socket.c',
 )
 
+subdir('capture')
 subdir('lab')
 subdir('ping')
 subdir('plan')
 subdir('report')
 subdir('simulate')
+subdir('trace')
 subdir('traffic')
 
 cli_deps = [
   config_dep,
   jansson,
   dependency('libmnl'),
+  dependency('libpcap'),
   dependency('threads'),
 ]

@@ -39,7 +39,7 @@ static size_t size_of(const struct punt *punt)
 
 static void drop(struct host *host, const struct punt *punt)
 {
-	punt_drop(host->router->dataplane, punt->mode, DROP_NO_NEIGHBOR);
+	punt_drop(host->router->dataplane, punt, DROP_NO_NEIGHBOR);
 }
 
 static void free_packet(struct host *host, struct punt *punt)

@@ -78,9 +78,9 @@ static void take_fragment(void *dataplane, const struct punt *punt, uint64_t now
 
 	(void)now_us;
 	if (!packet_read_ip(punt, &whole) || punt->mtu < whole.transport + FRAGMENT_UNIT)
-		punt_drop(dataplane, punt->mode, DROP_MTU_EXCEEDED);
+		punt_drop(dataplane, punt, DROP_MTU_EXCEEDED);
 	else if (whole.fragment_offset + whole.size > IP_MAXPACKET)
-		punt_drop(dataplane, punt->mode, DROP_BAD_IP_LENGTH);
+		punt_drop(dataplane, punt, DROP_BAD_IP_LENGTH);
 	else
 		send_pieces(dataplane, punt, &whole);
 }

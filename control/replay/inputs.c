@@ -1,7 +1,6 @@
 #include "control/replay/inputs.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <pcap/pcap.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,9 +9,7 @@
 #include "control/ports/identity.h"
 
 struct capture {
-	const char *path;
-	pcap_t *pcap;
-	uint64_t n_read;
+	struct reader reader;
 	enum {
 		NEEDS_READING,
 		HAS_FRAME,
@@ -56,35 +53,6 @@ static int find_port(const struct router_config *config, const char *name, uint3
 	return 0;
 }
 
-static int open_capture(struct capture *capture)
-{
-	char reason[PCAP_ERRBUF_SIZE];
-	FILE *file = fopen(capture->path, "rbe");
-
-	if (!file) {
-		fprintf(stderr, "%s: cannot read the capture: %s\n", capture->path,
-		        strerror(errno));
-		return -EIO;
-	}
-	capture->pcap =
-		pcap_fopen_offline_with_tstamp_precision(file, PCAP_TSTAMP_PRECISION_NANO, reason);
-	if (!capture->pcap) {
-		fprintf(stderr, "%s: not a pcap or pcapng capture: %s\n", capture->path, reason);
-		fclose(file);
-		return -EINVAL;
-	}
-
-	int type = pcap_datalink(capture->pcap);
-
-	if (type != DLT_EN10MB) {
-		fprintf(stderr, "%s: the link type is %s (%s), and only Ethernet can be replayed\n",
-		        capture->path, pcap_datalink_val_to_name(type) ?: "unknown",
-		        pcap_datalink_val_to_description_or_dlt(type));
-		return -EINVAL;
-	}
-	return 0;
-}
-
 static int open_one(const struct router_config *config, const char *specification,
                     struct capture *capture)
 {
@@ -93,8 +61,9 @@ static int open_one(const struct router_config *config, const char *specificatio
 	int error = name ? find_port(config, name, &capture->frame.port) : -ENOMEM;
 
 	free(name);
-	capture->path = specification + length + (specification[length] == '=');
-	return error ?: open_capture(capture);
+	return error
+	               ?: reader_open(&capture->reader,
+	                              specification + length + (specification[length] == '='));
 }
 
 int inputs_open(const struct router_config *config, const char **specifications, unsigned count,
@@ -115,10 +84,8 @@ int inputs_open(const struct router_config *config, const char **specifications,
 
 void inputs_close(struct inputs *inputs)
 {
-	for (unsigned i = 0; inputs && i < inputs->count; i++) {
-		if (inputs->captures[i].pcap)
-			pcap_close(inputs->captures[i].pcap);
-	}
+	for (unsigned i = 0; inputs && i < inputs->count; i++)
+		reader_close(&inputs->captures[i].reader);
 	free(inputs);
 }
 
@@ -129,7 +96,7 @@ bool inputs_include(const struct inputs *inputs, const char *path)
 	if (stat(path, &wanted) != 0)
 		return false;
 	for (unsigned i = 0; i < inputs->count; i++) {
-		if (fstat(fileno(pcap_file(inputs->captures[i].pcap)), &input) == 0 &&
+		if (fstat(fileno(pcap_file(inputs->captures[i].reader.pcap)), &input) == 0 &&
 		    input.st_dev == wanted.st_dev && input.st_ino == wanted.st_ino)
 			return true;
 	}
@@ -138,25 +105,10 @@ bool inputs_include(const struct inputs *inputs, const char *path)
 
 static int read_frame(struct capture *capture)
 {
-	struct pcap_pkthdr *header;
-	int status = pcap_next_ex(capture->pcap, &header, &capture->frame.bytes);
+	int status = reader_next(&capture->reader, &capture->frame);
 
-	capture->n_read++;
-	if (status == PCAP_ERROR_BREAK) {
-		capture->state = ENDED;
-		return 0;
-	}
-	if (status != 1) {
-		fprintf(stderr, "%s: frame %" PRIu64 " cannot be read: %s\n", capture->path,
-		        capture->n_read, pcap_geterr(capture->pcap));
-		return -EINVAL;
-	}
-	/* At this precision, tv_usec holds nanoseconds. */
-	capture->frame.time_ns = (uint64_t)header->ts.tv_sec * 1000000000 + header->ts.tv_usec;
-	capture->frame.captured = header->caplen;
-	capture->frame.size = header->len;
-	capture->state = HAS_FRAME;
-	return 0;
+	capture->state = status > 0 ? HAS_FRAME : ENDED;
+	return status < 0 ? status : 0;
 }
 
 int inputs_next(struct inputs *inputs, struct input_frame *frame)

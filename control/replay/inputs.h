@@ -6,15 +6,9 @@
 #define SHUNT_CONTROL_REPLAY_INPUTS_H
 
 #include "config/router.h"
+#include "control/replay/reader.h"
 
 struct inputs;
-
-struct input_frame {
-	uint32_t port;
-	uint64_t time_ns;
-	const uint8_t *bytes; /* until the next call */
-	uint32_t captured, size;
-};
 
 /* Each specification is PORT=CAPTURE. `inputs` must be closed even after a failure. */
 int inputs_open(const struct router_config *config, const char **specifications, unsigned count,

@@ -13,7 +13,7 @@
 #include "control/te/placement.h"
 #include "dataplane/offline.h"
 
-static int create_router(const struct router_config *config, struct router **router)
+int replay_create_router(const struct router_config *config, struct router **router)
 {
 	struct port_facts facts[CONFIG_MAX_PORTS];
 
@@ -62,7 +62,7 @@ int replay_run(const struct router_config *config, const struct replay_options *
 	int error = inputs_open(config, options->inputs, options->n_inputs, &inputs);
 
 	if (!error)
-		error = create_router(config, &router);
+		error = replay_create_router(config, &router);
 	if (!error)
 		error = lsp_ping_start(router, NULL, &lsp_ping);
 	if (!error)

@@ -2,6 +2,8 @@
 
 #include <rte_ethdev.h>
 
+#include "dataplane/witness.h"
+
 static uint64_t bytes_of(struct rte_mbuf **mbufs, unsigned n)
 {
 	uint64_t bytes = 0;
@@ -11,12 +13,17 @@ static uint64_t bytes_of(struct rte_mbuf **mbufs, unsigned n)
 	return bytes;
 }
 
-uint64_t worker_drop(struct worker *worker, struct rte_mbuf **mbufs, unsigned n,
-                     enum drop_reason reason)
+uint64_t worker_drop(struct worker *worker, unsigned interface, enum capture_direction direction,
+                     struct rte_mbuf **mbufs, unsigned n, enum drop_reason reason)
 {
 	uint64_t bytes = bytes_of(mbufs, n);
 
 	counter_add(&worker->burst->counters.worker.drops[reason], n);
+	if (witness_is_wanted(worker->burst->tables))
+		witness_mbufs(
+			worker->burst->tables,
+			(struct sighting){worker->burst->worker, interface, direction, reason},
+			mbufs, n);
 	rte_pktmbuf_free_bulk(mbufs, n);
 	return bytes;
 }
@@ -46,7 +53,8 @@ static __rte_noinline bool flush_urgent(struct worker *worker, struct output *ou
 	output->n_urgent -= sent;
 	memmove(output->urgent, output->urgent + sent, (n - sent) * sizeof(struct rte_mbuf *));
 	if (!link_is_up(worker, output)) {
-		worker_drop(worker, output->urgent, output->n_urgent, DROP_LINK_DOWN);
+		worker_drop(worker, output->interface, CAPTURE_OUT, output->urgent,
+		            output->n_urgent, DROP_LINK_DOWN);
 		output->n_urgent = 0;
 	}
 	return output->n_urgent == 0;
@@ -63,7 +71,7 @@ static void transmit(struct worker *worker, struct output *output, struct rte_mb
 		worker->urgent_devices |= 1U << (output - worker->outputs);
 	}
 	if (unlikely(done < n))
-		worker_drop(worker, mbufs + done, n - done,
+		worker_drop(worker, output->interface, CAPTURE_OUT, mbufs + done, n - done,
 		            link_is_up(worker, output) ? DROP_TX_QUEUE_FULL : DROP_LINK_DOWN);
 }
 
@@ -81,8 +89,8 @@ void transmit_outbox(struct worker *worker, struct outbox outbox, unsigned most_
 		rte_ring_sp_enqueue_burst(output->ring, (void **)outbox.mbufs, outbox.count, NULL);
 
 	if (unlikely(queued < outbox.count))
-		worker_drop(worker, outbox.mbufs + queued, outbox.count - queued,
-		            DROP_WORKER_QUEUE_FULL);
+		worker_drop(worker, output->interface, CAPTURE_OUT, outbox.mbufs + queued,
+		            outbox.count - queued, DROP_WORKER_QUEUE_FULL);
 }
 
 void transmit_relayed(struct worker *worker, struct output *output, struct rte_mbuf **mbufs,

@@ -5,6 +5,7 @@
 #ifndef SHUNT_DATAPLANE_IO_TRANSMIT_H
 #define SHUNT_DATAPLANE_IO_TRANSMIT_H
 
+#include "dataplane/capture.h"
 #include "dataplane/io/worker.h"
 
 /* Frames that find no room are kept while the device has fewer than `most_urgent` waiting. */
@@ -14,8 +15,8 @@ void transmit_relayed(struct worker *worker, struct output *output, struct rte_m
 /* Tries again with the frames that were kept. */
 void transmit_urgent(struct worker *worker);
 
-/* Returns the bytes that were in them. */
-uint64_t worker_drop(struct worker *worker, struct rte_mbuf **mbufs, unsigned n,
-                     enum drop_reason reason);
+/* Of frames that came by an interface, or were to leave by it. Returns their bytes. */
+uint64_t worker_drop(struct worker *worker, unsigned interface, enum capture_direction direction,
+                     struct rte_mbuf **mbufs, unsigned n, enum drop_reason reason);
 
 #endif

@@ -9,6 +9,7 @@
 #include "dataplane/io/idle.h"
 #include "dataplane/io/transmit.h"
 #include "dataplane/stops.h"
+#include "dataplane/witness.h"
 
 enum {
 	INJECTIONS_PER_TURN = 32
@@ -30,10 +31,32 @@ static __rte_noinline void settle_stops(struct burst *burst)
 	rte_pktmbuf_free_bulk(mbufs, burst->n_stops);
 }
 
+static __rte_noinline void witness_results(struct burst *burst)
+{
+	const struct tables *tables = burst->tables;
+
+	for (unsigned i = 0; i < burst->n_outboxes; i++) {
+		struct outbox outbox = burst_peek_outbox(burst, i);
+
+		witness_mbufs(tables,
+		              (struct sighting){burst->worker, outbox.interface, CAPTURE_OUT,
+		                                NOT_DROPPED},
+		              outbox.mbufs, outbox.count);
+	}
+	if (burst->n_shed > 0)
+		witness_mbufs(tables,
+		              (struct sighting){burst->worker,
+		                                burst->interface - tables->interfaces, CAPTURE_IN,
+		                                DROP_TTL_EXPIRED},
+		              burst->shed, burst->n_shed);
+}
+
 static void finish_burst(struct worker *worker, unsigned most_urgent)
 {
 	struct burst *burst = worker->burst;
 
+	if (witness_is_wanted(burst->tables))
+		witness_results(burst);
 	for (unsigned i = 0; i < burst->n_outboxes; i++)
 		transmit_outbox(worker, burst_outbox(burst, i), most_urgent);
 	if (unlikely(burst->n_stops > 0))
@@ -49,6 +72,11 @@ static void forward(struct worker *worker, unsigned interface, unsigned n)
 	counter_add(&worker->burst->counters.worker.packets, n);
 	counter_add(&worker->burst->counters.worker.bursts, 1);
 	burst_set_time(worker->burst, clock_ns());
+	if (witness_is_wanted(worker->burst->tables))
+		witness_mbufs(worker->burst->tables,
+		              (struct sighting){worker->burst->worker, interface, CAPTURE_IN,
+		                                NOT_DROPPED},
+		              worker->burst->frames, n);
 	worker->fast_path->forward(worker->burst, interface, n);
 	finish_burst(worker, 0);
 }
@@ -62,9 +90,9 @@ static void hand_to(struct worker *worker, struct rte_ring *ring, unsigned inter
 
 	counter_add(&counters->worker.handed_off, queued);
 	if (unlikely(queued < n))
-		traffic_add(
-			&counters->interfaces[interface].received, n - queued,
-			worker_drop(worker, mbufs + queued, n - queued, DROP_WORKER_QUEUE_FULL));
+		traffic_add(&counters->interfaces[interface].received, n - queued,
+		            worker_drop(worker, interface, CAPTURE_IN, mbufs + queued, n - queued,
+		                        DROP_WORKER_QUEUE_FULL));
 }
 
 /* A bucket always goes to the same worker, by the same ring, so its flows keep their order. */
@@ -151,17 +179,17 @@ static __rte_noinline void take_injection(struct worker *worker, enum punt_clien
 
 static unsigned poll_injections(struct worker *worker, enum punt_client client)
 {
-	struct channel *channel = &worker->burst->mailbox.injections[client];
+	struct ring ring = channel_ring(&worker->burst->mailbox.injections[client]);
 	const struct injection *injection;
 	unsigned n = 0;
 
-	for (; n < INJECTIONS_PER_TURN && (injection = channel_peek(channel)); n++) {
+	for (; n < INJECTIONS_PER_TURN && (injection = ring_peek(ring)); n++) {
 		if (is_too_long(worker, injection))
 			count_loss(&worker->burst->counters.worker, injection->mode,
 			           DROP_MTU_EXCEEDED);
 		else
 			take_injection(worker, client, injection);
-		channel_pop(channel);
+		ring_pop(ring);
 	}
 	return n;
 }

@@ -6,15 +6,6 @@
 
 #include "dataplane/stages/label.h"
 
-enum {
-	VLAN_ID = 0xfff
-};
-
-HOT bool is_vlan_tag(uint16_t type)
-{
-	return type == TYPE_VLAN || type == TYPE_SERVICE_VLAN;
-}
-
 HOT bool is_addressed_to(const uint8_t *frame, uint64_t mac)
 {
 	return load64(frame) << 16 == mac << 16;
@@ -111,6 +102,7 @@ HOT struct fate classify_fully(struct context c, const struct interface *interfa
 		if (!found || interface->vlan || load_be16(head_of(p) - 2) != TYPE_VLAN)
 			return stopped(DROP_UNKNOWN_VLAN);
 		interface = &c.tables->interfaces[found - 1];
+		NOTE(c, STEP_VLAN, .index = found - 1);
 		traffic_add(&c.burst->counters.interfaces[found - 1].received, 1, p.size);
 	}
 	stop_of(c)->interface = interface - c.tables->interfaces;

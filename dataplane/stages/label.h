@@ -87,14 +87,17 @@ HOT struct fate pop_and_switch(struct context c, struct packet p)
 	for (unsigned pops = 0;;) {
 		struct action action = find_label(c.tables, p.entry);
 
+		NOTE(c, STEP_LABEL, .entry = p.entry, .ttl = p.ttl, .action = action);
 		stop_of(c)->entry = p.entry;
 		/* Unknown labels are not counted, so that a scan of them all takes no memory. */
 		if (action_kind(action) != ACTION_NONE && !p.injected)
 			count_label(c, p);
-		if (unlikely(action_kind(action) == ACTION_POP_ENTROPY))
+		if (unlikely(action_kind(action) == ACTION_POP_ENTROPY)) {
 			action = find_entropy(&p, action, tunnel);
-		else if (p.entry >> ENTRY_LABEL_SHIFT >= LABEL_FIRST_ORDINARY)
+			NOTE(c, STEP_ENTROPY, .entry = p.entry, .action = action);
+		} else if (p.entry >> ENTRY_LABEL_SHIFT >= LABEL_FIRST_ORDINARY) {
 			tunnel = action;
+		}
 
 		bool last = p.entry & ENTRY_BOTTOM;
 

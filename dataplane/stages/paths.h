@@ -61,6 +61,8 @@ APART size_t find_detour(const struct tables *tables, struct group group, size_t
 HOT struct fate send_on_path(struct context c, struct packet p, size_t path, struct action action,
                              struct action binding, const enum origin origin)
 {
+	NOTE(c, STEP_PATH, .index = path, .action = action);
+
 	struct fate fate = send_packet(c, p, action, binding, origin);
 
 	fate.path = path;
@@ -76,6 +78,8 @@ HOT struct fate send_in_group(struct context c, struct packet p, struct action b
 
 	if (c.flowlets && group_has_flowlets(group))
 		path = flowlet_path(c.burst, group, bucket, path);
+	NOTE(c, STEP_GROUP, .index = action_operand(binding), .hash = hash, .bucket = bucket,
+	     .member = path - group_first_path(group), .flowlets = group_has_flowlets(group));
 
 	struct action action = action_load(c.tables->paths + path);
 
@@ -83,6 +87,7 @@ HOT struct fate send_in_group(struct context c, struct packet p, struct action b
 		if (c.express)
 			return stopped(VERDICT_UNUSUAL);
 		path = find_detour(c.tables, group, bucket);
+		NOTE(c, STEP_DETOUR, .member = path - group_first_path(group));
 		load_path(c.tables, path, 0, &action);
 	}
 

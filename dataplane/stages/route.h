@@ -48,6 +48,7 @@ HOT struct fate route_packet(struct context c, struct packet p, bool own_ttl, co
 
 	struct action route = find_route(c.tables, head_of(p), ipv6);
 
+	NOTE(c, STEP_ROUTE, .offset = p.start, .ipv6 = ipv6, .ttl = p.ttl, .action = route);
 	if (unlikely(p.ttl <= 1) || unlikely(ip_source_is_martian(head_of(p), ipv6)) ||
 	    unlikely(!action_forwards(route)))
 		return stopped(why_not_routed(p, route, ipv6));

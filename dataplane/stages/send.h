@@ -74,6 +74,8 @@ HOT struct fate send_frame(struct context c, struct packet p, struct action acti
 	const struct mtus *mtus = type == TYPE_MPLS ? &nexthop->mpls : &nexthop->ip;
 	size_t untagged_mtu = __atomic_load_n(&mtus->untagged, __ATOMIC_ACQUIRE);
 
+	NOTE(c, STEP_NEXTHOP, .index = action_nexthop(action), .length = length,
+	     .labeled = type == TYPE_MPLS);
 	if (likely(length <= untagged_mtu))
 		return enframe(c, p, nexthop, added, type, false);
 
@@ -182,6 +184,7 @@ APART struct fate send_narrow(struct burst *burst, struct packet p, struct actio
 	uint32_t limit = c.tables->stacks[action_operand(action) + action_depth(action)];
 
 	if (length_of(p) > (limit & NARROW_MOST_BYTES)) {
+		NOTE(c, STEP_NARROW, .length = length_of(p), .index = limit & NARROW_MOST_BYTES);
 		stop_of(c)->nexthop = action_nexthop(action);
 		stop_of(c)->longest = (int32_t)(p.start + (limit & NARROW_MOST_BYTES));
 		return stopped(DROP_MTU_EXCEEDED);

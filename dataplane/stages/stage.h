@@ -1,7 +1,7 @@
 /*
  * What the parts of the fast path share. They are inline functions, written once and included only
- * by forward.c. Arguments marked `const` are constants at each call, from which the compiler makes
- * the variants.
+ * by forward.c and trace.c. Arguments marked `const` are constants at each call, from which the
+ * compiler makes the variants.
  *
  * A packet's steps call one another and return its fate. None writes to the frame until nothing can
  * stop it any more, so a packet that has not been sent can always be tried again.
@@ -15,12 +15,20 @@
 #include "dataplane/burst.h"
 
 /* With a sanitizer's checks in every copy of every step, compiling would take minutes. */
-#ifdef SHUNT_SANITIZED
+#if defined(SHUNT_SANITIZED) || defined(SHUNT_TRACING)
 #define HOT static inline
 #else
 #define HOT static inline __attribute__((always_inline))
 #endif
 #define APART static __attribute__((noinline, unused))
+
+/* Tells a trace of a decision, as the fields of a `struct step`. Workers have none of it. */
+#ifdef SHUNT_TRACING
+static void note_step(struct burst *burst, struct step step);
+#define NOTE(c, step_kind, ...) note_step((c).burst, (struct step){.kind = step_kind, __VA_ARGS__})
+#else
+#define NOTE(...) ((void)0)
+#endif
 
 /* Passed by value, so that it stays in registers while frames are written. */
 struct context {

@@ -38,7 +38,6 @@ static void deal(const struct recipe *recipe, uint32_t *flows, struct capture_to
 	}
 }
 
-/* Not through libpcap, which brings a dozen more libraries to a program that needs few. */
 int capture_write(const struct ways *ways, const struct frame_link *link, FILE *out,
                   struct capture_totals *totals)
 {

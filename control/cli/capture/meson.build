@@ -1,0 +1,6 @@
+cli_sources += files(
+  'command.c',
+  'options.c',
+  'output.c',
+  'pcapng.c',
+)

@@ -1,0 +1,6 @@
+cli_sources += files(
+  'command.c',
+  'sketch.c',
+  'words.c',
+  '../../replay/reader.c',
+)

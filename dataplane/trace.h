@@ -1,0 +1,77 @@
+/*
+ * What the fast path would do with one frame, step by step. The stages themselves take the steps,
+ * on the tables in force, but with a copy of the frame and counters of their own. So nothing is
+ * sent, punted or counted.
+ *
+ * For the writer's thread alone. Workers may be running.
+ */
+#ifndef SHUNT_DATAPLANE_TRACE_H
+#define SHUNT_DATAPLANE_TRACE_H
+
+#include "dataplane/dataplane.h"
+#include "dataplane/punt.h"
+
+enum step_kind {
+	STEP_VLAN,    /* its tag picks the interface `index` */
+	STEP_LABEL,   /* `entry` is looked up, and has `action` */
+	STEP_ENTROPY, /* `entry` is an entropy label, and comes off */
+	STEP_ROUTE,   /* the IP header at `offset` is looked up, and finds `action` */
+	STEP_GROUP,   /* `hash` picks `bucket` of the group `index`, whose table names `member` */
+	STEP_DETOUR,  /* that one is dead, so the flow takes `member` */
+	STEP_PATH,    /* the path `index` does `action`, which is its own or its backup's */
+	STEP_NARROW,  /* a later link of it has room for `index` bytes, and not for `length` */
+	STEP_NEXTHOP, /* `length` bytes of labels and packet are for the next hop `index` */
+};
+
+struct step {
+	enum step_kind kind;
+	uint32_t index;
+	struct action action;
+	uint32_t entry, ttl; /* the TTL that is in force */
+	uint32_t offset, length;
+	bool ipv6, labeled;
+
+	uint64_t hash;
+	uint32_t bucket, member;
+	bool flowlets; /* a worker may be keeping the bucket on its former member */
+
+	/* Of a path. */
+	bool backup;
+	uint16_t own_nexthop;
+};
+
+enum trace_outcome {
+	TRACE_SENT,
+	TRACE_DELIVERED, /* to the router itself */
+	TRACE_DROPPED,
+	TRACE_FRAGMENTED, /* by software */
+	TRACE_HELD,       /* by software, until its next hop is resolved */
+};
+
+enum {
+	/* Each pop may be that of labels 15 and 7 and an entropy label, which makes two steps. */
+	TRACE_MAX_STEPS = 2 * (MAX_POPS + 2) + 8,
+	TRACE_HEADROOM = 128,
+};
+
+struct trace {
+	unsigned n_steps;
+	struct step steps[TRACE_MAX_STEPS];
+
+	enum trace_outcome outcome;
+	enum drop_reason reason; /* unless it is sent or delivered */
+	enum punt_kind punt;     /* that software would get; or PUNT_KIND_COUNT */
+	uint16_t mtu;            /* if it is too big: the longest IP packet that would pass */
+
+	/* If it is sent. The frame lies in `room`. */
+	unsigned interface;
+	const uint8_t *frame;
+	size_t size;
+	uint8_t room[TRACE_HEADROOM + MAX_FRAME + ETHER_MIN_FRAME];
+};
+
+/* For a frame that arrives on a device's interface. Fails only with -ENOMEM. */
+int trace_frame(struct dataplane *dataplane, unsigned interface, const uint8_t *frame, size_t size,
+                struct trace *trace);
+
+#endif
