@@ -98,7 +98,8 @@ def complete_examples(page):
 
 def test_the_manual_explains_every_drop_reason():
     reasons = re.findall(r'X\(\w+, "(.*)"\)', (TOP / "dataplane" / "drop.h").read_text())
-    table = (TOP / "docs" / "forwarding.md").read_text().split("## Drops")[1]
+    page = (TOP / "docs" / "troubleshooting.md").read_text()
+    table = page.split("\n## Drops")[1].split("\n## ")[0]
     assert reasons and re.findall(r"^\| `(.*?)` \|", table, re.M) == reasons
 
 
