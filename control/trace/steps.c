@@ -139,7 +139,8 @@ static const char *route_origin(const struct router *router, const struct ip_pre
 		return action_operand(action) == DROP_NO_NEIGHBOR ? rib_origin_name(RIB_CONNECTED)
 		                                                  : "built-in";
 	if (action_kind(action) == ACTION_SEND_BARE &&
-	    ip_address_equal(&router->nexthops[nexthop].address, &prefix->address))
+	    ip_address_equal(&router->nexthops[nexthop].address, &prefix->address) &&
+	    !entries_find_route(router->config, prefix))
 		return rib_origin_name(RIB_NEIGHBOR);
 	return "configured";
 }

@@ -3,9 +3,12 @@
 import json
 
 from tests.system.frames import flows, ipv4
+from tests.system.live.hosts import ip
 from tests.system.live.rig import arriving, router_config, set_carrier, toward
+from tests.system.live.test_bypass import EAST, FAR_TAIL, N_FAR, Scene, configured
 from tests.system.programs import run_shunt
 from tests.system.replay import write_pcap
+from tests.testbed.waiting import wait_for
 
 
 def test_a_trace_foretells_each_flows_frame_before_and_after_a_failure(rig):
@@ -47,3 +50,43 @@ def test_a_trace_sends_nothing_and_counts_nothing(rig):
     assert router.drops() == {} and east.take() == []
     for view in ("labels", "punts", "workers"):
         assert not any(row["packets"] for row in router.show(view))
+
+
+def traced(router, *words):
+    """The lines that it prints, by their first words."""
+    process = run_shunt("--socket", router.socket_path, "trace", "--port", "west", *words)
+    assert process.returncode == 0, process.stderr
+    return dict(line.split(None, 1) for line in process.stdout.splitlines() if line[0] != " ")
+
+
+def test_a_trace_names_computed_paths_and_bypasses(rig):
+    scene = Scene(rig, configured(
+        lsps={"video": {"to": "tail", "bandwidth": "1M"}}, groups={"all": {"to": "tail"}},
+        labels={500: {"lsp": "video"}, 501: {"group": "all"}}))
+    assert traced(scene.router, "--labels", 500)["lsp"] == "video; path r1 > far > tail"
+
+    steps = traced(scene.router, "--labels", 501)
+    member = next(member for member in scene.router.named("groups")["all"]["members"]
+                  if steps["group"].endswith(f", {member['lsp']}"))
+    assert steps["lsp"].endswith(" > ".join(member["path"]))
+
+    scene.cut("east")
+    steps = traced(scene.router, "--labels", f"{EAST},{FAR_TAIL}")
+    assert steps["label"].endswith("(network)") and "a bypass takes" in steps["lsp"]
+    assert steps["sent"].startswith(f"north, 86 bytes: label {N_FAR} ")
+
+
+def test_a_trace_says_where_each_route_came_from(rig):
+    router = rig.start_on_taps(routes={"10.0.1.2/32": toward("west"), "0.0.0.0/0": toward("east")})
+    ip(router.namespace, "route add blackhole 203.0.114.0/24",
+       "route add 203.0.113.0/24 nexthop via 10.0.1.2 nexthop via 10.0.2.2")
+    wait_for("Linux's routes",
+             lambda: sum(row["origin"] == "kernel" for row in router.show("routes")) == 2)
+    for address, prefix, origin in [
+            ("10.0.1.2", "10.0.1.2/32", "configured"), ("192.0.2.200", "0.0.0.0/0", "configured"),
+            ("10.0.2.2", "10.0.2.2/32", "neighbor"), ("10.0.2.1", "10.0.2.1/32", "local"),
+            ("10.0.2.77", "10.0.2.0/24", "connected"), ("203.0.114.1", "203.0.114.0/24", "kernel")]:
+        frame = arriving("west", [], ipv4(address))
+        step = router.ask("trace", port="west", frame=frame.hex())["steps"][0]
+        assert (step["prefix"], step["origin"]) == (prefix, origin)
+    assert traced(router, "--destination", "203.0.113.1")["group"].startswith("the entry's own")
