@@ -13,6 +13,7 @@ struct telling {
 	const struct router *router;
 	const uint8_t *frame;
 	uint32_t group, lsp; /* or CONFIG_NONE */
+	uint32_t member;
 };
 
 static uint32_t find_group(const struct router *router, uint32_t slot)
@@ -173,6 +174,7 @@ static json_t *with_member(json_t *row, struct telling *telling, const struct st
 
 	telling->lsp = group && step->member < group->n_members ? group->members[step->member].lsp
 	                                                        : CONFIG_NONE;
+	telling->member = step->member;
 	row = with_count(row, "member", step->member);
 	return with_field(row, "lsp", json_pack("s?", lsp_name(telling->router, telling->lsp)));
 }
@@ -191,6 +193,8 @@ static json_t *tell_group(struct telling *telling, const struct step *step)
 
 static json_t *tell_detour(struct telling *telling, const struct step *step)
 {
+	if (step->member == telling->member)
+		return json_null();
 	return with_member(json_pack("{ss}", "step", "detour"), telling, step);
 }
 
@@ -261,7 +265,8 @@ json_t *steps_describe(const struct router *router, const struct trace *trace, c
 		[STEP_PATH] = tell_path,       [STEP_NARROW] = tell_narrow,
 		[STEP_NEXTHOP] = tell_nexthop,
 	};
-	struct telling telling = {router, frame, CONFIG_NONE, CONFIG_NONE};
+	struct telling telling = {
+		.router = router, .frame = frame, .group = CONFIG_NONE, .lsp = CONFIG_NONE};
 	json_t *rows = json_array();
 
 	for (unsigned i = 0; i < trace->n_steps; i++) {

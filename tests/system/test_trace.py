@@ -17,9 +17,10 @@ CONFIG = router(
     ports={"west.20": {"parent": "west", "vlan": 20, "mpls": True}},
     lsps={"upper": out(201), "lower": {**WEST, "out": [202, 900]}, "spare": out(300),
           "guarded": {**DEAD, "backup": "spare"}, "broken": DEAD},
-    groups={"both": {"members": {"upper": 70, "lower": 30}}},
+    groups={"both": {"members": {"upper": 70, "lower": 30}}, "dead": {"members": "broken"}},
     labels={100: out(200), 101: out(), 102: LOOKUP, 103: {"group": "both"},
-            104: {"lsp": "guarded"}, 105: {"lsp": "broken"}, 106: out(200, entropy=True)},
+            104: {"lsp": "guarded"}, 105: {"lsp": "broken"}, 106: out(200, entropy=True),
+            107: {"group": "dead"}},
     routes={"198.51.100.0/24": {"group": "both"}, "198.51.100.128/25": {"lsp": "spare"},
             "2001:db8:100::/48": EAST},
     icmp={"rate": 0})
@@ -67,6 +68,8 @@ def test_each_step_is_named_and_the_frame_is_the_rfcs(trace_all):
         (rx([], ipv6()), tx([], ipv6(ttl=63)), [{"prefix": "2001:db8:100::/48"}, hop]),
         (rx([100], of_size(ipv4, 1500)), "mtu-exceeded",
          [{"label": 100}, {**hop, "bytes": 1504, "mtu": 1500}]),
+        (rx([107], ipv4()), "no-neighbor",
+         [{"label": 107}, {"group": "dead"}, {"step": "lsp", "lsp": "broken"}, {"mac": None}]),
         (rx([999], ipv4()), "unknown-label", [{"label": 999, "action": "none"}]),
         (rx([], ipv4("203.0.113.1")), "no-route", [{"destination": "203.0.113.1", "prefix": None}]),
         (rx([], ipv4("10.0.1.1")), DELIVERED, [{"prefix": "10.0.1.1/32", "action": "deliver"}])]

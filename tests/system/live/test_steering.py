@@ -231,6 +231,8 @@ def test_a_packet_too_big_for_a_later_link_is_refused_at_the_head_end(make):
     assert struct.unpack_from("!BB4xH", error, 34) == (3, 4, 996)
     network.drain(1)
     assert network.head.drops().get("mtu-exceeded") == 1
+    traced = network.head.ask("trace", port="source", frame=unfragmentable(997).hex())
+    assert traced["steps"][-1] == {"step": "path-mtu", "bytes": 997, "mtu": 996}
 
     wire.send(next(flow_frames(INGRESS_MAC, DESTINATION, [1], 14 + 1400)))
     network.drain(1 + 2)
