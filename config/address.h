@@ -38,6 +38,12 @@ bool ip_address_is_unicast(const struct ip_address *address);
 /* In fe80::/10 or 169.254.0.0/16. */
 bool ip_address_is_link_local(const struct ip_address *address);
 
+/* The prefix that holds one address alone. */
+static inline struct ip_prefix ip_prefix_of_host(const struct ip_address *address)
+{
+	return (struct ip_prefix){*address, address->version == 6 ? 128 : 32};
+}
+
 /* The prefix with its host bits cleared. */
 struct ip_prefix ip_prefix_network(const struct ip_prefix *prefix);
 /* Its highest address: an IPv4 subnet's broadcast address. */

@@ -11,11 +11,12 @@
 #include "control/repair/repair.h"
 #include "control/rib/rib.h"
 #include "control/steer/candidates.h"
-#include "control/tables/entries.h"
 #include "control/tables/groups.h"
 #include "control/tables/interfaces.h"
 #include "control/tables/lsps.h"
 #include "control/tables/nexthops.h"
+#include "control/tables/static_routes.h"
+#include "control/tables/transition.h"
 #include "control/te/placement.h"
 
 #define FITS(limit, capacity) \
@@ -28,7 +29,8 @@ FITS(CONFIG_MAX_QUEUES, MAX_QUEUES);
 FITS(CONFIG_MAX_NEXTHOPS, MAX_NEXTHOPS - 1);
 FITS(CONFIG_MAX_LSPS + CONFIG_MAX_TOTAL_MEMBERS, MAX_PATHS - 1);
 FITS(CONFIG_MAX_FLOWLET_DEADLINE_US, FLOWLET_MAX_DEADLINE_US);
-FITS(CONFIG_MAX_GROUPS, MAX_GROUPS);
+FITS(CONFIG_MAX_GROUPS, MAX_GROUPS - 1);
+FITS(CONFIG_MAX_PUSH + CONFIG_ENTROPY_DEPTH, MAX_SEND_DEPTH);
 FITS(CONFIG_MAX_BALANCED_GROUPS, MAX_METERS - 1);
 FITS(CONFIG_MAX_MEMBERS, MAX_MEMBERS);
 FITS(CONFIG_MAX_PUSH, MAX_PUSH);
@@ -49,7 +51,6 @@ static int create_dataplane(struct router *router, unsigned n_workers, const uin
 		.n_labels = config->n_labels,
 		.highest_label = config->n_labels ? config->labels[config->n_labels - 1].label : 0,
 		.n_paths = config->n_lsps,
-		.n_groups = config->n_groups,
 	};
 
 	for (uint32_t i = 0; i < config->n_groups; i++)
@@ -57,35 +58,48 @@ static int create_dataplane(struct router *router, unsigned n_workers, const uin
 	return dataplane_create(&settings, &router->dataplane);
 }
 
-/* Each step refers only to what the steps before it have made. */
-static int load(struct router *router, const struct port_facts *facts)
+/* No worker runs yet, so there is nothing to wait for. */
+static int run(struct transition *transition, enum transition_phase phase)
 {
-	int error = interfaces_load(router, facts);
+	int error;
+
+	while ((error = transition_run(transition, phase, UINT64_MAX)) == -EAGAIN)
+		continue;
+	return error;
+}
+
+/* Each step refers only to what the steps before it have made. */
+static int load(struct router *router, const struct port_facts *facts,
+                struct transition *transition)
+{
+	int error = interfaces_load(router, facts) ?: nexthops_create(router) ?: rib_create(router);
 
 	if (!error)
-		error = nexthops_create(router);
-	if (!error)
-		error = topology_create(router);
+		error = run(transition, TRANSITION_MATCH) ?: run(transition, TRANSITION_ALLOCATE);
+	if (error)
+		return error;
+	transition_switch(transition);
+	error = topology_create(router);
 	if (!error)
 		error = repair_start(router);
-	if (!error)
-		error = lsps_create(router);
-	if (!error)
-		error = groups_create(router);
 	if (!error)
 		error = placement_start(router);
 	if (!error)
 		error = candidates_start(router);
 	if (!error)
-		error = lsps_publish_pending(router);
-	while (!error && (error = groups_refresh(router)) == -EAGAIN)
-		error = 0;
-	if (!error)
-		error = entries_load(router);
-	if (!error)
-		error = rib_create(router);
+		error = run(transition, TRANSITION_PUBLISH);
 	if (!error)
 		repair_cover_labels(router);
+	return error;
+}
+
+static int load_first(struct router *router, const struct port_facts *facts)
+{
+	static const struct router_config nothing;
+	struct transition *transition = transition_create(router, &nothing, router->config);
+	int error = transition ? load(router, facts, transition) : -ENOMEM;
+
+	transition_free(transition);
 	return error;
 }
 
@@ -102,7 +116,7 @@ int router_create(const struct router_config *config, const struct port_facts *f
 		error = create_dataplane(router, n_workers, cores);
 	}
 	if (!error)
-		error = load(router, facts);
+		error = load_first(router, facts);
 	if (error) {
 		log_error("cannot load the tables of %s: %s", config->path,
 		          error == -ENOSPC ? "they are too large" : strerror(-error));
@@ -127,6 +141,7 @@ void router_free(struct router *router)
 	repair_free(router);
 	topology_free(router);
 	nexthops_free(router);
+	static_routes_free(router->routes);
 	history_release(&router->history);
 	free(router->ports);
 	dataplane_free(router->dataplane);

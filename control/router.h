@@ -72,7 +72,8 @@ struct group {
 	struct lsp_use *members;
 	uint32_t slot; /* the data plane's number for it */
 	struct survivors in_use;
-	struct traffic bygone;             /* of the members that it no longer has */
+	bool reshaped;         /* its table descends from that of other weights or members */
+	struct traffic bygone; /* of the members that it no longer has */
 	struct flowlet_moves moves_before; /* that its meter had counted for other groups */
 	uint16_t meter;                    /* 0 unless it is balanced */
 	uint64_t rounds, changes, moved_buckets;
@@ -93,6 +94,7 @@ struct router {
 	struct group *groups;
 	struct static_routes *routes; /* that the configuration states or implies */
 	struct rib *rib;              /* learned routes and labels */
+	uint32_t next_lsp;            /* to be published */
 	uint32_t next_group;          /* to be refreshed */
 
 	struct topology *topology; /* these four are NULL without a network */

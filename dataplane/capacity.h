@@ -13,7 +13,7 @@ enum {
 	MAX_NEXTHOPS = 1 << 16,
 	MAX_LABELS = 1 << 20,
 	MAX_PATHS = 1 << 22,
-	MAX_GROUPS = 1 << 18,
+	MAX_GROUPS = 1 << 19,
 	MAX_METERS = 1 << 15,
 	MAX_MEMBERS = 64,
 	/* One for each group, and room for those that are waiting out a grace period. */

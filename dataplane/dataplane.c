@@ -146,3 +146,13 @@ void dataplane_reclaim(struct dataplane *dataplane)
 {
 	rcu_reclaim(&dataplane->rcu);
 }
+
+uint64_t dataplane_mark(struct dataplane *dataplane)
+{
+	return rcu_mark(&dataplane->rcu);
+}
+
+bool dataplane_has_passed(const struct dataplane *dataplane, uint64_t mark)
+{
+	return rcu_has_passed(&dataplane->rcu, mark);
+}

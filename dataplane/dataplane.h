@@ -37,12 +37,17 @@ void dataplane_free(struct dataplane *dataplane);
 /* Frees what earlier changes replaced, as far as the workers are done with it. Never waits. */
 void dataplane_reclaim(struct dataplane *dataplane);
 
+/* A moment, and whether every worker has since finished the packets that it had then. */
+uint64_t dataplane_mark(struct dataplane *dataplane);
+bool dataplane_has_passed(const struct dataplane *dataplane, uint64_t mark);
+
 /* Interfaces are added before the workers start. A device's own comes before its VLANs. */
 void dataplane_add_device(struct dataplane *dataplane, unsigned interface, const uint8_t mac[6],
                           bool mpls);
 void dataplane_add_vlan(struct dataplane *dataplane, unsigned interface, unsigned parent,
                         uint16_t vlan, const uint8_t mac[6], bool mpls);
 void dataplane_set_link(struct dataplane *dataplane, unsigned interface, bool up);
+void dataplane_set_mpls(struct dataplane *dataplane, unsigned interface, bool mpls);
 
 /* Next hops count from 1. A new one has no MAC, and is not usable. */
 int dataplane_add_nexthop(struct dataplane *dataplane, unsigned interface, uint16_t *nexthop);
@@ -82,11 +87,21 @@ int dataplane_make_narrow_send(struct dataplane *dataplane, uint16_t nexthop,
 int dataplane_make_bypass(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
                           unsigned n_labels, unsigned n_own, unsigned flags, struct action *action);
 
+enum {
+	MAX_SEND_DEPTH = MAX_PUSH + 2 /* with an entropy pair */
+};
+
+/* Whether so many sends of each depth could be made now. */
+bool dataplane_has_room_for_sends(const struct dataplane *dataplane,
+                                  const uint32_t counts[MAX_SEND_DEPTH + 1]);
+
 /* ACTION_NONE removes the entry. -EINVAL for a label that is special or too large. */
 int dataplane_set_label(struct dataplane *dataplane, uint32_t label, struct action action);
 /* -EPERM within the addresses that are never forwarded to, unless the action is ACTION_LOCAL. */
 int dataplane_set_route(struct dataplane *dataplane, bool ipv6, const uint8_t *address,
                         unsigned length, struct action action);
+/* Whether the prefix is within those addresses. */
+bool dataplane_forbids_route(bool ipv6, const uint8_t *address, unsigned length);
 /* The action is a send or a drop. */
 int dataplane_set_path(struct dataplane *dataplane, uint32_t path, struct action action);
 /* What the path does instead while its own next hop is dead. Only a send counts. */
@@ -104,16 +119,16 @@ bool dataplane_can_send(const struct dataplane *dataplane, struct action action)
 
 /* Up to MAX_MEMBERS consecutive paths, which drop as DROP_LSP_DOWN until they are set. */
 int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first);
-/* Nothing may name them any more, and they have no backups. They are reused after a grace period.
- */
+/* Nothing may name them any more. Their backups go too. They are reused after a grace period. */
 int dataplane_remove_paths(struct dataplane *dataplane, unsigned n, uint32_t first);
 
 /* A number for a group, never 0; and its return, on the same terms. */
 int dataplane_add_group(struct dataplane *dataplane, uint32_t *group);
 int dataplane_remove_group(struct dataplane *dataplane, uint32_t group);
 
-/* Counts each bucket's bytes for the group that it is given to. */
+/* Counts each bucket's bytes for the group that it is given to. Its counters need not be 0. */
 int dataplane_add_meter(struct dataplane *dataplane, uint16_t *meter);
+int dataplane_remove_meter(struct dataplane *dataplane, uint16_t meter);
 
 struct group_settings {
 	uint32_t first_path;
@@ -126,6 +141,12 @@ struct group_settings {
 /* A group must be set before an action names it. -EINVAL for flowlets that cannot be kept. */
 int dataplane_set_group(struct dataplane *dataplane, uint32_t group,
                         const struct group_settings *settings);
+/*
+ * Exchanges a group's settings with those of an understudy, which no action names and which has no
+ * flowlets. It allocates nothing, and so cannot fail. The group then has these `flowlets`.
+ */
+void dataplane_swap_group(struct dataplane *dataplane, uint32_t group, uint32_t understudy,
+                          const struct flowlet_settings *flowlets);
 /* Valid until the group is next set. */
 const uint8_t *dataplane_group_buckets(const struct dataplane *dataplane, uint32_t group);
 

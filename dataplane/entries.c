@@ -115,6 +115,16 @@ int dataplane_make_narrow_send(struct dataplane *dataplane, uint16_t nexthop,
 	return 0;
 }
 
+bool dataplane_has_room_for_sends(const struct dataplane *dataplane,
+                                  const uint32_t counts[MAX_SEND_DEPTH + 1])
+{
+	uint64_t end = dataplane->stacks.end;
+
+	for (unsigned depth = 2; depth <= MAX_SEND_DEPTH; depth++)
+		end += slots_growth(&dataplane->stacks, depth, counts[depth]);
+	return end <= dataplane->stacks.limit;
+}
+
 static unsigned stack_size(struct action action)
 {
 	return action_depth(action) + (action_kind(action) == ACTION_SEND_NARROW);
@@ -193,6 +203,11 @@ int dataplane_set_route(struct dataplane *dataplane, bool ipv6, const uint8_t *a
 	return finish(dataplane, error, action, replaced);
 }
 
+bool dataplane_forbids_route(bool ipv6, const uint8_t *address, unsigned length)
+{
+	return builtin_forbids_route(ipv6, fib_key_of(address, ipv6), length, ACTION_DROP);
+}
+
 struct action dataplane_find_route(const struct dataplane *dataplane, bool ipv6,
                                    const uint8_t *address)
 {
@@ -261,12 +276,14 @@ int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first
 /* The entries stay as they are, for the packets that are on their way to them. */
 int dataplane_remove_paths(struct dataplane *dataplane, unsigned n, uint32_t first)
 {
-	int error = rcu_reserve(&dataplane->rcu, n + 1);
+	int error = rcu_reserve(&dataplane->rcu, 2 * n + 1);
 
 	if (error)
 		return error;
-	for (unsigned i = 0; i < n; i++)
+	for (unsigned i = 0; i < n; i++) {
+		dataplane_set_backup(dataplane, first + i, (struct action){0});
 		finish(dataplane, 0, (struct action){0}, dataplane->tables->paths[first + i]);
+	}
 	slots_retire(&dataplane->paths, n, first, &dataplane->rcu);
 	return 0;
 }
@@ -307,19 +324,28 @@ int dataplane_add_meter(struct dataplane *dataplane, uint16_t *meter)
 	return 0;
 }
 
-/* A worker that sees these with the table before them only moves a bucket sooner or later. */
-static void set_flowlets(struct dataplane *dataplane, const struct group_settings *settings)
+int dataplane_remove_meter(struct dataplane *dataplane, uint16_t meter)
 {
-	struct flowlet_settings *entry = &dataplane->tables->flowlets[settings->meter];
+	int error = rcu_reserve(&dataplane->rcu, 1);
+
+	if (!error)
+		slots_retire(&dataplane->meters, 1, meter, &dataplane->rcu);
+	return error;
+}
+
+/* A worker that sees these with the table before them only moves a bucket sooner or later. */
+static void set_flowlets(struct dataplane *dataplane, uint16_t meter,
+                         const struct flowlet_settings *settings)
+{
+	struct flowlet_settings *entry = &dataplane->tables->flowlets[meter];
 	const size_t size = sizeof(struct flowlet[BUCKET_COUNT]);
 
 	if (!entry->gap_us)
-		populate(dataplane, offsetof(struct burst, flowlets) + settings->meter * size,
-		         size);
+		populate(dataplane, offsetof(struct burst, flowlets) + meter * size, size);
 	WRITE_ONCE(dataplane->tables->any_flowlets, true);
-	WRITE_ONCE(entry->gap_us, settings->flowlets.gap_us);
-	WRITE_ONCE(entry->deadline_us, settings->flowlets.deadline_us);
-	WRITE_ONCE(entry->may_linger, settings->flowlets.may_linger);
+	WRITE_ONCE(entry->gap_us, settings->gap_us);
+	WRITE_ONCE(entry->deadline_us, settings->deadline_us);
+	WRITE_ONCE(entry->may_linger, settings->may_linger);
 }
 
 int dataplane_set_group(struct dataplane *dataplane, uint32_t index,
@@ -340,7 +366,7 @@ int dataplane_set_group(struct dataplane *dataplane, uint32_t index,
 	if (error)
 		return error;
 	if (flowlets)
-		set_flowlets(dataplane, settings);
+		set_flowlets(dataplane, settings->meter, &settings->flowlets);
 
 	struct group group = group_make(settings->first_path, table, settings->meter, flowlets,
 	                                settings->any_alive);
@@ -350,6 +376,21 @@ int dataplane_set_group(struct dataplane *dataplane, uint32_t index,
 	if (old_table)
 		bucket_store_put(&dataplane->buckets, old_table, &dataplane->rcu);
 	return 0;
+}
+
+void dataplane_swap_group(struct dataplane *dataplane, uint32_t index, uint32_t understudy,
+                          const struct flowlet_settings *flowlets)
+{
+	struct group *groups = dataplane->tables->groups;
+	const struct group ready = groups[understudy];
+	const struct group group =
+		group_make(group_first_path(ready), group_bucket_table(ready), group_meter(ready),
+	                   flowlets->gap_us > 0, group_can_detour(ready));
+
+	if (flowlets->gap_us > 0)
+		set_flowlets(dataplane, group_meter(group), flowlets);
+	WRITE_ONCE(groups[understudy].word, groups[index].word);
+	__atomic_store_n(&groups[index].word, group.word, __ATOMIC_RELEASE);
 }
 
 const uint8_t *dataplane_group_buckets(const struct dataplane *dataplane, uint32_t group)

@@ -11,7 +11,7 @@
 #include "dataplane/punt.h"
 #include "dataplane/rate_limit.h"
 
-/* One for the data plane. But for `clients`, it does not change once workers run. */
+/* One for the data plane. Subscriptions may change while workers run. */
 struct exchange {
 	struct subscription {
 		punt_fn *take; /* or NULL */

@@ -151,7 +151,7 @@ static void forward(struct burst *burst, unsigned interface, unsigned n)
 		uint16_t type = type_of(mbuf);
 		bool expires = false;
 
-		if (type == TYPE_MPLS && burst->interface->mpls)
+		if (type == TYPE_MPLS && READ_ONCE(burst->interface->mpls))
 			expires = lanes.mpls(burst);
 		else if (type == TYPE_IPV4)
 			expires = lanes.ipv4(burst);

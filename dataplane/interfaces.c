@@ -43,6 +43,11 @@ void dataplane_set_link(struct dataplane *dataplane, unsigned interface, bool up
 	WRITE_ONCE(dataplane->tables->interfaces[interface].link_up, up);
 }
 
+void dataplane_set_mpls(struct dataplane *dataplane, unsigned interface, bool mpls)
+{
+	WRITE_ONCE(dataplane->tables->interfaces[interface].mpls, mpls);
+}
+
 int dataplane_add_nexthop(struct dataplane *dataplane, unsigned interface, uint16_t *nexthop)
 {
 	uint32_t tag = (uint32_t)TYPE_VLAN << 16 | dataplane->tables->interfaces[interface].vlan;

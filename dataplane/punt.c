@@ -55,21 +55,21 @@ void exchange_ring(struct exchange *exchange, enum punt_client client)
 
 void punt_subscribe(struct dataplane *dataplane, enum punt_kind kind, punt_fn *take, void *context)
 {
-	dataplane->exchange.kinds[kind].take = take;
 	dataplane->exchange.kinds[kind].context = context;
-	for (unsigned i = 0; i < dataplane->n_workers; i++)
+	WRITE_ONCE(dataplane->exchange.kinds[kind].take, take);
+	for (unsigned i = 0; take && i < dataplane->n_workers; i++)
 		region_populate(&dataplane->workers[i].burst->mailbox.punts[kind],
 		                sizeof(struct channel));
 }
 
 void punt_set_rate(struct dataplane *dataplane, enum punt_kind kind, uint32_t packets_per_second)
 {
-	dataplane->exchange.kinds[kind].limit = rate_limit_of(packets_per_second);
+	rate_limit_set(&dataplane->exchange.kinds[kind].limit, rate_limit_of(packets_per_second));
 }
 
 void punt_claim_bfd(struct dataplane *dataplane, punt_claim_fn *claims)
 {
-	dataplane->exchange.claims_bfd = claims;
+	__atomic_store_n(&dataplane->exchange.claims_bfd, claims, __ATOMIC_RELEASE);
 }
 
 int punt_fd(const struct dataplane *dataplane, enum punt_client client)
@@ -82,7 +82,8 @@ static bool dispatch(struct ring ring, const struct subscription *subscription, 
 	const struct punt *punt;
 
 	for (unsigned n = 0; (punt = ring_peek(ring)) && n < PUNTS_PER_TURN; n++) {
-		subscription->take(subscription->context, punt, now_us);
+		if (subscription->take)
+			subscription->take(subscription->context, punt, now_us);
 		ring_pop(ring);
 	}
 	return punt;

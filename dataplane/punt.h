@@ -86,8 +86,9 @@ static inline bool punt_is_from_neighbor(const struct punt *punt, const uint8_t 
 typedef void punt_fn(void *context, const struct punt *punt, uint64_t now_us);
 
 /*
- * These two come before the workers start. PUNT_BFD goes to CLIENT_BFD, and all else to
- * CLIENT_CONTROL. A kind that nobody takes is only counted. A rate of 0 lifts the limit.
+ * PUNT_BFD goes to CLIENT_BFD, and all else to CLIENT_CONTROL. A kind that nobody takes is only
+ * counted. A rate of 0 lifts the limit. For the control thread, which may call while workers run;
+ * but PUNT_BFD is subscribed to only once, and its rate stays.
  */
 void punt_subscribe(struct dataplane *dataplane, enum punt_kind kind, punt_fn *take, void *context);
 void punt_set_rate(struct dataplane *dataplane, enum punt_kind kind, uint32_t packets_per_second);

@@ -22,10 +22,21 @@ static inline struct rate_limit rate_limit_of(uint32_t per_second)
 	return (struct rate_limit){spacing_ns, spacing_ns * burst};
 }
 
+/* Other threads may be using it. For a moment they may see half of the change, which is harmless.
+ */
+static inline void rate_limit_set(struct rate_limit *limit, struct rate_limit value)
+{
+	__atomic_store_n(&limit->spacing_ns, value.spacing_ns, __ATOMIC_RELAXED);
+	__atomic_store_n(&limit->burst_ns, value.burst_ns, __ATOMIC_RELAXED);
+}
+
 static inline bool rate_limit_allows(const struct rate_limit *limit, uint64_t due_ns,
                                      uint64_t now_ns)
 {
-	return limit->spacing_ns == 0 || due_ns + limit->spacing_ns <= now_ns + limit->burst_ns;
+	const uint64_t spacing_ns = __atomic_load_n(&limit->spacing_ns, __ATOMIC_RELAXED);
+
+	return spacing_ns == 0 ||
+	       due_ns + spacing_ns <= now_ns + __atomic_load_n(&limit->burst_ns, __ATOMIC_RELAXED);
 }
 
 /* Whether one more event is allowed now; if so, it is counted. */
@@ -34,7 +45,8 @@ static inline bool rate_limit_take(const struct rate_limit *limit, uint64_t *due
 {
 	if (!rate_limit_allows(limit, *due_ns, now_ns))
 		return false;
-	*due_ns = (*due_ns > now_ns ? *due_ns : now_ns) + limit->spacing_ns;
+	*due_ns = (*due_ns > now_ns ? *due_ns : now_ns) +
+	          __atomic_load_n(&limit->spacing_ns, __ATOMIC_RELAXED);
 	return true;
 }
 

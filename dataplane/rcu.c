@@ -71,20 +71,31 @@ void rcu_retire(struct rcu *rcu, rcu_dispose_fn *dispose, void *object, uint64_t
 {
 	assert(rcu->count < rcu->capacity);
 	*nth_oldest(rcu, rcu->count++) = (struct rcu_retired){
-		.token = rte_rcu_qsbr_start(rcu->qsbr),
+		.token = rcu_mark(rcu),
 		.dispose = dispose,
 		.object = object,
 		.argument = argument,
 	};
 }
 
+/*
+ * A reader announces that it is online, and then reads the tables. The writer changes the tables,
+ * and then reads who is online. Each needs a full fence in between.
+ */
 void rcu_reclaim(struct rcu *rcu)
 {
-	/*
-	 * A reader announces that it is online, and then reads the tables. The writer changes the
-	 * tables, and then reads who is online. Each needs a full fence in between.
-	 */
 	rte_smp_mb();
 	while (rcu->count > 0 && rte_rcu_qsbr_check(rcu->qsbr, nth_oldest(rcu, 0)->token, false))
 		dispose_oldest(rcu);
+}
+
+uint64_t rcu_mark(struct rcu *rcu)
+{
+	return rte_rcu_qsbr_start(rcu->qsbr);
+}
+
+bool rcu_has_passed(const struct rcu *rcu, uint64_t mark)
+{
+	rte_smp_mb();
+	return rte_rcu_qsbr_check(rcu->qsbr, mark, false);
 }

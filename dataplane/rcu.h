@@ -8,6 +8,7 @@
 #ifndef SHUNT_DATAPLANE_RCU_H
 #define SHUNT_DATAPLANE_RCU_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -30,5 +31,9 @@ void rcu_release(struct rcu *rcu);
 int rcu_reserve(struct rcu *rcu, size_t n);
 void rcu_retire(struct rcu *rcu, rcu_dispose_fn *dispose, void *object, uint64_t argument);
 void rcu_reclaim(struct rcu *rcu);
+
+/* Begins a grace period, and says whether it is over. */
+uint64_t rcu_mark(struct rcu *rcu);
+bool rcu_has_passed(const struct rcu *rcu, uint64_t mark);
 
 #endif

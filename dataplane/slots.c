@@ -48,6 +48,13 @@ int slots_take(struct slots *slots, unsigned length, uint32_t *start)
 	return 0;
 }
 
+uint64_t slots_growth(const struct slots *slots, unsigned length, uint32_t n)
+{
+	const uint64_t n_new = n - MIN(n, slots->free[length - 1].count);
+
+	return n_new * (length % ALIGNMENT ? length : length + ALIGNMENT - 1);
+}
+
 void slots_return(struct slots *slots, unsigned length, uint32_t start)
 {
 	struct free_runs *runs = &slots->free[length - 1];

@@ -27,6 +27,8 @@ void slots_release(struct slots *slots);
 
 /* -ENOSPC if the table is full. */
 int slots_take(struct slots *slots, unsigned length, uint32_t *start);
+/* At most how much of the untouched end it would take to hand out `n` more runs. */
+uint64_t slots_growth(const struct slots *slots, unsigned length, uint32_t n);
 /* For a run that no worker can have seen. */
 void slots_return(struct slots *slots, unsigned length, uint32_t start);
 /* For a run that was published. Uses one place of rcu_reserve(). */

@@ -41,8 +41,9 @@ static bool has_port(struct transport transport, uint16_t port)
 static bool is_our_bfd(const struct exchange *exchange, const struct punt *punt,
                        const uint8_t *frame)
 {
-	return exchange->claims_bfd &&
-	       exchange->claims_bfd(exchange->kinds[PUNT_BFD].context, punt, frame);
+	punt_claim_fn *claims = __atomic_load_n(&exchange->claims_bfd, __ATOMIC_ACQUIRE);
+
+	return claims && claims(exchange->kinds[PUNT_BFD].context, punt, frame);
 }
 
 static enum punt_kind sort_local(const struct exchange *exchange, const struct punt *punt,
@@ -60,7 +61,8 @@ static enum punt_kind sort_local(const struct exchange *exchange, const struct p
 		return is_our_bfd(exchange, punt, frame) ? PUNT_BFD : PUNT_ROUTING;
 	if (udp && transport.destination == PORT_LSP_PING)
 		return PUNT_LSP_PING;
-	if (udp && transport.destination == PORT_REPORTS && exchange->kinds[PUNT_REPORT].take)
+	if (udp && transport.destination == PORT_REPORTS &&
+	    READ_ONCE(exchange->kinds[PUNT_REPORT].take))
 		return PUNT_REPORT;
 	if (transport.protocol == PROTOCOL_OSPF ||
 	    ((udp || transport.protocol == IPPROTO_TCP) &&
@@ -94,7 +96,8 @@ static unsigned kind_of(const struct burst *burst, const struct stop *stop, cons
 		return punt->ip_version ? sort_local(exchange, punt, frame, transport) : PUNT_ARP;
 	if (stop->verdict == DROP_NO_NEIGHBOR)
 		return PUNT_RESOLVE;
-	if (ends_here(stop, punt, frame) && burst->tables->interfaces[stop->interface].mpls &&
+	if (ends_here(stop, punt, frame) &&
+	    READ_ONCE(burst->tables->interfaces[stop->interface].mpls) &&
 	    is_echo_request(ip, punt->ip_version, transport))
 		return PUNT_LSP_PING;
 	/* If the packet would fit, what it was taken for is not all that the labels carry. */

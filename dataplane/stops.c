@@ -62,7 +62,7 @@ bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
 
 	const struct subscription *subscription = &burst->mailbox.exchange->kinds[punt.kind];
 	const uint8_t *frame = rte_pktmbuf_mtod(stop->mbuf, uint8_t *);
-	bool wanted = subscription->take;
+	bool wanted = READ_ONCE(subscription->take);
 	bool passed =
 		wanted && (punt.kind == PUNT_BFD ? pass_up_bfd(burst, &punt, frame, now_ns)
 	                                         : pass_up(&burst->mailbox, &subscription->limit,

@@ -21,7 +21,7 @@
 #define READ_ONCE(field) __atomic_load_n(&(field), __ATOMIC_RELAXED)
 #define WRITE_ONCE(field, value) __atomic_store_n(&(field), (value), __ATOMIC_RELAXED)
 
-/* A device, or one VLAN on it. Only `link_up` changes once workers run. */
+/* A device, or one VLAN on it. Only `mpls` and `link_up` change once workers run. */
 struct interface {
 	uint64_t mac;    /* as load64() finds it in a frame, less the two bytes after it */
 	uint16_t parent; /* the device's own interface, which for that one is itself */

@@ -115,8 +115,9 @@ static void take_error(void *router, const struct punt *punt, uint64_t now_us)
 /* The rate holds for the whole router. Each worker keeps to it too, and so copies no more. */
 void icmp_errors_start(struct router *router)
 {
-	if (router->config->icmp_rate == 0)
-		return;
-	punt_subscribe(router->dataplane, PUNT_ERROR, take_error, router);
-	punt_set_rate(router->dataplane, PUNT_ERROR, router->config->icmp_rate);
+	const uint32_t rate = router->config->icmp_rate;
+
+	if (rate > 0)
+		punt_set_rate(router->dataplane, PUNT_ERROR, rate);
+	punt_subscribe(router->dataplane, PUNT_ERROR, rate > 0 ? take_error : NULL, router);
 }

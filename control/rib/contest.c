@@ -1,32 +1,26 @@
 #include "control/rib/contest.h"
 
+#include "control/log.h"
 #include "control/rib/state.h"
 #include "control/rib/targets.h"
 #include "control/tables/entries.h"
-#include "dataplane/drop.h"
+#include "control/tables/static_routes.h"
 
-/* Where nothing is learned, what the data plane has is the configuration's. */
 static enum rib_rival find_rival(const struct router *router, const struct rib_entry *key)
 {
-	const struct rib_entry *other = store_first(store_of(router, key), key);
-	const struct ip_address *address = &key->prefix.address;
-
-	if (other)
-		return other->rival;
 	if (key->label)
 		return entries_find_label(router->config, key->label) ? RIB_RIVAL_CONFIGURED
 		                                                      : RIB_NO_RIVAL;
-
-	struct action action = dataplane_get_route(router->dataplane, address->version == 6,
-	                                           address->bytes, key->prefix.length);
-
-	if (action_kind(action) == ACTION_NONE)
+	switch (static_routes_find(router->routes, &key->prefix).kind) {
+	case STATIC_NONE:
 		return RIB_NO_RIVAL;
-	if (action_kind(action) == ACTION_LOCAL)
+	case STATIC_OWN_ADDRESS:
 		return RIB_RIVAL_ADDRESS;
-	if (action_kind(action) == ACTION_DROP && action_operand(action) == DROP_NO_NEIGHBOR)
+	case STATIC_SUBNET:
 		return RIB_RIVAL_SUBNET;
-	return RIB_RIVAL_CONFIGURED;
+	default:
+		return RIB_RIVAL_CONFIGURED;
+	}
 }
 
 /* A neighbor is reached directly, unless a configured route is a better match than its subnet. */
@@ -61,20 +55,21 @@ static bool may_win(const struct router *router, const struct rib_entry *entry)
 	if (entry->stage == STAGE_GONE || entry->eclipsed)
 		return false;
 	return entry->rival == RIB_NO_RIVAL ||
-	       (entry->rival == RIB_RIVAL_CONFIGURED && entry->origin == RIB_LOCAL &&
-	        entries_find_route(router->config, &entry->prefix));
+	       (entry->origin == RIB_LOCAL &&
+	        static_routes_find(router->routes, &entry->prefix).kind == STATIC_CONFIGURED);
 }
 
 static int publish(struct router *router, const struct rib_entry *key,
                    const struct rib_entry *winner)
 {
 	const struct ip_address *address = &key->prefix.address;
-	struct action action = {0};
+	struct action action;
 
-	if (!winner && key->rival != RIB_NO_RIVAL)
-		return entries_load_route(router, entries_find_route(router->config, &key->prefix));
+	if (!winner)
+		return key->label ? entries_publish_label(router, key->label)
+		                  : entries_publish_route(router, &key->prefix);
 
-	int error = winner ? target_make_action(router, winner->target, &action) : 0;
+	int error = target_make_action(router, winner->target, &action);
 
 	if (error)
 		return error;
@@ -84,11 +79,13 @@ static int publish(struct router *router, const struct rib_entry *key,
 	                           key->prefix.length, action);
 }
 
-int contest_settle(struct router *router, const struct rib_entry *changed)
+/* `changed` is the learned entry that has changed, or NULL if the configuration has. */
+static int settle(struct router *router, const struct rib_entry *key,
+                  const struct rib_entry *changed)
 {
 	struct rib_entry *winner = NULL, *holder = NULL;
 
-	FOR_EACH_ALTERNATIVE(entry, store_of(router, changed), changed) {
+	FOR_EACH_ALTERNATIVE(entry, store_of(router, key), key) {
 		if (entry->installed)
 			holder = entry;
 		if ((!winner || entry->origin < winner->origin) && may_win(router, entry))
@@ -97,11 +94,46 @@ int contest_settle(struct router *router, const struct rib_entry *changed)
 	if (winner == holder && winner != changed)
 		return 0;
 
-	int error = publish(router, changed, winner);
+	int error = publish(router, key, winner);
 
 	if (!error && holder)
 		holder->installed = false;
 	if (!error && winner)
 		winner->installed = true;
 	return error;
+}
+
+int contest_settle(struct router *router, const struct rib_entry *changed)
+{
+	return settle(router, changed, changed);
+}
+
+static int reconsider(struct router *router, const struct rib_entry *key)
+{
+	FOR_EACH_ALTERNATIVE(entry, store_of(router, key), key)
+		contest_enter(router, entry);
+	return settle(router, key, NULL);
+}
+
+int rib_reconsider_route(struct router *router, const struct ip_prefix *prefix)
+{
+	const struct rib_entry key = route_key(prefix);
+
+	return reconsider(router, &key);
+}
+
+int rib_reconsider_label(struct router *router, uint32_t label)
+{
+	const struct rib_entry *holder = rib_find_label(router, RIB_INSTALLED, label);
+	int error = reconsider(router, &(struct rib_entry){.label = label});
+
+	if (holder && !holder->installed)
+		contest_report_loser(router, holder);
+	return error;
+}
+
+void contest_report_loser(const struct router *router, const struct rib_entry *label)
+{
+	log_warning("label %u from %s is not used: it collides with the %s one", label->label,
+	            rib_origin_name(label->origin), rib_winner_name(router, label));
 }

@@ -7,10 +7,13 @@
 
 #include "control/rib/rib.h"
 
-/* Notes in an entry that is not yet stored what the configuration has against it. */
+/* Notes in an entry what the configuration has against it. */
 void contest_enter(const struct router *router, struct rib_entry *entry);
 
 /* For a stored entry that is new, has another target or is gone. A failure changes nothing. */
 int contest_settle(struct router *router, const struct rib_entry *changed);
+
+/* Neighbors will send that label, and its packets will go where the winner says. */
+void contest_report_loser(const struct router *router, const struct rib_entry *label);
 
 #endif

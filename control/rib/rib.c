@@ -7,7 +7,6 @@
 #include <linux/rtnetlink.h>
 #include <stdlib.h>
 
-#include "control/log.h"
 #include "control/rib/contest.h"
 #include "control/rib/fecs.h"
 #include "control/rib/state.h"
@@ -69,14 +68,11 @@ static void forget(struct router *router, struct rib_entry *entry)
 	store_remove(store_of(router, entry), entry);
 }
 
-/* Neighbors will send that label, and its packets will go where the other entry says. */
 static void report_collision(const struct router *router, const struct rib_entry *newcomer)
 {
 	FOR_EACH_ALTERNATIVE(entry, store_of(router, newcomer), newcomer) {
 		if (!entry->installed && (entry == newcomer || newcomer->installed))
-			log_warning("label %u from %s is not used: it collides with the %s one",
-			            entry->label, rib_origin_name(entry->origin),
-			            rib_winner_name(router, entry));
+			contest_report_loser(router, entry);
 	}
 }
 

@@ -95,6 +95,10 @@ void rib_remove_route(struct router *router, enum rib_origin origin,
                       const struct ip_prefix *prefix);
 void rib_remove_label(struct router *router, enum rib_origin origin, uint32_t label);
 
+/* Where the configuration has changed: puts in force what now wins, whether configured or not. */
+int rib_reconsider_route(struct router *router, const struct ip_prefix *prefix);
+int rib_reconsider_label(struct router *router, uint32_t label);
+
 /* For a resync: the sweep removes the origin's entries that have not been set since the mark. */
 void rib_mark(struct router *router, enum rib_origin origin);
 void rib_sweep(struct router *router, enum rib_origin origin);

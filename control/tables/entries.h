@@ -6,16 +6,15 @@
 
 #include "control/router.h"
 
-/* The configured ones, and the routes that the ports' addresses imply. */
-int entries_load(struct router *router);
+/*
+ * Each gives the data plane what the configuration states or implies, which may be nothing. They
+ * are for the RIB, which knows whether a learned entry should be there instead.
+ */
+int entries_publish_label(struct router *router, uint32_t label);
+int entries_publish_route(struct router *router, const struct ip_prefix *prefix);
 
-/* Puts one configured route in force again. */
-int entries_load_route(struct router *router, const struct config_route *route);
-
-/* Each gives NULL if there is none. The routes are searched one by one. */
+/* NULL if there is none. */
 const struct config_label *entries_find_label(const struct router_config *config, uint32_t label);
-const struct config_route *entries_find_route(const struct router_config *config,
-                                              const struct ip_prefix *prefix);
 
 /* A target's TTL model and payload, as enum action_flag. */
 unsigned target_flags(const struct config_target *target);

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "control/tables/chosen.h"
-#include "dataplane/totals.h"
 
 enum {
 	CHANGES_PER_TURN = 512
@@ -63,10 +62,10 @@ bool group_is_steered(const struct router_config *config, const struct config_gr
 	return group->to || (config->reports.enabled && computed_to_one_tail(config, group));
 }
 
-int group_publish(struct router *router, uint32_t index, const struct lb_buckets *buckets)
+static int publish(struct dataplane *dataplane, const struct config_group *config,
+                   const struct group *group, const struct lb_buckets *buckets)
 {
-	const struct config_flowlets *flowlets = &router->config->groups[index].flowlets;
-	const struct group *group = &router->groups[index];
+	const struct config_flowlets *flowlets = &config->flowlets;
 	struct group_settings settings = {
 		.first_path = group->members[0].path,
 		.buckets = buckets->member,
@@ -75,7 +74,13 @@ int group_publish(struct router *router, uint32_t index, const struct lb_buckets
 		.flowlets = {flowlets->gap_us, flowlets->deadline_us, group->in_use.members},
 	};
 
-	return dataplane_set_group(router->dataplane, group->slot, &settings);
+	return dataplane_set_group(dataplane, group->slot, &settings);
+}
+
+int group_publish(struct router *router, uint32_t index, const struct lb_buckets *buckets)
+{
+	return publish(router->dataplane, &router->config->groups[index], &router->groups[index],
+	               buckets);
 }
 
 /* The members that would carry traffic if all were up. */
@@ -122,9 +127,10 @@ static void keep_balance(const struct lb_buckets *buckets, uint64_t stayed, doub
 	}
 }
 
-static void plan_buckets(const struct config_group *config, uint64_t before, uint64_t alive,
-                         struct lb_buckets *buckets)
+static void plan_buckets(const struct config_group *config, const struct group *group,
+                         uint64_t before, struct lb_buckets *buckets)
 {
+	const uint64_t alive = group->in_use.members;
 	bool balanced = config->splitter != NULL;
 	double weights[CONFIG_MAX_MEMBERS];
 
@@ -133,7 +139,8 @@ static void plan_buckets(const struct config_group *config, uint64_t before, uin
 		return;
 	if ((alive & ~before) == 0) {
 		survivors_inherit(buckets, weights, config->n_members);
-	} else if (alive == weighted_members(config) && (!balanced || before == 0)) {
+	} else if (alive == weighted_members(config) &&
+	           (before == 0 || !(balanced || group->reshaped))) {
 		fill_as_configured(config, buckets);
 	} else {
 		if (balanced)
@@ -201,7 +208,7 @@ static int fit_and_publish(struct router *router, uint32_t index, struct survivo
 	if (group_is_steered(router->config, config))
 		plan_steered(config, group->in_use.members, buckets);
 	else
-		plan_buckets(config, before.members, group->in_use.members, buckets);
+		plan_buckets(config, group, before.members, buckets);
 
 	int error = group_publish(router, index, buckets);
 
@@ -250,48 +257,22 @@ int groups_refresh(struct router *router)
 	return 0;
 }
 
-static int create(struct router *router, uint32_t index)
+int group_begin(struct dataplane *dataplane, const struct config_group *config, struct group *group)
 {
-	const struct config_group *config = &router->config->groups[index];
-	struct group *group = &router->groups[index];
 	struct lb_buckets buckets;
-	uint32_t first_path;
 
-	group->slot = index;
-	group->members = calloc(config->n_members, sizeof(*group->members));
-	if (!group->members)
-		return -ENOMEM;
-
-	int error = dataplane_add_paths(router->dataplane, config->n_members, &first_path);
-
-	if (!error && config->splitter)
-		error = dataplane_add_meter(router->dataplane, &group->meter);
-	if (error)
-		return error;
-
-	for (uint32_t i = 0; i < config->n_members; i++) {
-		struct lsp_use *direct = &router->lsps[config->members[i].lsp].direct;
-
-		group->members[i] = (struct lsp_use){
-			.path = first_path + i, .group = index, .next = direct->next};
-		direct->next = &group->members[i];
-	}
 	group->in_use.members = weighted_members(config);
 	fill_as_configured(config, &buckets);
 	note_weights(config, group, &buckets);
-	return group_publish(router, index, &buckets);
+	return publish(dataplane, config, group, &buckets);
 }
 
-int groups_create(struct router *router)
+void group_note_weights(struct router *router, uint32_t index)
 {
-	int error = 0;
+	struct lb_buckets buckets;
 
-	router->groups = calloc(router->config->n_groups + 1, sizeof(*router->groups));
-	if (!router->groups)
-		return -ENOMEM;
-	for (uint32_t i = 0; !error && i < router->config->n_groups; i++)
-		error = create(router, i);
-	return error;
+	group_read_buckets(router, index, &buckets);
+	note_weights(&router->config->groups[index], &router->groups[index], &buckets);
 }
 
 void groups_free(struct router *router)

@@ -8,8 +8,11 @@
 #include "control/router.h"
 #include "dataplane/counters.h"
 
-/* Splits each by its configured weights. The LSPs must exist, and are published afterwards. */
-int groups_create(struct router *router);
+/* Splits a new group by its configured weights. It has its number, its members' paths and meter. */
+int group_begin(struct dataplane *dataplane, const struct config_group *config,
+                struct group *group);
+/* Sets each member's `weight` from the table in force. */
+void group_note_weights(struct router *router, uint32_t group);
 void groups_free(struct router *router);
 
 /*

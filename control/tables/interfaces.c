@@ -25,6 +25,15 @@ static void publish_liveness(struct router *router)
 		nexthop_publish_health(router, i);
 }
 
+/* A device carries no more than it was opened for, and a sub-port no more than its parent. */
+static void fit_mtus(struct router *router, uint32_t index, uint16_t device_mtu)
+{
+	const struct config_port *port = &router->config->ports[index];
+
+	router->ports[index].facts.mtu = MIN(port->mtu, device_mtu);
+	router->ports[index].facts.mpls_mtu = MIN(port->mpls_mtu, device_mtu);
+}
+
 static void add_vlan(struct router *router, uint32_t index)
 {
 	const struct config_port *port = &router->config->ports[index];
@@ -33,11 +42,7 @@ static void add_vlan(struct router *router, uint32_t index)
 	*facts = router->ports[port->parent].facts;
 	if (port->has_mac)
 		facts->mac = port->mac;
-
-	uint16_t largest = MAX(facts->mtu, facts->mpls_mtu);
-
-	facts->mtu = MIN(port->mtu, largest);
-	facts->mpls_mtu = MIN(port->mpls_mtu, largest);
+	fit_mtus(router, index, MAX(facts->mtu, facts->mpls_mtu));
 	dataplane_add_vlan(router->dataplane, index, port->parent, port->vlan, facts->mac.bytes,
 	                   port->mpls);
 }
@@ -67,6 +72,21 @@ int interfaces_load(struct router *router, const struct port_facts *facts)
 static bool is_on_device(const struct router *router, uint32_t port, uint32_t device_port)
 {
 	return port == device_port || router->config->ports[port].parent == device_port;
+}
+
+void interfaces_follow(struct router *router, uint32_t port, uint16_t device_mtu)
+{
+	for (uint32_t i = 0; i < router->config->n_ports; i++) {
+		if (is_on_device(router, i, port)) {
+			fit_mtus(router, i, device_mtu);
+			dataplane_set_mpls(router->dataplane, i, router->config->ports[i].mpls);
+		}
+	}
+	for (uint32_t i = 0; i < router->n_nexthops; i++) {
+		if (router->nexthops[i].users &&
+		    is_on_device(router, router->nexthops[i].port, port))
+			nexthop_publish(router, i);
+	}
 }
 
 void interfaces_set_link(struct router *router, uint32_t port, bool up, double speed_bps)

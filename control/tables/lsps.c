@@ -13,28 +13,9 @@
 #include "dataplane/totals.h"
 #include "dataplane/wire.h"
 
-int lsps_create(struct router *router)
-{
-	int error = 0;
-
-	router->lsps = calloc(router->config->n_lsps + 1, sizeof(*router->lsps));
-	if (!router->lsps)
-		return -ENOMEM;
-	for (uint32_t i = 0; !error && i < router->config->n_lsps; i++) {
-		struct lsp *lsp = &router->lsps[i];
-		uint32_t backup = router->config->lsps[i].backup;
-
-		if (backup != CONFIG_NONE) {
-			lsp->next_protected = router->lsps[backup].first_protected;
-			router->lsps[backup].first_protected = lsp;
-		}
-		lsp->direct.group = CONFIG_NONE;
-		lsp->nexthop = CONFIG_NONE;
-		lsp->unpublished = true;
-		error = dataplane_add_paths(router->dataplane, 1, &lsp->direct.path);
-	}
-	return error;
-}
+enum {
+	LSPS_PER_TURN = 2048
+};
 
 void lsps_free(struct router *router)
 {
@@ -141,7 +122,10 @@ static int publish_bypass(struct router *router, uint32_t lsp, const struct lsp_
 	if (router->config->lsps[lsp].backup != CONFIG_NONE)
 		return 0;
 	for (const struct lsp_use *use = &router->lsps[lsp].direct; use && !error; use = use->next)
-		error = repair_set_backup(router, use->path, exit, lsp_path(router, lsp), flags);
+		error = router->repair ? repair_set_backup(router, use->path, exit,
+		                                           lsp_path(router, lsp), flags)
+		                       : dataplane_set_backup(router->dataplane, use->path,
+		                                              (struct action){0});
 	return error;
 }
 
@@ -167,13 +151,21 @@ int lsp_publish(struct router *router, uint32_t index)
 
 int lsps_publish_pending(struct router *router)
 {
-	int error = 0;
+	const uint32_t n_lsps = router->config->n_lsps;
 
-	for (uint32_t i = 0; !error && i < router->config->n_lsps; i++) {
-		if (router->lsps[i].unpublished)
-			error = lsp_publish(router, i);
+	for (uint32_t n = 0, n_published = 0; n < n_lsps; n++) {
+		if (router->lsps[router->next_lsp].unpublished) {
+			int error = n_published++ < LSPS_PER_TURN
+			                    ? lsp_publish(router, router->next_lsp)
+			                    : -EAGAIN;
+
+			router->unpublished |= error != 0;
+			if (error)
+				return error;
+		}
+		router->next_lsp = router->next_lsp + 1 < n_lsps ? router->next_lsp + 1 : 0;
 	}
-	return error;
+	return 0;
 }
 
 const char *lsp_down_reason(const struct router *router, uint32_t index)
@@ -208,6 +200,15 @@ struct traffic lsp_use_traffic(const struct router *router, const struct lsp_use
 
 	return (struct traffic){total.packets + use->offset.packets,
 	                        total.bytes + use->offset.bytes};
+}
+
+struct traffic lsp_use_take_traffic(const struct router *router, struct lsp_use *use)
+{
+	const struct traffic traffic = lsp_use_traffic(router, use);
+
+	use->offset.packets -= traffic.packets;
+	use->offset.bytes -= traffic.bytes;
+	return traffic;
 }
 
 struct traffic lsp_traffic(const struct router *router, uint32_t lsp)

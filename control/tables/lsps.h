@@ -17,8 +17,6 @@ struct lsp_exit {
 	uint32_t most_bytes; /* beneath them, if a later link allows less than the first; else 0 */
 };
 
-/* They drop their packets until they are published. */
-int lsps_create(struct router *router);
 void lsps_free(struct router *router);
 
 /*
@@ -27,6 +25,7 @@ void lsps_free(struct router *router);
  * router_catch_up().
  */
 int lsp_publish(struct router *router, uint32_t lsp);
+/* After a turn's worth of work (-EAGAIN), the rest is left likewise. */
 int lsps_publish_pending(struct router *router);
 
 /* Of a computed LSP or a slot, until that next changes; NULL if it has none. */
@@ -49,6 +48,8 @@ enum standing lsp_standing(const struct router *router, uint32_t lsp);
 
 /* Since the use began, whatever paths it has had, and whoever had them before. */
 struct traffic lsp_use_traffic(const struct router *router, const struct lsp_use *use);
+/* The same, and it then counts from nothing again. */
+struct traffic lsp_use_take_traffic(const struct router *router, struct lsp_use *use);
 /* Over all its uses. */
 struct traffic lsp_traffic(const struct router *router, uint32_t lsp);
 double lsp_rate_bps(const struct router *router, uint32_t lsp);

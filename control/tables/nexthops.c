@@ -107,10 +107,20 @@ void nexthop_publish_health(struct router *router, uint32_t index)
 	                             router->ports[neighbor->port].facts.up && neighbor->has_mac);
 }
 
+void nexthop_publish(struct router *router, uint32_t index)
+{
+	const struct neighbor *neighbor = &router->nexthops[index];
+	const struct port_facts *port = &router->ports[neighbor->port].facts;
+
+	dataplane_set_nexthop(router->dataplane, nexthop_slot(index),
+	                      neighbor->has_mac ? neighbor->mac.bytes : NULL, port->mtu,
+	                      port->mpls_mtu);
+	nexthop_publish_health(router, index);
+}
+
 void nexthop_learn(struct router *router, uint32_t index, const struct mac_address *mac)
 {
 	struct neighbor *neighbor = &router->nexthops[index];
-	const struct port_facts *port = &router->ports[neighbor->port].facts;
 
 	if (neighbor->is_static)
 		return;
@@ -118,9 +128,7 @@ void nexthop_learn(struct router *router, uint32_t index, const struct mac_addre
 	neighbor->has_mac = mac;
 	if (mac)
 		neighbor->mac = *mac;
-	dataplane_set_nexthop(router->dataplane, nexthop_slot(index), mac ? mac->bytes : NULL,
-	                      port->mtu, port->mpls_mtu);
-	nexthop_publish_health(router, index);
+	nexthop_publish(router, index);
 }
 
 /* BFD's thread has told the workers itself. */
@@ -170,22 +178,7 @@ void nexthops_end_holds(struct router *router, uint64_t now_us)
 int nexthops_create(struct router *router)
 {
 	router->nexthops = calloc(MAX_NEXTHOPS, sizeof(*router->nexthops));
-	router->configured_nexthops = calloc(router->config->n_nexthops + 1, sizeof(uint32_t));
-	if (!router->nexthops || !router->configured_nexthops)
-		return -ENOMEM;
-	for (uint32_t i = 0; i < router->config->n_nexthops; i++) {
-		const struct config_nexthop *config = &router->config->nexthops[i];
-		uint32_t index;
-		int error = nexthop_acquire(router, config->port, &config->address, &index);
-
-		if (error)
-			return error;
-		nexthop_learn(router, index, config->has_mac ? &config->mac : NULL);
-		router->nexthops[index].is_static = config->has_mac;
-		router->nexthops[index].is_configured = true;
-		router->configured_nexthops[i] = index;
-	}
-	return 0;
+	return router->nexthops ? 0 : -ENOMEM;
 }
 
 static void keep(void *neighbor)

@@ -7,7 +7,7 @@
 
 #include "control/router.h"
 
-/* The configuration's. The ports must exist. */
+/* There are none at first. */
 int nexthops_create(struct router *router);
 void nexthops_free(struct router *router);
 
@@ -35,6 +35,8 @@ const char *standing_name(enum standing standing);
 const char *nexthop_trouble(const struct router *router, uint32_t nexthop);
 /* Tells the workers of that. */
 void nexthop_publish_health(struct router *router, uint32_t nexthop);
+/* And of its MAC, and its port's MTUs. */
+void nexthop_publish(struct router *router, uint32_t nexthop);
 
 /* The router's number for a next hop of the configuration in force. CONFIG_NONE stays so. */
 static inline uint32_t nexthop_configured(const struct router *router, uint32_t index)

@@ -222,7 +222,7 @@ static void sleep_for(struct worker *worker, uint64_t us)
 
 void worker_run(struct worker *worker)
 {
-	struct idle idle = {.longest_sleep_us = worker->idle_sleep_us};
+	struct idle idle = {0};
 
 	rte_rcu_qsbr_thread_online(worker->qsbr, worker->id);
 	while (!READ_ONCE(*worker->stop)) {
@@ -234,6 +234,8 @@ void worker_run(struct worker *worker)
 			idle_note_work(&idle, n);
 			continue;
 		}
+
+		idle.longest_sleep_us = READ_ONCE(worker->idle_sleep_us);
 
 		uint64_t sleep_us = idle_sleep_us(&idle, clock_ns() / 1000);
 

@@ -44,6 +44,12 @@ unsigned workers_queue_owner(const struct workers *workers, unsigned device, uns
 	return (workers->first_owner[device] + queue) % workers->n_workers;
 }
 
+void workers_set_idle_sleep(struct workers *workers, uint64_t idle_sleep_us)
+{
+	for (unsigned i = 0; i < workers->n_workers; i++)
+		WRITE_ONCE(workers->threads[i].worker->idle_sleep_us, idle_sleep_us);
+}
+
 uint32_t workers_buffers(unsigned n_workers, const struct worker_device *devices,
                          unsigned n_devices)
 {

@@ -40,6 +40,8 @@ int workers_start(struct dataplane *dataplane, const struct workers_plan *plan,
                   struct workers **workers);
 void workers_stop(struct workers *workers);
 
+void workers_set_idle_sleep(struct workers *workers, uint64_t idle_sleep_us);
+
 /* Which worker has a device's queue. Devices are numbered as in the plan. */
 unsigned workers_queue_owner(const struct workers *workers, unsigned device, unsigned queue);
 

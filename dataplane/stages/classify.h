@@ -68,7 +68,7 @@ HOT struct fate accept_frame(struct context c, const struct interface *interface
 
 	if (!ours && !(type == TYPE_MPLS ? is_mpls_group(p.frame) : p.frame[0] & MAC_GROUP_BIT))
 		return stopped(DROP_NOT_OUR_MAC);
-	if ((type == TYPE_MPLS || type == TYPE_MPLS_UPSTREAM) && !interface->mpls)
+	if ((type == TYPE_MPLS || type == TYPE_MPLS_UPSTREAM) && !READ_ONCE(interface->mpls))
 		return stopped(DROP_MPLS_DISABLED);
 	if ((type == TYPE_IPV4 || type == TYPE_IPV6) && !ours)
 		return stopped(judge_group_ip(c.tables, p, type == TYPE_IPV6));
