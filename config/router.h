@@ -232,6 +232,8 @@ struct config_reports {
 	bool enabled;
 	const char *key_file; /* absolute */
 	struct shared_key key;
+	const char *accepted_key_file; /* likewise, or NULL: of a key that peers may use too */
+	struct shared_key accepted_key;
 	uint64_t interval_us;
 	double bandwidth_bps; /* the most for each peer */
 	struct config_report_peer *peers;

@@ -8,7 +8,7 @@
  *
  * The caller owns an agent, and uses it and its flood from one thread. Only a job may go to
  * another. Times are microseconds on the flood's clock. To change the graph or the demands, make a
- * new agent.
+ * new agent, and let it inherit.
  */
 #ifndef SHUNT_LB_AGENT_H
 #define SHUNT_LB_AGENT_H
@@ -135,6 +135,15 @@ struct lb_agent_setup {
 /* -EINVAL or -ENOMEM. The first lb_agent_run() routes each demand that is not OUTSIDE. */
 int lb_agent_create(const struct lb_agent_setup *setup, uint64_t now_us, struct lb_agent **agent);
 void lb_agent_free(struct lb_agent *agent);
+
+/* Whether both were made from equal setups, so that one would only repeat the other. */
+bool lb_agent_is_alike(const struct lb_agent *agent, const struct lb_agent *other);
+/*
+ * For a new agent that has been told its routes, and has not run. It goes on where `former`, which
+ * has the same flood, stands: with its view, feeds and counts, and its estimates of the links and
+ * demands that both have. The caller then frees `former`.
+ */
+void lb_agent_inherit(struct lb_agent *agent, const struct lb_agent *former);
 
 /*
  * Does what is due, and returns the time by which to call it again. Call it also after the flood

@@ -91,6 +91,15 @@ int lb_balancer_create(const struct lb_splitter *splitter, const double *paramet
 void lb_balancer_free(struct lb_balancer *balancer);
 
 /*
+ * For a new balancer that takes the place of others, before its first round: takes over what
+ * `former` has learned of a link, or of the traffic in a group's buckets.
+ */
+void lb_balancer_inherit_link(struct lb_balancer *balancer, uint32_t link,
+                              const struct lb_balancer *former, uint32_t former_link);
+void lb_balancer_inherit_group(struct lb_balancer *balancer, uint32_t group,
+                               const struct lb_balancer *former, uint32_t former_group);
+
+/*
  * From now on, a round moves at most this share of each group's bytes, and of its buckets, besides
  * those that must leave a member. It starts at 1. -EINVAL unless it is from 0 to 1.
  */

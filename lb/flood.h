@@ -78,6 +78,9 @@ struct lb_record {
 int lb_flood_create(const struct lb_flood_settings *settings, uint64_t now_us,
                     struct lb_flood **flood);
 void lb_flood_free(struct lb_flood *flood);
+/* Takes up the times and the budget of `settings`, and keeps its peers and records. */
+void lb_flood_retune(struct lb_flood *flood, const struct lb_flood_settings *settings,
+                     uint64_t now_us);
 /* With the defaults filled in. */
 const struct lb_flood_settings *lb_flood_settings(const struct lb_flood *flood);
 

@@ -6,6 +6,7 @@ lb_sources = files(
   'agent/demands.c',
   'agent/gauge.c',
   'agent/heads.c',
+  'agent/inherit.c',
   'agent/job.c',
   'agent/links.c',
   'agent/plan.c',

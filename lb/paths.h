@@ -56,5 +56,7 @@ bool lb_constraints_valid(const struct lb_graph *graph, const struct lb_constrai
 /* Sets `closed`, for each link, to whether the constraints rule it out. */
 void lb_constraints_close(const struct lb_graph *graph, const struct lb_constraints *constraints,
                           bool *closed);
+bool lb_constraints_allow(const struct lb_graph *graph, const struct lb_constraints *constraints,
+                          const struct lb_path *path);
 
 #endif

@@ -202,6 +202,6 @@ void router_config_free(struct router_config *config)
 	free(config->out_labels);
 	free(config->fecs);
 	arena_release(&config->arena);
-	explicit_bzero(&config->reports.key, sizeof(config->reports.key));
+	explicit_bzero(&config->reports, sizeof(config->reports));
 	free(config);
 }

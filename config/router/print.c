@@ -478,6 +478,8 @@ static void print_reports(struct printer *printer, const struct config_reports *
 		return;
 	begin_keys(printer, "reports:");
 	key_text(printer, "key-file", reports->key_file);
+	if (reports->accepted_key_file)
+		key_text(printer, "also-accept", reports->accepted_key_file);
 	if (reports->interval_us != DEFAULT_REPORT_INTERVAL_US)
 		key_duration(printer, "interval", reports->interval_us);
 	if (reports->bandwidth_bps != DEFAULT_REPORT_BANDWIDTH_BPS)

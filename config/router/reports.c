@@ -15,6 +15,7 @@ enum {
 
 enum {
 	KEY_FILE,
+	ALSO_ACCEPT,
 	KEY,
 	INTERVAL,
 	BANDWIDTH,
@@ -24,6 +25,7 @@ enum {
 
 static const struct key keys[N_KEYS] = {
 	[KEY_FILE] = {.name = "key-file", .example = "shunt.key"},
+	[ALSO_ACCEPT] = {.name = "also-accept"},
 	[KEY] = {.name = "key",
                  .refusal =
                          "would be shown with the configuration; put it in a file, and name that "
@@ -44,10 +46,10 @@ static const struct key peer_keys[N_PEER_KEYS] = {
 	[SOURCE] = {.name = "source"},
 };
 
-static void read_key_file(struct loader *loader, const struct value *value)
+static void read_key_file(struct loader *loader, const struct value *value, struct shared_key *key,
+                          const char **file)
 {
 	struct report *report = loader->source->report;
-	struct config_reports *reports = &loader->config->reports;
 	const char *name, *path;
 	char absolute[PATH_MAX];
 
@@ -67,8 +69,8 @@ static void read_key_file(struct loader *loader, const struct value *value)
 		return;
 	}
 
-	if (key_read(&source, &reports->key))
-		reports->key_file = loader_copy(loader, absolute);
+	if (key_read(&source, key))
+		*file = loader_copy(loader, absolute);
 	/* However bad that file is, the rest of this one can be checked. */
 	if (report->stopped == -EINVAL)
 		report->stopped = 0;
@@ -124,7 +126,9 @@ void reports_read(void *context, const struct value *entry)
 	                                   .interval_us = DEFAULT_REPORT_INTERVAL_US,
 	                                   .bandwidth_bps = DEFAULT_REPORT_BANDWIDTH_BPS};
 	keys_read(loader->source, entry, &table, given);
-	read_key_file(loader, given[KEY_FILE]);
+	read_key_file(loader, given[KEY_FILE], &reports->key, &reports->key_file);
+	read_key_file(loader, given[ALSO_ACCEPT], &reports->accepted_key,
+	              &reports->accepted_key_file);
 	value_duration(loader->source, given[INTERVAL], MIN_REPORT_INTERVAL_US,
 	               MAX_REPORT_INTERVAL_US, &reports->interval_us);
 	if (value_rate(loader->source, given[BANDWIDTH], &reports->bandwidth_bps) &&

@@ -35,7 +35,7 @@
 	  "local_steps bad_records")                                                             \
 	X(reports, "the peers that reports are exchanged with, and what was refused",            \
 	  "router port address state heard_ago_us sent lost accepted forged stale malformed "    \
-	  "other_version unproven")                                                              \
+	  "other_version unproven key")                                                          \
 	X(records, "what each router has last reported, by topic",                               \
 	  "router topic state bytes age_us")                                                     \
 	X(drains, "the links and routers that are drained", "kind name ordered_on since")        \

@@ -53,6 +53,9 @@ static json_t *peer_row(const struct daemon *daemon, uint32_t index)
 	                  "address", ip_address_format(&peer->ip.destination, address), "state",
 	                  status.up ? "up" : "down");
 
+	if (status.received)
+		row = with_field(row, "key",
+		                 json_string(peer->uses_other_key ? "also-accept" : "key-file"));
 	return with_verdicts(with_status(row, &status), peer->verdicts);
 }
 

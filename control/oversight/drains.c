@@ -185,6 +185,13 @@ int drains_start(struct router *router, struct drains **result)
 	                     : 0;
 }
 
+int drains_join(struct drains *drains, uint64_t now_us)
+{
+	if (drains->orders.count > 0)
+		spread(drains, now_us);
+	return lb_flood_subscribe(drains->router->flood, LB_TOPIC_DRAINS, on_record, drains);
+}
+
 void drains_free(struct drains *drains)
 {
 	if (!drains)

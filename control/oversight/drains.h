@@ -12,6 +12,8 @@ struct drains;
 
 /* `*drains` is NULL if the router has no topology. */
 int drains_start(struct router *router, struct drains **drains);
+/* For a flood that has begun since. The drains in force spread to the other routers. */
+int drains_join(struct drains *drains, uint64_t now_us);
 void drains_free(struct drains *drains);
 
 /* Returns whether that changed anything; or -ENOSPC past MAX_DRAINS. */

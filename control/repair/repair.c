@@ -107,8 +107,20 @@ static int make_bypass(struct repair *repair, uint32_t link, struct bypass *bypa
 	if (!former || former->label != bypass->label || former->path == 0)
 		return dataplane_add_paths(repair->router->dataplane, 1, &bypass->path);
 	bypass->path = former->path;
+	bypass->way = former->way;
 	former->path = 0;
 	return 0;
+}
+
+static void retire_all(struct repair *repair)
+{
+	for (uint32_t i = 0; i < repair->n_bypasses; i++) {
+		if (repair->bypasses[i].path)
+			retire(repair->router->dataplane, &repair->bypasses[i]);
+	}
+	free(repair->bypasses);
+	repair->bypasses = NULL;
+	repair->n_bypasses = 0;
 }
 
 /* After a failure, some links have none. */
@@ -128,13 +140,9 @@ static int list_links(struct repair *repair)
 		error = make_bypass(repair, graph->out[i], &bypasses[n]);
 		n += !error;
 	}
-	for (uint32_t i = 0; i < repair->n_bypasses; i++) {
-		if (repair->bypasses[i].path)
-			retire(repair->router->dataplane, &repair->bypasses[i]);
-	}
+	retire_all(repair);
 	if (n > 0)
 		qsort(bypasses, n, sizeof(*bypasses), compare_nexthops);
-	free(repair->bypasses);
 	repair->bypasses = bypasses;
 	repair->n_bypasses = n;
 	return error;
@@ -196,9 +204,27 @@ static void on_links_changed(void *repair, const bool *changed)
 	update(repair, ((struct repair *)repair)->behind);
 }
 
-static void on_replaced(void *repair, const struct topology_replacement *replacement)
+static void renumber(struct way_around *way, const uint32_t *links)
 {
-	(void)replacement;
+	for (uint32_t i = 0; i < way->n_links; i++) {
+		way->links[i] = links ? links[way->links[i]] : LB_NONE;
+		if (way->links[i] == LB_NONE)
+			*way = (struct way_around){0};
+	}
+}
+
+static void on_replaced(void *context, const struct topology_replacement *replacement)
+{
+	struct repair *repair = context;
+
+	if (replacement->is_copy)
+		return;
+	for (uint32_t i = 0; i < repair->n_bypasses; i++) {
+		struct bypass *bypass = &repair->bypasses[i];
+
+		renumber(&bypass->way,
+		         replacement->links[bypass->link] == LB_NONE ? NULL : replacement->links);
+	}
 	update(repair, true);
 }
 
@@ -225,6 +251,33 @@ int repair_start(struct router *router)
 	};
 	topology_subscribe(router->topology, &repair->subscriber);
 	return update(repair, true);
+}
+
+void repair_leave(struct router *router)
+{
+	if (router->repair)
+		topology_unsubscribe(router->topology, &router->repair->subscriber);
+}
+
+int repair_carry(struct router *router, const struct topology_replacement *replacement)
+{
+	struct repair *repair = router->repair;
+
+	if (!repair)
+		return repair_start(router);
+	if (!router->topology || !router->config->bypass) {
+		if (repair->n_bypasses > 0)
+			unpublish_lsps(repair, true);
+		retire_all(repair);
+		repair->behind = false;
+		return 0;
+	}
+	topology_subscribe(router->topology, &repair->subscriber);
+	if (replacement && repair->n_bypasses > 0)
+		on_replaced(repair, replacement);
+	else
+		update(repair, true);
+	return 0;
 }
 
 void repair_free(struct router *router)

@@ -27,6 +27,13 @@ struct bypass {
 int repair_start(struct router *router);
 void repair_free(struct router *router);
 
+/*
+ * Around a change of configuration and topology. Once it has begun, `router->repair` stays, if
+ * without bypasses. `replacement` is topology_commit()'s.
+ */
+void repair_leave(struct router *router);
+int repair_carry(struct router *router, const struct topology_replacement *replacement);
+
 /* Protects the labels of this router's links. To be called after any of them may have been set. */
 void repair_cover_labels(struct router *router);
 /* Does again what memory was short for. */

@@ -19,6 +19,19 @@ uint32_t report_peer_port(const struct report_peer *peer, const struct router *r
 	return peer->nexthop == CONFIG_NONE ? CONFIG_NONE : router->nexthops[peer->nexthop].port;
 }
 
+static size_t path_mtu(const struct report_peer *peer, const struct router *router)
+{
+	const uint32_t port = report_peer_port(peer, router);
+
+	return port == CONFIG_NONE ? SMALLEST_PATH_MTU
+	                           : MIN(router->ports[port].facts.mtu, SMALLEST_PATH_MTU);
+}
+
+bool report_peer_fits(const struct report_peer *peer, const struct router *router)
+{
+	return peer->mtu == path_mtu(peer, router);
+}
+
 int report_peer_init(struct report_peer *peer, struct router *router, uint32_t nexthop,
                      const struct ip_address *source, const struct ip_address *destination)
 {
@@ -30,9 +43,7 @@ int report_peer_init(struct report_peer *peer, struct router *router, uint32_t n
 	randombytes_buf(&peer->index, sizeof(peer->index));
 
 	const uint32_t port = report_peer_port(peer, router);
-	const size_t mtu = port == CONFIG_NONE
-	                           ? SMALLEST_PATH_MTU
-	                           : MIN(router->ports[port].facts.mtu, SMALLEST_PATH_MTU);
+	const size_t mtu = peer->mtu = path_mtu(peer, router);
 
 	if (mtu < HEADERS_SIZE + LB_FLOOD_MIN_DATAGRAM)
 		return -EMSGSIZE;

@@ -13,10 +13,12 @@ struct report_peer {
 	uint32_t number;     /* in the flood */
 	uint32_t nexthop;    /* of which it is a user; CONFIG_NONE if it is routed to */
 	struct ip_fields ip; /* of what is sent to it */
+	size_t mtu;          /* that its datagrams keep to */
 	bool link_failed;
-	bool listed;        /* while the peers are matched with a new topology */
-	bool was_up;        /* when the log last spoke of it */
-	bool warned_of_key; /* since it was last up */
+	bool uses_other_key; /* its last good datagram had the key that is only accepted */
+	bool listed;         /* while the peers are matched with a new topology or configuration */
+	bool was_up;         /* when the log last spoke of it */
+	bool warned_of_key;  /* since it was last up */
 
 	uint64_t index, counter; /* ours */
 	struct freshness freshness;
@@ -29,6 +31,8 @@ int report_peer_init(struct report_peer *peer, struct router *router, uint32_t n
                      const struct ip_address *source, const struct ip_address *destination);
 void report_peer_release(struct report_peer *peer, struct router *router);
 
+/* False once its port's MTU calls for datagrams of another size. */
+bool report_peer_fits(const struct report_peer *peer, const struct router *router);
 /* Its port, or CONFIG_NONE. */
 uint32_t report_peer_port(const struct report_peer *peer, const struct router *router);
 

@@ -115,7 +115,23 @@ static struct report_peer *peer_of_link(struct reports *reports, uint32_t link, 
 
 	struct report_peer *peer = find_peer(reports, far.port, ours, &far.address);
 
+	if (peer && make && !report_peer_fits(peer, router)) {
+		remove_peer(reports, peer);
+		peer = NULL;
+	}
 	return peer || !make ? peer : add_peer(reports, nexthop, ours, &far.address);
+}
+
+static void remove_unlisted(struct reports *reports, bool routed)
+{
+	for (uint32_t i = 0; i < reports->n_places; i++) {
+		struct report_peer *peer = reports->peers[i];
+
+		if (peer && (peer->nexthop == CONFIG_NONE) == routed && !peer->listed)
+			remove_peer(reports, peer);
+		else if (peer)
+			peer->listed = false;
+	}
 }
 
 static void on_replaced(void *context, const struct topology_replacement *replacement)
@@ -129,14 +145,23 @@ static void on_replaced(void *context, const struct topology_replacement *replac
 		if (peer)
 			peer->listed = true;
 	}
-	for (uint32_t i = 0; i < reports->n_places; i++) {
-		struct report_peer *peer = reports->peers[i];
+	remove_unlisted(reports, false);
+}
 
-		if (peer && peer->nexthop != CONFIG_NONE && !peer->listed)
-			remove_peer(reports, peer);
-		else if (peer)
-			peer->listed = false;
+static void list_routed_peers(struct reports *reports)
+{
+	const struct config_reports *config = &reports->router->config->reports;
+
+	for (uint32_t i = 0; i < config->n_peers; i++) {
+		const struct config_report_peer *each = &config->peers[i];
+		struct report_peer *peer =
+			find_peer(reports, CONFIG_NONE, &each->source, &each->address)
+				?: add_peer(reports, CONFIG_NONE, &each->source, &each->address);
+
+		if (peer)
+			peer->listed = true;
 	}
+	remove_unlisted(reports, true);
 }
 
 /* Carrier and BFD know of a failure long before the flood would. */
@@ -183,14 +208,20 @@ static void on_punt(void *context, const struct punt *punt, uint64_t now_us)
 	struct report_peer *peer =
 		find_peer(reports, punt->interface, &ip->destination, &ip->source)
 			?: find_peer(reports, CONFIG_NONE, &ip->destination, &ip->source);
-	enum report_verdict verdict =
-		seal_read(&reports->router->config->reports.key, &datagram, &envelope);
+	const struct config_reports *config = &reports->router->config->reports;
+	enum report_verdict verdict = seal_read(&config->key, &datagram, &envelope);
+	const bool other_key = verdict == REPORT_FORGED && config->accepted_key_file;
+
+	if (other_key)
+		verdict = seal_read(&config->accepted_key, &datagram, &envelope);
 
 	/* The time of the turn may be older than what a subscriber has since given the flood. */
 	now_us = clock_now_us();
 	if (verdict == REPORT_ACCEPTED)
 		verdict = peer ? report_peer_receive(peer, reports->router, &envelope, now_us)
 		               : REPORT_UNPROVEN;
+	if (verdict == REPORT_ACCEPTED)
+		peer->uses_other_key = other_key;
 	(peer ? peer->verdicts : reports->strangers)[verdict]++;
 	if (peer && verdict == REPORT_FORGED)
 		warn_of_key(peer);
@@ -273,6 +304,15 @@ static int create_flood(struct reports *reports)
 	return lb_flood_create(&settings, clock_now_us(), &router->flood);
 }
 
+static void warn_if_exposed(const struct config_reports *config)
+{
+	if (config->key.is_exposed)
+		log_warning("reports: every user can read %s; chmod 600 it", config->key_file);
+	if (config->accepted_key.is_exposed)
+		log_warning("reports: every user can read %s; chmod 600 it",
+		            config->accepted_key_file);
+}
+
 int reports_start(struct router *router, struct event_base *events, struct reports **result)
 {
 	const struct config_reports *config = &router->config->reports;
@@ -294,8 +334,7 @@ int reports_start(struct router *router, struct event_base *events, struct repor
 		reports_free(reports);
 		return error;
 	}
-	if (config->key.is_exposed)
-		log_warning("reports: every user can read %s; chmod 600 it", config->key_file);
+	warn_if_exposed(config);
 	if (router->topology) {
 		reports->subscriber =
 			(struct topology_subscriber){.links_changed = on_links_changed,
@@ -304,18 +343,32 @@ int reports_start(struct router *router, struct event_base *events, struct repor
 		topology_subscribe(router->topology, &reports->subscriber);
 		on_replaced(reports, NULL);
 	}
-	for (uint32_t i = 0; i < config->n_peers; i++)
-		add_peer(reports, CONFIG_NONE, &config->peers[i].source, &config->peers[i].address);
+	list_routed_peers(reports);
 	punt_subscribe(router->dataplane, PUNT_REPORT, on_punt, reports);
 	on_wake(reports);
 	*result = reports;
 	return 0;
 }
 
+void reports_reconfigure(struct reports *reports, const struct config_reports *former)
+{
+	const struct config_reports *config = &reports->router->config->reports;
+
+	warn_if_exposed(config);
+	list_routed_peers(reports);
+	if (config->interval_us != former->interval_us ||
+	    config->bandwidth_bps != former->bandwidth_bps)
+		lb_flood_retune(reports->router->flood,
+		                &(struct lb_flood_settings){.interval_us = config->interval_us,
+		                                            .budget_bps = config->bandwidth_bps},
+		                clock_now_us());
+}
+
 void reports_free(struct reports *reports)
 {
 	if (!reports)
 		return;
+	punt_subscribe(reports->router->dataplane, PUNT_REPORT, NULL, NULL);
 	topology_unsubscribe(reports->router->topology, &reports->subscriber);
 	for (uint32_t i = 0; i < reports->n_places; i++) {
 		if (reports->peers[i])

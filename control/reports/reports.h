@@ -14,9 +14,11 @@
 struct event_base;
 struct reports;
 
-/* Comes before the workers start. Sets `router->flood`; `*reports` is NULL if they are off. */
+/* Sets `router->flood`; `*reports` is NULL if they are off. */
 int reports_start(struct router *router, struct event_base *events, struct reports **reports);
 void reports_free(struct reports *reports);
+/* Follows a new configuration that has reports too. Peers that stay keep their sessions. */
+void reports_reconfigure(struct reports *reports, const struct config_reports *former);
 
 /* By their numbers in the flood. A number that is not in use gives NULL. */
 uint32_t reports_peer_places(const struct reports *reports);

@@ -74,9 +74,17 @@ static int search_drained_too(const struct router *router, uint32_t group, struc
 /* The paths that a group has. */
 struct holding {
 	uint64_t members;
+	uint64_t outlaws;  /* besides those: paths that its keys no longer allow */
 	uint32_t obstacle; /* a closed link on one of them, if possible a failed one; or LB_NONE */
 	bool works;        /* it has some, and none has failed */
 };
+
+static bool is_allowed(const struct router *router, uint32_t group, const struct lb_path *path)
+{
+	return topology_path_serves(router->topology, path,
+	                            router->config->groups[group].to->target.index,
+	                            candidates_constraints(router, group));
+}
 
 static struct holding look_at(const struct router *router, uint32_t group)
 {
@@ -88,6 +96,10 @@ static struct holding look_at(const struct router *router, uint32_t group)
 
 		if (!chosen)
 			continue;
+		if (!is_allowed(router, group, &chosen->path)) {
+			holding.outlaws |= UINT64_C(1) << i;
+			continue;
+		}
 		holding.members |= UINT64_C(1) << i;
 
 		uint32_t link = topology_find_obstacle(router->topology, &chosen->path);
@@ -147,6 +159,20 @@ static int choose(struct router *router, uint32_t group, const struct holding *h
 	return error;
 }
 
+/* Gives up all paths but `members`, if one of those can take the traffic. */
+static bool fall_back_on(struct router *router, uint32_t group, uint64_t members)
+{
+	bool any_ready = false;
+
+	for (uint32_t i = 0; i < router->config->groups[group].n_members; i++)
+		any_ready |= members >> i & 1 &&
+		             chosen_wanted(router, group, i)->exit.nexthop != CONFIG_NONE;
+	if (any_ready)
+		chosen_keep(router, group, members, clock_now_us());
+	router->unpublished |= any_ready;
+	return any_ready;
+}
+
 static void attend(struct router *router, uint32_t group, bool quietly)
 {
 	const struct config_group *config = &router->config->groups[group];
@@ -154,7 +180,10 @@ static void attend(struct router *router, uint32_t group, bool quietly)
 	const struct holding before = look_at(router, group);
 
 	router->candidates->needs[group] = NEED_NOTHING;
-	if (steered && before.members)
+
+	const bool lawful = !before.outlaws || fall_back_on(router, group, before.members);
+
+	if (steered && before.members && lawful)
 		return;
 
 	int error = choose(router, group, &before);
@@ -162,7 +191,7 @@ static void attend(struct router *router, uint32_t group, bool quietly)
 	if (error)
 		log_warning("group %s: lacks one of its paths: %s", config->name, strerror(-error));
 	if (!quietly && !steered && look_at(router, group).members != before.members)
-		story_paths(router, group, before.obstacle);
+		story_paths(router, group, before.obstacle, "as the network changed");
 }
 
 void candidates_refresh(struct router *router)
@@ -196,7 +225,7 @@ static void follow_links(struct router *router, bool all)
 
 		const struct holding holding = look_at(router, i);
 
-		if (!holding.members || holding.obstacle != LB_NONE)
+		if (!holding.members || holding.outlaws || holding.obstacle != LB_NONE)
 			attend(router, i, false);
 		else if (all && router->candidates->needs[i] == NEED_NOTHING)
 			router->candidates->needs[i] = NEED_REVIEW;
@@ -218,21 +247,107 @@ static void on_replaced(void *router, const struct topology_replacement *replace
 {
 	chosen_renumber(router, replacement->links);
 	follow_links(router, true);
+	groups_refresh(router);
+}
+
+static int create(const struct router_config *config, struct candidates **candidates)
+{
+	*candidates = NULL;
+	if (config->n_lsps == config->n_named_lsps)
+		return 0;
+	*candidates = calloc(1, sizeof(**candidates) + config->n_groups * sizeof(enum need));
+	return *candidates ? 0 : -ENOMEM;
+}
+
+static void subscribe(struct router *router)
+{
+	router->candidates->subscriber = (struct topology_subscriber){
+		.links_changed = on_links_changed, .replaced = on_replaced, .context = router};
+	topology_subscribe(router->topology, &router->candidates->subscriber);
 }
 
 int candidates_start(struct router *router)
 {
-	if (router->config->n_lsps == router->config->n_named_lsps)
-		return 0;
-	router->candidates = calloc(1, sizeof(*router->candidates) +
-	                                       router->config->n_groups * sizeof(enum need));
-	if (!router->candidates)
-		return -ENOMEM;
-	router->candidates->subscriber = (struct topology_subscriber){
-		.links_changed = on_links_changed, .replaced = on_replaced, .context = router};
-	topology_subscribe(router->topology, &router->candidates->subscriber);
-	candidates_refresh(router);
-	return 0;
+	int error = create(router->config, &router->candidates);
+
+	if (router->candidates) {
+		subscribe(router);
+		candidates_refresh(router);
+	}
+	return error;
+}
+
+int candidates_prepare(const struct succession *succession, struct candidates **next)
+{
+	return create(succession->next, next);
+}
+
+void candidates_leave(struct router *router)
+{
+	if (router->candidates)
+		topology_unsubscribe(router->topology, &router->candidates->subscriber);
+}
+
+/* Those that have the most buckets, and no more than it may have. */
+static uint64_t busiest(const struct router *router, uint32_t group, uint64_t members)
+{
+	uint32_t counts[LB_MAX_MEMBERS];
+	struct lb_buckets buckets;
+
+	group_read_buckets(router, group, &buckets);
+	lb_buckets_count(&buckets, counts);
+	while ((uint32_t)__builtin_popcountll(members) > router->config->groups[group].max_paths) {
+		int least = __builtin_ctzll(members);
+
+		for (int i = least; i < LB_MAX_MEMBERS; i++)
+			least = members >> i & 1 && counts[i] < counts[least] ? i : least;
+		members &= ~(UINT64_C(1) << least);
+	}
+	return members;
+}
+
+/* What the operator has just asked for is done in any mode. */
+static void revise(struct router *router, uint32_t group, const struct succession *succession)
+{
+	const struct config_group *config = &router->config->groups[group];
+	const uint32_t index = succession->groups.former[group];
+	const struct config_group *former =
+		index == CONFIG_NONE ? NULL : &succession->former->groups[index];
+	const struct holding before = look_at(router, group);
+
+	if (former && former->to && !before.outlaws && former->max_paths == config->max_paths &&
+	    group_is_steered(succession->former, former) ==
+	            group_is_steered(router->config, config))
+		return;
+	if (group_is_steered(router->config, config))
+		fall_back_on(router, group, busiest(router, group, before.members));
+	attend(router, group, true);
+	if (former && (before.outlaws || look_at(router, group).members != before.members))
+		story_paths(router, group, LB_NONE, "as its configuration changed");
+}
+
+void candidates_commit(struct router *router, struct candidates *next,
+                       const struct succession *succession,
+                       const struct topology_replacement *replacement)
+{
+	struct candidates *former = router->candidates;
+
+	router->candidates = next;
+	for (uint32_t i = 0; former && next && i < router->config->n_groups; i++) {
+		if (router->config->groups[i].to && succession->groups.former[i] != CONFIG_NONE)
+			next->needs[i] = former->needs[succession->groups.former[i]];
+	}
+	free(former);
+	if (!next)
+		return;
+	subscribe(router);
+	if (replacement)
+		chosen_renumber(router, replacement->links);
+	for (uint32_t i = 0; i < router->config->n_groups; i++) {
+		if (router->config->groups[i].to)
+			revise(router, i, succession);
+	}
+	follow_links(router, true);
 }
 
 void candidates_free(struct router *router)

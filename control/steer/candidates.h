@@ -12,6 +12,16 @@
 int candidates_start(struct router *router);
 void candidates_free(struct router *router);
 
+/*
+ * Around a change of configuration and topology. `*next` is NULL if no group will have `to`; it is
+ * given to candidates_commit(), or else to free(). Paths stay while their group's keys allow them.
+ */
+int candidates_prepare(const struct succession *succession, struct candidates **next);
+void candidates_leave(struct router *router);
+void candidates_commit(struct router *router, struct candidates *next,
+                       const struct succession *succession,
+                       const struct topology_replacement *replacement);
+
 /* Chooses again for every group, as when longer paths have become possible. */
 void candidates_refresh(struct router *router);
 /* Does so for those that have had to wait: for binding labels, or for the operator. */

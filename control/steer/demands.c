@@ -2,6 +2,7 @@
  * Tells the agent of the router's groups: where they go, what they carry, and on which paths.
  */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "config/store/intern.h"
@@ -14,6 +15,38 @@
 bool demands_include(const struct router_config *config, const struct config_group *group)
 {
 	return group->to || group_is_steered(config, group);
+}
+
+static int by_group(const void *group, const void *steered)
+{
+	const uint32_t a = *(const uint32_t *)group, b = ((const struct steered *)steered)->group;
+
+	return (a > b) - (a < b);
+}
+
+const struct steered *demands_find(const struct steer *steering, uint32_t group)
+{
+	return bsearch(&group, steering->groups, steering->n_groups, sizeof(*steering->groups),
+	               by_group);
+}
+
+void demands_inherit(struct steer *steering, const struct steer *former,
+                     const struct succession *succession)
+{
+	for (uint32_t i = 0; i < steering->n_groups; i++) {
+		struct steered *steered = &steering->groups[i];
+		const uint32_t group = steered->group;
+		const struct steered *before =
+			former ? demands_find(former, succession->groups.former[group]) : NULL;
+
+		if (before)
+			*steered = *before;
+		else
+			steered->traffic = group_traffic(steering->router, group);
+		steered->group = group;
+		steered->demand = i;
+		lag_restart(&steered->lag, steering->router, group);
+	}
 }
 
 static uint32_t make_key(const char *name, const struct lb_agent_demand *others, uint32_t n_others)

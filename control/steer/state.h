@@ -51,6 +51,11 @@ struct steer {
 
 /* demands.c: what the agent is told. */
 bool demands_include(const struct router_config *config, const struct config_group *group);
+/* NULL if the agent does not know that group. */
+const struct steered *demands_find(const struct steer *steering, uint32_t group);
+/* Gives each of the groups what `former`, which may be NULL, has measured of it. */
+void demands_inherit(struct steer *steering, const struct steer *former,
+                     const struct succession *succession);
 void demands_describe(const struct steer *steering, struct lb_agent_demand *demands);
 void demands_measure(void *steering, struct lb_agent_link_sample *links,
                      struct lb_agent_demand_sample *demands);
@@ -72,8 +77,8 @@ void story_withheld(struct router *router, const struct steered *steered,
                     const struct lb_agent_decision *decision);
 void story_refused(struct router *router, struct steered *steered, const struct lb_path *path,
                    int error);
-/* Of a group that is not steered. `link` is what it had to leave, or LB_NONE. */
-void story_paths(struct router *router, uint32_t group, uint32_t link);
+/* Of paths the agent did not choose: to leave `link`, or if that is LB_NONE, for `cause`. */
+void story_paths(struct router *router, uint32_t group, uint32_t link, const char *cause);
 void story_follow_state(struct steer *steering, struct steered *steered);
 
 #endif

@@ -123,7 +123,7 @@ static uint64_t interval_us(const struct steer *steering)
 	return shortest_us;
 }
 
-static int create_agent(struct steer *steering)
+static int create_agent(struct steer *steering, struct lb_agent **agent)
 {
 	const struct topology *topology = steering->router->topology;
 	const struct lb_graph *graph = &topology->network->graph;
@@ -153,7 +153,7 @@ static int create_agent(struct steer *steering)
 			reverse[i] = topology->network->links[i].reverse;
 		}
 		demands_describe(steering, demands);
-		error = lb_agent_create(&setup, clock_now_us(), &steering->agent);
+		error = lb_agent_create(&setup, clock_now_us(), agent);
 	}
 	free(demands);
 	free(reverse);
@@ -162,32 +162,41 @@ static int create_agent(struct steer *steering)
 	return error;
 }
 
-/* It takes over the paths that are in force. */
-static int start_agent(struct steer *steering)
+static void dismiss(struct steer *steering, struct lb_agent *agent)
 {
-	int error = create_agent(steering);
-
-	if (error)
-		return error;
-	for (uint32_t i = 0; i < steering->n_groups; i++) {
+	steering->job_is_orphan = solver_busy(steering->solver);
+	lb_agent_free(agent);
+	for (uint32_t i = 0; i < steering->n_groups; i++)
 		steering->groups[i].waiting = false;
-		demands_tell_route(steering, &steering->groups[i]);
-	}
-	on_links_changed(steering, NULL);
-	return 0;
 }
 
-static void on_replaced(void *context, const struct topology_replacement *replacement)
+/* For the topology and the groups in force. A new agent takes over their paths. */
+static int renew_agent(struct steer *steering)
 {
-	struct steer *steering = context;
+	struct lb_agent *former = steering->agent, *agent = NULL;
+	int error = create_agent(steering, &agent);
+
+	if (agent && former && lb_agent_is_alike(agent, former)) {
+		lb_agent_free(agent);
+		agent = former;
+	}
+	steering->agent = agent;
+	for (uint32_t i = 0; agent && i < steering->n_groups; i++)
+		demands_tell_route(steering, &steering->groups[i]);
+	if (former && former != agent) {
+		if (agent)
+			lb_agent_inherit(agent, former);
+		dismiss(steering, former);
+	}
+	on_links_changed(steering, NULL);
+	return error;
+}
+
+static void on_replaced(void *steering, const struct topology_replacement *replacement)
+{
+	int error = renew_agent(steering);
 
 	(void)replacement;
-	steering->job_is_orphan = solver_busy(steering->solver);
-	lb_agent_free(steering->agent);
-	steering->agent = NULL;
-
-	int error = start_agent(steering);
-
 	if (error)
 		log_error("groups keep their paths until the network next changes: %s",
 		          strerror(-error));
@@ -206,25 +215,35 @@ static int subscribe(struct steer *steering)
 	return error;
 }
 
-int steer_start(struct router *router, struct event_base *events)
+static void unsubscribe(struct steer *steering)
 {
-	const struct router_config *config = router->config;
+	struct router *router = steering->router;
+
+	if (router->flood)
+		lb_flood_unsubscribe(router->flood, steering);
+	bindings_unsubscribe(router, steering);
+	topology_unsubscribe(router->topology, &steering->subscriber);
+}
+
+/* While another is running, this one only brings it the list of groups. */
+static int create(struct router *router, const struct router_config *config,
+                  struct event_base *events, struct steer **result)
+{
 	uint32_t n_groups = 0;
 
+	*result = NULL;
 	for (uint32_t i = 0; i < config->n_groups; i++)
 		n_groups += demands_include(config, &config->groups[i]);
-	if (!router->topology || (!router->flood && n_groups == 0))
+	if (!config->network || (!config->reports.enabled && n_groups == 0))
 		return 0;
 
-	struct steer *steering = router->steering = calloc(1, sizeof(*steering));
+	struct steer *steering = *result = calloc(1, sizeof(*steering));
 
 	if (!steering)
 		return -ENOMEM;
 	steering->router = router;
-	steering->offered = calloc(config->n_ports + 1, sizeof(*steering->offered));
 	steering->groups = calloc(n_groups + 1, sizeof(*steering->groups));
-	steering->timer = evtimer_new(events, on_timer, steering);
-	if (!steering->offered || !steering->groups || !steering->timer)
+	if (!steering->groups)
 		return -ENOMEM;
 	for (uint32_t i = 0; i < config->n_groups; i++) {
 		if (!demands_include(config, &config->groups[i]))
@@ -233,28 +252,34 @@ int steer_start(struct router *router, struct event_base *events)
 		steering->groups[steering->n_groups].demand = steering->n_groups;
 		steering->n_groups++;
 	}
+	if (router->steering)
+		return 0;
+	steering->offered = calloc(config->n_ports + 1, sizeof(*steering->offered));
+	steering->timer = evtimer_new(events, on_timer, steering);
+	if (!steering->offered || !steering->timer)
+		return -ENOMEM;
+	return solver_start(events, on_solved, steering, &steering->solver);
+}
 
-	int error = solver_start(events, on_solved, steering, &steering->solver);
+int steer_start(struct router *router, struct event_base *events)
+{
+	struct steer *steering;
+	int error = create(router, router->config, events, &steering);
 
-	if (!error)
+	router->steering = steering;
+	if (!error && steering)
 		error = subscribe(steering);
-	if (error)
+	if (error || !steering)
 		return error;
 	if (router->flood)
 		candidates_refresh(router); /* binding labels allow longer paths */
-	return start_agent(steering);
+	return renew_agent(steering);
 }
 
-void steer_free(struct router *router)
+void steer_discard(struct steer *steering)
 {
-	struct steer *steering = router ? router->steering : NULL;
-
 	if (!steering)
 		return;
-	if (router->flood)
-		lb_flood_unsubscribe(router->flood, steering);
-	bindings_unsubscribe(router, steering);
-	topology_unsubscribe(router->topology, &steering->subscriber);
 	solver_free(steering->solver);
 	lb_agent_free(steering->agent);
 	if (steering->timer)
@@ -262,7 +287,63 @@ void steer_free(struct router *router)
 	free(steering->groups);
 	free(steering->offered);
 	free(steering);
+}
+
+void steer_free(struct router *router)
+{
+	if (!router || !router->steering)
+		return;
+	unsubscribe(router->steering);
+	steer_discard(router->steering);
 	router->steering = NULL;
+}
+
+int steer_prepare(struct router *router, const struct succession *succession,
+                  struct event_base *events, struct steer **next)
+{
+	return create(router, succession->next, events, next);
+}
+
+void steer_leave(struct router *router, bool forget)
+{
+	struct steer *steering = router->steering;
+
+	if (!steering)
+		return;
+	unsubscribe(steering);
+	if (!forget)
+		return;
+	dismiss(steering, steering->agent);
+	steering->agent = NULL;
+	for (uint32_t i = 0; i < router->topology->network->graph.n_links; i++) {
+		topology_set_failed(router->topology, i, false);
+		topology_set_mtu(router->topology, i, 0);
+	}
+}
+
+int steer_commit(struct router *router, struct steer *next, const struct succession *succession)
+{
+	if (!next) {
+		steer_free(router);
+		return 0;
+	}
+
+	struct steer *steering = router->steering ?: next;
+
+	demands_inherit(next, router->steering, succession);
+	if (steering != next) {
+		struct steered *former = steering->groups;
+
+		steering->groups = next->groups;
+		steering->n_groups = next->n_groups;
+		next->groups = former;
+		steer_discard(next);
+	}
+	router->steering = steering;
+
+	int error = subscribe(steering);
+
+	return renew_agent(steering) ?: error;
 }
 
 const struct lb_agent *steer_agent(const struct router *router)

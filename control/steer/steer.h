@@ -18,6 +18,17 @@ struct event_base;
 int steer_start(struct router *router, struct event_base *events);
 void steer_free(struct router *router);
 
+/*
+ * Around a change of configuration and topology. `*next` is NULL if there will be no agent; it is
+ * given to steer_commit() or steer_discard(), even after a failure. Groups keep their meters. The
+ * agent goes on as it was, or hands over to another, unless it is to `forget` the other routers.
+ */
+int steer_prepare(struct router *router, const struct succession *succession,
+                  struct event_base *events, struct steer **next);
+void steer_leave(struct router *router, bool forget);
+int steer_commit(struct router *router, struct steer *next, const struct succession *succession);
+void steer_discard(struct steer *next);
+
 /* What the router knows of a link of the topology in force, with or without an agent. */
 struct lb_agent_link steer_link(const struct router *router, uint32_t link);
 

@@ -3,7 +3,6 @@
  */
 #include <errno.h>
 #include <stdarg.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "config/units.h"
@@ -144,7 +143,7 @@ void story_refused(struct router *router, struct steered *steered, const struct 
 	                             : strerror(-error));
 }
 
-void story_paths(struct router *router, uint32_t group, uint32_t link)
+void story_paths(struct router *router, uint32_t group, uint32_t link, const char *cause)
 {
 	const struct config_group *config = &router->config->groups[group];
 	struct lb_agent_decision why = {
@@ -152,7 +151,7 @@ void story_paths(struct router *router, uint32_t group, uint32_t link)
 	struct story reason = {0}, paths = {0};
 
 	if (link == LB_NONE) {
-		add(&reason, "as the network changed");
+		add(&reason, "%s", cause);
 	} else {
 		why.cause = router->topology->links[link].failed ? LB_AGENT_CAUSE_FAILURE
 		                                                 : LB_AGENT_CAUSE_DRAIN;
@@ -204,20 +203,10 @@ void story_follow_state(struct steer *steering, struct steered *steered)
 	                              : "is no longer held by stale reports");
 }
 
-static int by_group(const void *group, const void *steered)
-{
-	const uint32_t a = *(const uint32_t *)group, b = ((const struct steered *)steered)->group;
-
-	return (a > b) - (a < b);
-}
-
 void steer_status(const struct router *router, uint32_t group, struct steer_status *status)
 {
 	const struct steer *steering = router->steering;
-	const struct steered *steered =
-		steer_agent(router) ? bsearch(&group, steering->groups, steering->n_groups,
-	                                      sizeof(*steering->groups), by_group)
-				    : NULL;
+	const struct steered *steered = steer_agent(router) ? demands_find(steering, group) : NULL;
 
 	if (!steered)
 		return;

@@ -154,11 +154,14 @@ bool chosen_renumber_path(struct chosen_path *chosen, const uint32_t *links)
 void chosen_renumber(struct router *router, const uint32_t *links)
 {
 	for (uint32_t i = router->config->n_named_lsps; i < router->config->n_lsps; i++) {
-		if (router->lsps[i].chosen &&
-		    !chosen_renumber_path(router->lsps[i].chosen, links)) {
-			empty(router, i);
-			router->unpublished = true;
-		}
+		struct lsp *slot = &router->lsps[i];
+
+		if (!slot->chosen || chosen_renumber_path(slot->chosen, links))
+			continue;
+		chosen_discard(router, slot->chosen);
+		slot->chosen = NULL;
+		slot->nexthop = CONFIG_NONE;
+		slot->unpublished = router->unpublished = true;
 	}
 	chosen_relabel(router);
 }

@@ -38,7 +38,10 @@ void chosen_sweep(struct router *router, uint32_t group, uint64_t now_us);
 
 /* Looks up all labels again. */
 void chosen_relabel(struct router *router);
-/* After a change of topology, given each former link's index. Broken paths go at once. */
+/*
+ * After a change of topology, given each former link's index. A slot whose path is broken is empty,
+ * but forwards until router_catch_up(), so that the caller can first take its buckets away.
+ */
 void chosen_renumber(struct router *router, const uint32_t *links);
 void chosen_free(struct router *router);
 

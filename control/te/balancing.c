@@ -4,6 +4,7 @@
 #include <event2/event.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "control/tables/groups.h"
 #include "control/te/domain.h"
@@ -11,11 +12,19 @@
 #include "lb/partition.h"
 
 /* A list, with one entry for each domain. */
-struct balancing {
+struct schedule {
 	struct domain *domain;
 	struct event *timer;
-	uint64_t interval_us, last_round_us;
-	struct balancing *next;
+	bool offbeat; /* its timer is set to what was left of a round */
+	struct schedule *next;
+};
+
+struct balancing {
+	struct router *router;
+	const struct router_config *config; /* only while it is being made */
+	struct event_base *events;
+	struct schedule *schedules;
+	struct domain_seat *seats; /* of the former groups, from preparing to committing */
 };
 
 static void join_nexthop(struct lb_partition *partition, const struct router_config *config,
@@ -69,50 +78,48 @@ static void join_ports(struct lb_partition *partition, const struct router_confi
 
 static void on_timer(evutil_socket_t fd, short what, void *argument)
 {
-	struct balancing *entry = argument;
-	uint64_t now_us = clock_now_us();
+	struct schedule *entry = argument;
+	const uint64_t interval_us = domain_interval_us(entry->domain), now_us = clock_now_us();
+	const struct timeval interval = timeval_of(interval_us);
 
 	(void)fd;
 	(void)what;
-	if (rate_period_too_short(now_us - entry->last_round_us, entry->interval_us))
-		return;
-	entry->last_round_us = now_us;
-	domain_round(entry->domain, now_us);
+	if (entry->offbeat)
+		entry->offbeat = event_add(entry->timer, &interval) != 0;
+	if (!rate_period_too_short(now_us - domain_round_start_us(entry->domain), interval_us))
+		domain_round(entry->domain, now_us);
 }
 
-static int add_domain(struct router *router, struct event_base *events,
-                      const struct lb_partition *partition, const uint32_t *groups, uint32_t set,
-                      struct balancing **list)
+static int add_domain(struct balancing *balancing, const struct lb_partition *partition,
+                      const uint32_t *groups, uint32_t set)
 {
 	uint32_t first_group = partition->first_item[set], first_port = partition->first_key[set];
-	struct balancing *entry = calloc(1, sizeof(*entry));
+	struct schedule *entry = calloc(1, sizeof(*entry));
 
 	if (!entry)
 		return -ENOMEM;
-	entry->next = *list;
-	entry->last_round_us = clock_now_us();
-	*list = entry;
+	entry->next = balancing->schedules;
+	balancing->schedules = entry;
 
-	int error = domain_create(
-		router, &groups[first_group], partition->first_item[set + 1] - first_group,
-		&partition->keys[first_port], partition->first_key[set + 1] - first_port,
-		entry->last_round_us, &entry->domain);
+	int error = domain_create(balancing->router, balancing->config, &groups[first_group],
+	                          partition->first_item[set + 1] - first_group,
+	                          &partition->keys[first_port],
+	                          partition->first_key[set + 1] - first_port, &entry->domain);
 
 	if (error)
 		return error;
-	entry->interval_us = domain_interval_us(entry->domain);
 
-	struct timeval interval = timeval_of(entry->interval_us);
+	struct timeval interval = timeval_of(domain_interval_us(entry->domain));
 
-	entry->timer = event_new(events, -1, EV_PERSIST, on_timer, entry);
+	entry->timer = event_new(balancing->events, -1, EV_PERSIST, on_timer, entry);
 	return entry->timer && event_add(entry->timer, &interval) == 0 ? 0 : -ENOMEM;
 }
 
 /* Makes domains of groups that run the same algorithm, by the ports that they may share. */
-static int add_domains(struct router *router, struct event_base *events,
-                       const struct config_group **alike, uint32_t n_alike, struct balancing **list)
+static int add_domains(struct balancing *balancing, const struct config_group **alike,
+                       uint32_t n_alike)
 {
-	const struct router_config *config = router->config;
+	const struct router_config *config = balancing->config;
 	uint32_t *groups =
 		calloc(n_alike, sizeof(*groups)); /* in the order of the partition's items */
 	struct lb_partition partition;
@@ -128,7 +135,7 @@ static int add_domains(struct router *router, struct event_base *events,
 	for (uint32_t i = 0; i < n_alike; i++)
 		groups[i] = (uint32_t)(alike[partition.items[i]] - config->groups);
 	for (uint32_t set = 0; !error && set < partition.n_sets; set++)
-		error = add_domain(router, events, &partition, groups, set, list);
+		error = add_domain(balancing, &partition, groups, set);
 	lb_partition_release(&partition);
 	free(groups);
 	return error;
@@ -153,9 +160,9 @@ static int by_algorithm_then_index(const void *first, const void *second)
 	return order ? order : (a > b) - (a < b);
 }
 
-int balancing_start(struct router *router, struct event_base *events, struct balancing **list)
+static int add_all_domains(struct balancing *balancing)
 {
-	const struct router_config *config = router->config;
+	const struct router_config *config = balancing->config;
 	const struct config_group **sorted =
 		calloc(config->n_groups + 1, sizeof(struct config_group *));
 	uint32_t n_sorted = 0;
@@ -171,22 +178,91 @@ int balancing_start(struct router *router, struct event_base *events, struct bal
 	for (uint32_t first = 0, end = 1; !error && end <= n_sorted; end++) {
 		if (end < n_sorted && compare_algorithms(sorted[first], sorted[end]) == 0)
 			continue;
-		error = add_domains(router, events, &sorted[first], end - first, list);
+		error = add_domains(balancing, &sorted[first], end - first);
 		first = end;
 	}
 	free(sorted);
 	return error;
 }
 
-void balancing_free(struct balancing *list)
+static int create(struct router *router, const struct router_config *config,
+                  struct event_base *events, struct balancing **balancing)
 {
-	while (list) {
-		struct balancing *next = list->next;
+	*balancing = malloc(sizeof(**balancing));
+	if (!*balancing)
+		return -ENOMEM;
+	**balancing = (struct balancing){.router = router, .config = config, .events = events};
+	return add_all_domains(*balancing);
+}
 
-		if (list->timer)
-			event_free(list->timer);
-		domain_free(list->domain);
-		free(list);
-		list = next;
+int balancing_start(struct router *router, struct event_base *events, struct balancing **balancing)
+{
+	int error = create(router, router->config, events, balancing);
+
+	if (error)
+		return error;
+	for (struct schedule *entry = (*balancing)->schedules; entry; entry = entry->next)
+		domain_begin(entry->domain, clock_now_us());
+	return 0;
+}
+
+void balancing_free(struct balancing *balancing)
+{
+	for (struct schedule *entry; balancing && (entry = balancing->schedules);) {
+		balancing->schedules = entry->next;
+		if (entry->timer)
+			event_free(entry->timer);
+		domain_free(entry->domain);
+		free(entry);
 	}
+	if (balancing)
+		free(balancing->seats);
+	free(balancing);
+}
+
+int balancing_prepare(struct router *router, const struct succession *succession,
+                      struct event_base *events, struct balancing **next)
+{
+	int error = create(router, succession->next, events, next);
+
+	if (error)
+		return error;
+	(*next)->seats = calloc(succession->former->n_groups + 1, sizeof(struct domain_seat));
+	return (*next)->seats ? 0 : -ENOMEM;
+}
+
+/* The two change places, and the round ends when it would have. */
+static void go_on_with(struct schedule *entry, struct domain *twin, struct balancing *former,
+                       uint64_t now_us)
+{
+	const uint64_t due_us = domain_round_start_us(twin) + domain_interval_us(twin);
+	const struct timeval wait = timeval_of(MAX(due_us, now_us + 1) - now_us);
+	struct schedule *before = former->schedules;
+
+	while (before->domain != twin)
+		before = before->next;
+	before->domain = entry->domain;
+	entry->domain = twin;
+	entry->offbeat = true;
+	event_add(entry->timer, &wait);
+}
+
+void balancing_commit(struct balancing *next, struct balancing *former,
+                      const struct succession *succession)
+{
+	for (struct schedule *entry = former->schedules; entry; entry = entry->next)
+		domain_list_seats(entry->domain, next->seats);
+	for (uint32_t i = 0; i < succession->next->n_groups; i++)
+		next->router->groups[i].balanced = NULL;
+	for (struct schedule *entry = next->schedules; entry; entry = entry->next) {
+		const uint64_t now_us = clock_now_us();
+		struct domain *heir =
+			domain_succeed(entry->domain, succession, next->seats, now_us);
+
+		if (heir != entry->domain)
+			go_on_with(entry, heir, former, now_us);
+	}
+	free(next->seats);
+	next->seats = NULL;
+	balancing_free(former);
 }

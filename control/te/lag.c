@@ -32,6 +32,15 @@ void lag_measure(struct lag *lag, const struct router *router, uint32_t group,
 				      : 0;
 }
 
+void lag_restart(struct lag *lag, const struct router *router, uint32_t group)
+{
+	const struct config_group *config = &router->config->groups[group];
+
+	*lag = (struct lag){0};
+	for (uint32_t i = 0; config->flowlets.gap_us && i < config->n_members; i++)
+		lag->totals[i] = lsp_use_traffic(router, &router->groups[group].members[i]).bytes;
+}
+
 uint64_t lag_correct(const struct lag *lag, uint32_t member, uint64_t offered_bytes)
 {
 	return (uint64_t)fmax(round((double)offered_bytes - lag->excess_bytes[member]), 0);

@@ -21,6 +21,9 @@ struct lag {
 void lag_measure(struct lag *lag, const struct router *router, uint32_t group,
                  const uint64_t bucket_bytes[LB_BUCKETS]);
 
+/* Forgets the round so far, for a group whose members may have changed places. */
+void lag_restart(struct lag *lag, const struct router *router, uint32_t group);
+
 /* What one of a member's links would have been offered, had the member's buckets moved at once. */
 uint64_t lag_correct(const struct lag *lag, uint32_t member, uint64_t offered_bytes);
 

@@ -11,19 +11,20 @@
 /* So that thousands of LSPs that fit nowhere do not keep the event loop searching. */
 #define REST_PER_REFUSAL_US UINT64_C(2000)
 
-int placement_start(struct router *router)
+int placement_create(struct router *router, const struct router_config *config,
+                     struct placement **result)
 {
-	if (!router->topology)
+	*result = NULL;
+	if (!config->network)
 		return 0;
 
-	struct placement *placement = calloc(1, sizeof(*placement));
+	struct placement *placement = *result = calloc(1, sizeof(*placement));
 
 	if (!placement)
 		return -ENOMEM;
-	router->placement = placement;
 	*placement = (struct placement){
 		.router = router,
-		.bookings = calloc(router->config->n_named_lsps + 1, sizeof(struct booking)),
+		.bookings = calloc(config->n_named_lsps + 1, sizeof(struct booking)),
 		.subscriber = {.links_changed = links_on_change,
 	                       .replaced = links_on_replacement,
 	                       .context = placement},
@@ -32,21 +33,42 @@ int placement_start(struct router *router)
 	};
 	if (!placement->bookings)
 		return -ENOMEM;
-	placement->n_bookings = router->config->n_named_lsps;
-	for (uint32_t i = 0; i < placement->n_bookings; i++) {
-		placement->bookings[i].wanted.bandwidth_bps =
-			config_of(placement, i)->bandwidth_bps;
-		if (is_computed(placement, i) && router->config->reports.enabled)
+	placement->n_bookings = config->n_named_lsps;
+	for (uint32_t i = 0; i < placement->n_bookings; i++)
+		if (config->lsps[i].target.kind == CONFIG_TARGET_COMPUTED)
+			placement->bookings[i].wanted.bandwidth_bps = config->lsps[i].bandwidth_bps;
+	return 0;
+}
+
+int placement_await_reports(struct placement *placement)
+{
+	if (!placement->router->config->reports.enabled)
+		return placement_go_alone(placement->router);
+	for (uint32_t i = 0; !placement->begun && i < placement->n_bookings; i++)
+		if (is_computed(placement, i))
 			words_set_trouble(
 				placement, i,
 				words_format("waits to hear the other routers' reservations"));
-	}
+	return 0;
+}
+
+int placement_start(struct router *router)
+{
+	int error = placement_create(router, router->config, &router->placement);
+	struct placement *placement = router->placement;
+
+	if (error || !placement)
+		return error;
 	topology_subscribe(router->topology, &placement->subscriber);
 	reoptimize_start(placement);
+	return requests_open_ledger(placement) ?: placement_await_reports(placement);
+}
 
-	int error = requests_open_ledger(placement);
-
-	return error || router->config->reports.enabled ? error : placement_go_alone(router);
+void placement_discard(struct placement *placement)
+{
+	if (placement)
+		free(placement->bookings);
+	free(placement);
 }
 
 void placement_free(struct router *router)
@@ -61,8 +83,7 @@ void placement_free(struct router *router)
 		free(placement->bookings[i].preempted_for);
 	}
 	lb_ledger_free(router->ledger);
-	free(placement->bookings);
-	free(placement);
+	placement_discard(placement);
 	router->ledger = NULL;
 	router->placement = NULL;
 }
@@ -121,6 +142,7 @@ void placement_leave(struct router *router)
 	bindings_unsubscribe(router, placement);
 	lb_flood_unsubscribe(placement->flood, placement);
 	placement->flood = NULL;
+	placement->round_us = ROUND_WITHOUT_REPORTS_US;
 }
 
 /* A network that is learned has no links at first, and former paths would mean nothing on it. */
@@ -142,8 +164,12 @@ static void reconsider(struct placement *placement)
 		return;
 	placement->retried_epoch = placement->epoch;
 	links_evacuate(placement);
-	placement->retry_us = placement->now_us + placement->round_us +
-	                      requests_retry(placement) * REST_PER_REFUSAL_US;
+
+	uint32_t n_refused = revisions_resize(placement, true);
+
+	n_refused += requests_retry(placement);
+	placement->retry_us =
+		placement->now_us + placement->round_us + n_refused * REST_PER_REFUSAL_US;
 }
 
 void placement_tick(struct router *router, uint64_t now_us)

@@ -20,6 +20,20 @@ int placement_go_alone(struct router *router);
 int placement_join(struct router *router);
 void placement_leave(struct router *router);
 
+/*
+ * For another configuration. `*next` is NULL if that has no network; it is given to
+ * placement_commit() or placement_discard(), even after a failure. An LSP keeps its path and its
+ * reservation as far as its keys allow, and otherwise makes before it breaks.
+ */
+int placement_prepare(struct router *router, const struct succession *succession,
+                      struct placement **next);
+/* Comes just before the topology changes; and placement_commit() just after. */
+void placement_suspend(struct router *router);
+int placement_commit(struct router *router, struct placement *next,
+                     const struct succession *succession,
+                     const struct topology_replacement *replacement);
+void placement_discard(struct placement *next);
+
 /* Does all that waits for a time or for news. It is cheap when nothing does. */
 void placement_tick(struct router *router, uint64_t now_us);
 

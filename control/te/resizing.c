@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <event2/event.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "control/tables/lsps.h"
 #include "control/te/placement.h"
@@ -20,6 +21,7 @@ struct resizing {
 	struct event *timer;
 	struct rate rate;
 	unsigned deferrals;
+	bool offbeat; /* its timer is set to what was left of an interval */
 	struct resizing *next;
 };
 
@@ -69,29 +71,78 @@ static void on_timer(evutil_socket_t fd, short what, void *argument)
 
 	(void)fd;
 	(void)what;
+	if (entry->offbeat) {
+		const struct timeval interval = timeval_of(interval_us);
+
+		entry->offbeat = event_add(entry->timer, &interval) != 0;
+	}
 	if (!rate_period_too_short(now_us - entry->rate.at_us, interval_us))
 		adjust(entry, now_us);
 }
 
+/* Its first period ends an interval after its reading. */
+static int add(struct resizing model, uint64_t interval_us, struct event_base *events,
+               struct resizing **list)
+{
+	const uint64_t elapsed_us = clock_now_us() - model.rate.at_us;
+	const struct timeval wait = timeval_of(interval_us - MIN(elapsed_us, interval_us - 1));
+	struct resizing *entry = malloc(sizeof(*entry));
+
+	if (!entry)
+		return -ENOMEM;
+	*entry = model;
+	entry->offbeat = true;
+	entry->next = *list;
+	*list = entry;
+	entry->timer = event_new(events, -1, EV_PERSIST, on_timer, entry);
+	return entry->timer && event_add(entry->timer, &wait) == 0 ? 0 : -ENOMEM;
+}
+
+/* `counted` is the LSP's index in the configuration in force; CONFIG_NONE if it is yet to come. */
+static struct resizing fresh(struct router *router, uint32_t lsp, uint32_t counted)
+{
+	struct resizing entry = {.router = router, .lsp = lsp};
+
+	rate_update(&entry.rate, counted == CONFIG_NONE ? 0 : lsp_traffic(router, counted).bytes,
+	            clock_now_us());
+	return entry;
+}
+
 int resizing_start(struct router *router, struct event_base *events, struct resizing **list)
 {
-	for (uint32_t i = 0; i < router->config->n_lsps; i++) {
-		if (!router->config->lsps[i].auto_bandwidth)
-			continue;
+	const struct router_config *config = router->config;
+	int error = 0;
 
-		struct timeval interval = timeval_of(router->config->lsps[i].interval_us);
-		struct resizing *entry = calloc(1, sizeof(*entry));
-
-		if (!entry)
-			return -ENOMEM;
-		*entry = (struct resizing){.router = router, .lsp = i, .next = *list};
-		*list = entry;
-		rate_update(&entry->rate, lsp_traffic(router, i).bytes, clock_now_us());
-		entry->timer = event_new(events, -1, EV_PERSIST, on_timer, entry);
-		if (!entry->timer || event_add(entry->timer, &interval) != 0)
-			return -ENOMEM;
+	for (uint32_t i = 0; !error && i < config->n_lsps; i++) {
+		if (config->lsps[i].auto_bandwidth)
+			error = add(fresh(router, i, i), config->lsps[i].interval_us, events, list);
 	}
-	return 0;
+	return error;
+}
+
+int resizing_succeed(struct router *router, const struct succession *succession,
+                     const struct resizing *former, struct event_base *events,
+                     struct resizing **list)
+{
+	const struct config_lsp *lsps = succession->next->lsps;
+	int error = 0;
+
+	for (; !error && former; former = former->next) {
+		struct resizing entry = *former;
+
+		entry.lsp = succession->lsps.next[former->lsp];
+		if (entry.lsp != CONFIG_NONE && lsps[entry.lsp].auto_bandwidth)
+			error = add(entry, lsps[entry.lsp].interval_us, events, list);
+	}
+	for (uint32_t i = 0; !error && succession->next->network && i < succession->next->n_lsps;
+	     i++) {
+		const uint32_t before = succession->lsps.former[i];
+
+		if (lsps[i].auto_bandwidth &&
+		    (before == CONFIG_NONE || !succession->former->lsps[before].auto_bandwidth))
+			error = add(fresh(router, i, before), lsps[i].interval_us, events, list);
+	}
+	return error;
 }
 
 void resizing_free(struct resizing *list)

@@ -10,6 +10,9 @@ void tally_read(struct tally *tally, const struct router *router, uint32_t group
 	uint64_t totals[LB_BUCKETS];
 
 	totals_buckets(router->dataplane, router->groups[group].meter, totals);
+	if (tally->meter != router->groups[group].meter)
+		memcpy(tally->totals, totals, sizeof(totals));
+	tally->meter = router->groups[group].meter;
 	for (unsigned i = 0; i < LB_BUCKETS; i++)
 		tally->round_bytes[i] = totals[i] - tally->totals[i];
 	memcpy(tally->totals, totals, sizeof(totals));

@@ -7,7 +7,8 @@
 #include "control/router.h"
 
 struct tally {
-	uint64_t totals[LB_BUCKETS];      /* at the last reading */
+	uint16_t meter;              /* that was last read; a round on another counts as empty */
+	uint64_t totals[LB_BUCKETS]; /* at the last reading */
 	uint64_t round_bytes[LB_BUCKETS]; /* since the one before */
 };
 

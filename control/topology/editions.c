@@ -1,5 +1,5 @@
 /*
- * Makes the topology, and replaces its network.
+ * Makes the topology, and all that goes with one network.
  */
 #include <errno.h>
 #include <stdlib.h>
@@ -8,7 +8,7 @@
 #include "control/tables/nexthops.h"
 #include "control/topology/state.h"
 
-static void release(struct router *router, struct edition *edition)
+void edition_release(struct router *router, struct edition *edition)
 {
 	const struct topology *shown = &edition->shown;
 
@@ -44,11 +44,11 @@ static int allocate(struct edition *edition, const struct network *network, uint
 	return keys_init(&edition->keys, network);
 }
 
-/* It must be released even after a failure. */
-static int build(struct router *router, struct edition *edition, const struct network *network,
-                 uint32_t node, const uint32_t *nexthops)
+int edition_build(struct router *router, const struct router_config *config,
+                  struct edition *edition, const struct network *network, uint32_t node,
+                  const uint32_t *nexthops)
 {
-	const struct network *configured = router->config->network;
+	const struct network *configured = config->network;
 	struct topology *shown = &edition->shown;
 	int error = allocate(edition, network, configured->graph.n_nodes);
 
@@ -72,7 +72,27 @@ static int build(struct router *router, struct edition *edition, const struct ne
 			network == configured ? i
 					      : keys_find_node(&edition->keys,
 		                                               key_of_id(&configured->nodes[i].id));
-	return network == configured ? 0 : edition_map_limits(edition, router->config);
+	return network == configured ? 0 : edition_map_limits(edition, config);
+}
+
+int edition_build_configured(struct router *router, const struct router_config *config,
+                             const uint32_t *numbers, struct edition *edition)
+{
+	const uint32_t n_links = config->network->graph.n_links;
+	uint32_t *nexthops = calloc(n_links + 1, sizeof(*nexthops));
+
+	if (!nexthops)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < n_links; i++) {
+		const uint32_t nexthop = config->link_nexthops[i];
+
+		nexthops[i] = nexthop == CONFIG_NONE ? CONFIG_NONE : numbers[nexthop];
+	}
+
+	int error = edition_build(router, config, edition, config->network, config->node, nexthops);
+
+	free(nexthops);
+	return error;
 }
 
 int topology_create(struct router *router)
@@ -88,7 +108,7 @@ int topology_create(struct router *router)
 		return -ENOMEM;
 	state->router = router;
 	router->topology = &state->now.shown;
-	return build(router, &state->now, config->network, config->node, config->link_nexthops);
+	return edition_build_configured(router, config, router->configured_nexthops, &state->now);
 }
 
 void topology_free(struct router *router)
@@ -96,63 +116,7 @@ void topology_free(struct router *router)
 	struct topology_state *state = state_of(router->topology);
 
 	if (state)
-		release(router, &state->now);
+		edition_release(router, &state->now);
 	free(state);
 	router->topology = NULL;
-}
-
-static void carry_over(const struct edition *former, struct edition *next, uint32_t *nodes,
-                       uint32_t *links)
-{
-	for (uint32_t i = 0; i < former->keys.n_nodes; i++)
-		nodes[i] = keys_find_node(&next->keys, former->keys.nodes[i]);
-	for (uint32_t i = 0; i < former->keys.n_links; i++) {
-		struct topology_link link = former->shown.links[i];
-
-		links[i] = keys_find_link(&next->keys, former->keys.links[i]);
-		if (links[i] == LB_NONE)
-			continue;
-		if (topology_is_own(&next->shown, links[i])) {
-			link = next->shown.links[links[i]];
-			link.drained = former->shown.links[i].drained;
-		}
-		edition_set_link(next, links[i], link);
-	}
-	next->shown.generation = former->shown.generation + 1;
-	next->shown.openings = former->shown.openings;
-}
-
-static void tell_of_replacement(struct topology_state *state,
-                                const struct topology_replacement *replacement)
-{
-	state->is_announcing = true;
-	for (struct topology_subscriber *each = state->subscribers; each; each = each->next) {
-		if (each->replaced)
-			each->replaced(each->context, replacement);
-	}
-	state->is_announcing = false;
-}
-
-int topology_replace(struct topology *topology, struct network *network, uint32_t node,
-                     const uint32_t *nexthops)
-{
-	struct topology_state *state = state_of(topology);
-
-	topology_announce(topology);
-
-	struct edition former = state->now, next = {.owned = network};
-	uint32_t *nodes = calloc(former.keys.n_nodes + former.keys.n_links + 1, sizeof(*nodes));
-	int error = nodes ? build(state->router, &next, network, node, nexthops) : -ENOMEM;
-
-	if (!error) {
-		uint32_t *links = nodes + former.keys.n_nodes;
-
-		carry_over(&former, &next, nodes, links);
-		state->now = next;
-		tell_of_replacement(
-			state, &(struct topology_replacement){former.shown.network, nodes, links});
-	}
-	release(state->router, error ? &next : &former);
-	free(nodes);
-	return error;
 }

@@ -28,6 +28,18 @@ static inline struct topology_state *state_of(const struct topology *topology)
 	return (struct topology_state *)topology;
 }
 
+/*
+ * Of `network`, for a router with that configuration. `nexthops` is as for topology_replace(). It
+ * must be released even after a failure.
+ */
+int edition_build(struct router *router, const struct router_config *config,
+                  struct edition *edition, const struct network *network, uint32_t node,
+                  const uint32_t *nexthops);
+/* Of the configuration's own network. `numbers` has the router's for each of its next hops. */
+int edition_build_configured(struct router *router, const struct router_config *config,
+                             const uint32_t *numbers, struct edition *edition);
+void edition_release(struct router *router, struct edition *edition);
+
 /* Gives a link its new state, and returns whether that differs. */
 bool edition_set_link(struct edition *edition, uint32_t link, struct topology_link state);
 /* What its port and next hop say of a link that has them. */

@@ -126,6 +126,18 @@ void topology_announce(struct topology *topology)
 	state->is_announcing = false;
 }
 
+bool topology_path_serves(const struct topology *topology, const struct lb_path *path, uint32_t to,
+                          struct lb_constraints limits)
+{
+	const struct lb_graph *graph = &topology->network->graph;
+
+	limits.avoid = NULL;
+	return topology_is_own(topology, path->links[0]) &&
+	       graph->links[path->links[path->n_links - 1]].to ==
+	               topology_configured_node(topology, to) &&
+	       lb_constraints_allow(graph, &limits, path);
+}
+
 uint32_t topology_find_obstacle(const struct topology *topology, const struct lb_path *path)
 {
 	uint32_t closed = LB_NONE;

@@ -10,10 +10,11 @@
 #ifndef SHUNT_CONTROL_TOPOLOGY_TOPOLOGY_H
 #define SHUNT_CONTROL_TOPOLOGY_TOPOLOGY_H
 
-#include "config/router.h"
+#include "control/tables/succession.h"
 #include "control/topology/keys.h"
 
 struct router;
+struct topology_change;
 
 /* One direction of a link. */
 struct topology_link {
@@ -27,6 +28,7 @@ struct topology_link {
 struct topology_replacement {
 	const struct network *former; /* freed once all subscribers have been told */
 	const uint32_t *nodes, *links;
+	bool is_copy; /* all is numbered as it was, and leads to the same paths and labels */
 };
 
 /* The subscriber owns this, and may leave out either function. Earlier ones are told first. */
@@ -76,6 +78,22 @@ void topology_announce(struct topology *topology);
 int topology_replace(struct topology *topology, struct network *network, uint32_t node,
                      const uint32_t *nexthops);
 
+/*
+ * The same in steps, for another configuration. A learned network stays, and gains the nodes that
+ * it names. Preparing changes nothing. The change must be freed in any case, and before the former
+ * configuration.
+ */
+int topology_prepare(struct router *router, const struct succession *succession,
+                     struct topology_change **change);
+/* Whether there is a network before and after, in which this router has the same key. */
+bool topology_change_keeps_identity(const struct topology_change *change);
+/*
+ * In the same turn of the event loop. A network that goes must have no subscribers left. The result
+ * lasts as the change does, and is NULL unless there is a network before and after.
+ */
+const struct topology_replacement *topology_commit(struct topology_change *change);
+void topology_change_free(struct topology_change *change);
+
 /* What routers call nodes and links among themselves: see keys.h. Lookups give LB_NONE. */
 uint32_t topology_node_key(const struct topology *topology, uint32_t node);
 struct link_key topology_link_key(const struct topology *topology, uint32_t link);
@@ -91,6 +109,9 @@ uint32_t topology_configured_node(const struct topology *topology, uint32_t inde
 struct lb_constraints topology_constraints(const struct topology *topology,
                                            const struct config_limits *limits);
 
+/* Whether a path leads from here to the node that `to` names, within limits. Closed links pass. */
+bool topology_path_serves(const struct topology *topology, const struct lb_path *path, uint32_t to,
+                          struct lb_constraints limits);
 /* The first link of the path that has failed, or else that is closed; or LB_NONE. */
 uint32_t topology_find_obstacle(const struct topology *topology, const struct lb_path *path);
 

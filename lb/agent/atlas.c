@@ -10,10 +10,12 @@ static int compare_words(const void *a, const void *b)
 	return (x > y) - (x < y);
 }
 
-static uint32_t find_link(const struct lb_atlas *atlas, uint32_t from, uint32_t key)
+uint32_t lb_atlas_link(const struct lb_atlas *atlas, uint32_t from, uint32_t key)
 {
 	const struct lb_graph *graph = &atlas->graph;
 
+	if (from == LB_NONE)
+		return LB_NONE;
 	for (uint32_t i = graph->out_start[from]; i < graph->out_start[from + 1]; i++)
 		if (atlas->link_keys[graph->out[i]] == key)
 			return graph->out[i];
@@ -30,7 +32,7 @@ static int name_links(struct lb_atlas *atlas, const struct lb_agent_setup *setup
 			return -EINVAL;
 		/* Links with neither label nor address share a key, and go by their order. */
 		atlas->link_keys[l] = setup->link_keys[l];
-		while (find_link(atlas, link->from, atlas->link_keys[l]) != l)
+		while (lb_atlas_link(atlas, link->from, atlas->link_keys[l]) != l)
 			atlas->link_keys[l]++;
 
 		uint64_t digest =
@@ -126,7 +128,7 @@ uint32_t lb_atlas_scan_link(const struct lb_atlas *atlas, struct lb_unpacker *sc
 {
 	uint32_t key = lb_scan_number(scan);
 
-	return from == LB_NONE ? LB_NONE : find_link(atlas, from, key);
+	return lb_atlas_link(atlas, from, key);
 }
 
 bool lb_atlas_leads(const struct lb_atlas *atlas, const struct lb_path *path, uint32_t from,

@@ -21,6 +21,7 @@ void lb_atlas_release(struct lb_atlas *atlas);
 
 /* These give LB_NONE for what this graph lacks, and for any link of the node LB_NONE. */
 uint32_t lb_atlas_node(const struct lb_atlas *atlas, uint32_t id);
+uint32_t lb_atlas_link(const struct lb_atlas *atlas, uint32_t from, uint32_t key);
 uint32_t lb_atlas_scan_node(const struct lb_atlas *atlas, struct lb_unpacker *scan);
 uint32_t lb_atlas_scan_link(const struct lb_atlas *atlas, struct lb_unpacker *scan, uint32_t from);
 

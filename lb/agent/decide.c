@@ -172,29 +172,17 @@ void lb_decide_locally(struct lb_agent *agent)
 }
 
 static bool keeps_limits(const struct lb_agent *agent, const struct lb_agent_demand *given,
-                         const struct lb_agent_route *route, bool *closed)
+                         const struct lb_agent_route *route)
 {
-	const struct lb_graph *graph = &agent->atlas.graph;
-	const struct lb_constraints *limits = &given->constraints;
-
-	lb_constraints_close(graph, limits, closed);
-	for (uint32_t p = 0; p < route->n_paths; p++) {
-		const struct lb_path *path = &route->paths[p];
-
-		if ((limits->max_hops && path->n_links > limits->max_hops) ||
-		    (limits->max_delay_us > 0 &&
-		     lb_path_delay_us(graph, path) > limits->max_delay_us))
+	for (uint32_t p = 0; p < route->n_paths; p++)
+		if (!lb_constraints_allow(&agent->atlas.graph, &given->constraints,
+		                          &route->paths[p]))
 			return false;
-		for (uint32_t i = 0; i < path->n_links; i++)
-			if (closed[path->links[i]])
-				return false;
-	}
 	return route->n_paths <= (given->max_paths ? given->max_paths : LB_MAX_PATHS);
 }
 
 /* Fixed paths are the caller's, so only their splits can be taken up. */
-static void resume_demand(struct lb_agent *agent, uint32_t d, const struct lb_joint_demand *former,
-                          bool *scratch)
+static void resume_demand(struct lb_agent *agent, uint32_t d, const struct lb_joint_demand *former)
 {
 	struct lb_own_demand *demand = &agent->demands[d];
 	struct lb_agent_route route = lb_route_of(former);
@@ -207,7 +195,7 @@ static void resume_demand(struct lb_agent *agent, uint32_t d, const struct lb_jo
 		for (uint32_t p = 0; usable && p < route.n_paths; p++)
 			usable = lb_path_equal(&route.paths[p], &demand->route.view.paths[p]);
 	} else {
-		usable &= keeps_limits(agent, &demand->given, &route, scratch);
+		usable &= keeps_limits(agent, &demand->given, &route);
 	}
 	if (usable && lb_route_distance(&demand->route.view, &route) > 0)
 		decide(agent,
@@ -231,7 +219,7 @@ void lb_decide_resume(struct lb_agent *agent, const struct lb_record *paths,
 		for (uint32_t d = 0; d < agent->n_demands; d++)
 			if (agent->demands[d].given.key == former.notes[f].origin.key &&
 			    agent->demands[d].given.to == former.demands[f].to)
-				resume_demand(agent, d, &former.demands[f], former.stale);
+				resume_demand(agent, d, &former.demands[f]);
 	agent->routes_unchecked = true;
 	lb_snapshot_release(&former);
 }

@@ -15,7 +15,7 @@
 #define ERROR_IN_DEVIATIONS 1
 #define MOST_MISSED 2 /* cycles */
 
-static struct lb_watched_link *watch(struct lb_agent *agent, uint32_t link)
+struct lb_watched_link *lb_links_watch(struct lb_agent *agent, uint32_t link)
 {
 	if (agent->watched_index[link] == LB_NONE) {
 		if (LB_RESERVE(agent->watched, agent->max_watched, agent->n_watched + 1) != 0)
@@ -39,7 +39,7 @@ int lb_links_init(struct lb_agent *agent)
 		return -ENOMEM;
 	for (uint32_t l = 0; l < graph->n_links; l++) {
 		agent->watched_index[l] = LB_NONE;
-		if (graph->links[l].from == agent->atlas.self && !watch(agent, l))
+		if (graph->links[l].from == agent->atlas.self && !lb_links_watch(agent, l))
 			return -ENOMEM;
 	}
 	return 0;
@@ -70,7 +70,7 @@ int lb_agent_feed(struct lb_agent *agent, uint32_t link, double load_bps, bool f
 	    !isfinite(load_bps) || load_bps < 0)
 		return -EINVAL;
 
-	struct lb_watched_link *fed = watch(agent, link);
+	struct lb_watched_link *fed = lb_links_watch(agent, link);
 
 	if (!fed)
 		return -ENOMEM;

@@ -131,6 +131,8 @@ struct lb_agent {
 
 /* links.c: the router's own links, and those fed in. */
 int lb_links_init(struct lb_agent *agent);
+/* Adds it if need be, and then the others may move. NULL if there is no memory. */
+struct lb_watched_link *lb_links_watch(struct lb_agent *agent, uint32_t link);
 void lb_links_count(struct lb_agent *agent, uint64_t elapsed_us, uint64_t now_us);
 void lb_links_sample(struct lb_agent *agent, bool refine);
 void lb_links_draft(struct lb_agent *agent, uint64_t now_us);

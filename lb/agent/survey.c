@@ -7,9 +7,10 @@
 #include "lb/agent/state.h"
 #include "lb/search/reserve.h"
 
-#define FULL 0.98  /* a link this busy may be dropping packets */
-#define SURGE 1.1  /* such a rise in the rates may have filled a link that no snapshot showed full \
-	            */
+/* A link this busy may be dropping packets. */
+#define FULL 0.98
+/* Such a rise in the rates may have filled a link that no snapshot showed full. */
+#define SURGE 1.1
 #define DRAINING 3 /* cycles that a full queue may take to empty */
 #define SETTLING 3 /* cycles, until the backgrounds show traffic that nobody publishes */
 
@@ -22,12 +23,19 @@ static int compare_origin(const void *key, const void *element)
 	return (a->index > b->index) - (a->index < b->index);
 }
 
+/* A demand's index changes when its head end gains or loses another. */
 static double rate_of(const struct lb_snapshot *s, const struct lb_origin *origin)
 {
 	const struct lb_demand_note *note =
 		bsearch(origin, s->notes, s->n_demands, sizeof(*note), compare_origin);
 
-	return note && note->origin.key == origin->key ? s->demands[note - s->notes].rate_bps : 0;
+	if (note && note->origin.key == origin->key)
+		return s->demands[note - s->notes].rate_bps;
+	for (uint32_t d = 0; d < s->n_demands && s->notes[d].origin.node <= origin->node; d++)
+		if (s->notes[d].origin.node == origin->node &&
+		    s->notes[d].origin.key == origin->key)
+			return s->demands[d].rate_bps;
+	return 0;
 }
 
 /*

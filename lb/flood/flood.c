@@ -33,6 +33,14 @@ static void fill_in(struct lb_flood_settings *settings)
 		settings->budget_bps = DEFAULT_BUDGET_BPS;
 }
 
+static void set_timers(struct lb_flood *flood)
+{
+	fill_in(&flood->settings);
+	flood->batch_us = later(flood->settings.interval_us / BATCHES_PER_INTERVAL, MIN_BATCH_US);
+	flood->batch_us = earlier(flood->batch_us, MAX_BATCH_US);
+	flood->hello_us = later(flood->settings.dead_us / HELLOS_UNTIL_DEAD, flood->batch_us);
+}
+
 int lb_flood_create(const struct lb_flood_settings *settings, uint64_t now_us,
                     struct lb_flood **result)
 {
@@ -50,10 +58,7 @@ int lb_flood_create(const struct lb_flood_settings *settings, uint64_t now_us,
 		.started_us = now_us,
 		.time_offset_us = -now_us,
 	};
-	fill_in(&flood->settings);
-	flood->batch_us = later(flood->settings.interval_us / BATCHES_PER_INTERVAL, MIN_BATCH_US);
-	flood->batch_us = earlier(flood->batch_us, MAX_BATCH_US);
-	flood->hello_us = later(flood->settings.dead_us / HELLOS_UNTIL_DEAD, flood->batch_us);
+	set_timers(flood);
 	if (lb_origin_make(flood, settings->id, &own) != 0) {
 		free(flood);
 		return -ENOMEM;
@@ -61,6 +66,24 @@ int lb_flood_create(const struct lb_flood_settings *settings, uint64_t now_us,
 	own->reachable = true;
 	*result = flood;
 	return 0;
+}
+
+/* Peers must hear of a shorter patience in time, and have all of it to answer. */
+void lb_flood_retune(struct lb_flood *flood, const struct lb_flood_settings *settings,
+                     uint64_t now_us)
+{
+	flood->settings.interval_us = settings->interval_us;
+	flood->settings.dead_us = settings->dead_us;
+	flood->settings.expiry_us = settings->expiry_us;
+	flood->settings.budget_bps = settings->budget_bps >= 1 ? settings->budget_bps : 0;
+	set_timers(flood);
+	for (uint32_t i = 0; i < flood->n_peers; i++) {
+		flood->peers[i].speak_us = 0;
+		if (flood->peers[i].status.up)
+			flood->peers[i].status.heard_us = now_us;
+	}
+	flood->sweep_us = 0;
+	lb_flood_wake(flood);
 }
 
 void lb_flood_free(struct lb_flood *flood)

@@ -118,11 +118,11 @@ int lb_peer_hear(struct lb_flood *flood, struct peer *peer, const struct header 
 			return -ESTALE;
 		take_down(flood, peer, header->session);
 		peer->status.id = header->id;
-		peer->status.interval_us = header->interval_us;
 	} else if (peer->status.up && header->echo != peer->session) {
 		return 0;
 	}
 	peer->status.heard_us = now_us;
+	peer->status.interval_us = header->interval_us;
 	peer->timeouts = 0;
 	if (header->echo != peer->session)
 		return 0;

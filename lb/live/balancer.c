@@ -57,6 +57,20 @@ void lb_balancer_free(struct lb_balancer *balancer)
 	free(balancer);
 }
 
+void lb_balancer_inherit_link(struct lb_balancer *balancer, uint32_t link,
+                              const struct lb_balancer *former, uint32_t former_link)
+{
+	if (former->links[former_link].n_samples > balancer->links[link].n_samples)
+		balancer->links[link] = former->links[former_link];
+}
+
+void lb_balancer_inherit_group(struct lb_balancer *balancer, uint32_t group,
+                               const struct lb_balancer *former, uint32_t former_group)
+{
+	balancer->groups[group] = former->groups[former_group];
+	balancer->groups[group].shape = 0; /* it is in no cluster yet */
+}
+
 int lb_balancer_limit(struct lb_balancer *balancer, double max_move)
 {
 	if (!(max_move >= 0 && max_move <= 1))

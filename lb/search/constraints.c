@@ -35,3 +35,27 @@ void lb_constraints_close(const struct lb_graph *graph, const struct lb_constrai
 			closed[graph->in[j]] = true;
 	}
 }
+
+static bool is_avoided(const struct lb_graph *graph, const struct lb_constraints *constraints,
+                       uint32_t link)
+{
+	bool avoided = constraints->avoid && constraints->avoid[link];
+
+	for (uint32_t i = 0; i < constraints->n_avoid_links; i++)
+		avoided |= constraints->avoid_links[i] == link;
+	for (uint32_t i = 0; i < constraints->n_avoid_nodes; i++)
+		avoided |= constraints->avoid_nodes[i] == graph->links[link].from ||
+		           constraints->avoid_nodes[i] == graph->links[link].to;
+	return avoided;
+}
+
+bool lb_constraints_allow(const struct lb_graph *graph, const struct lb_constraints *constraints,
+                          const struct lb_path *path)
+{
+	for (uint32_t i = 0; i < path->n_links; i++)
+		if (is_avoided(graph, constraints, path->links[i]))
+			return false;
+	return (!constraints->max_hops || path->n_links <= constraints->max_hops) &&
+	       (constraints->max_delay_us == 0 ||
+	        lb_path_delay_us(graph, path) <= constraints->max_delay_us);
+}

@@ -25,7 +25,9 @@ struct docket {
 
 static uint32_t own_origin(const struct placement *placement)
 {
-	return lb_flood_settings(placement->flood)->id;
+	const struct topology *topology = placement->router->topology;
+
+	return topology_node_key(topology, topology->node);
 }
 
 static int docket_init(struct docket *docket, const struct placement *placement, size_t others_size)
@@ -137,7 +139,8 @@ void claims_publish(struct placement *placement)
 static bool next_of_others(const struct placement *placement, uint32_t *cursor,
                            struct lb_record *record)
 {
-	while (lb_flood_next(placement->flood, LB_TOPIC_RESERVATIONS, cursor, record))
+	while (placement->flood &&
+	       lb_flood_next(placement->flood, LB_TOPIC_RESERVATIONS, cursor, record))
 		if (record->origin != own_origin(placement) && record->size > 0)
 			return true;
 	return false;

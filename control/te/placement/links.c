@@ -81,7 +81,7 @@ void links_evacuate(struct placement *placement)
 				look_at(placement, i);
 }
 
-static void react(struct placement *placement, bool any_opened)
+void links_react(struct placement *placement, bool any_opened)
 {
 	placement->epoch++;
 	if (!placement->begun || !placement->router->ledger)
@@ -105,48 +105,80 @@ void links_on_change(void *context, const bool *changed)
 
 	for (uint32_t i = 0; i < topology->network->graph.n_links; i++)
 		any_opened |= changed[i] && !topology->closed[i];
-	react(placement, any_opened);
+	links_react(placement, any_opened);
 }
 
-/* Books the path in force on the new ledger. A change that was under way is forgotten. */
-static bool carry_over(struct placement *placement, uint32_t lsp, const uint32_t *links)
+/*
+ * Books a path of the former network, wherever the LSP is to end now. Gives the ledger's copy; or
+ * NULL if it is broken.
+ */
+static const struct lb_path *rebook(struct placement *placement, uint32_t lsp,
+                                    const struct lb_path *former, const uint32_t *links)
 {
 	struct router *router = placement->router;
-	struct booking *booking = &placement->bookings[lsp];
-	struct chosen_path *chosen = router->lsps[lsp].chosen;
+	struct chosen_path *copy = former && router->ledger ? chosen_make(former) : NULL;
+	struct lb_request request = request_for(placement, lsp, true);
+	bool booked = false;
 
-	if (!chosen || !router->ledger || !chosen_renumber_path(chosen, links))
-		return false;
-	booking->held.path = &chosen->path;
+	if (copy && chosen_renumber_path(copy, links)) {
+		request.to =
+			router->topology->network->graph.links[copy->links[former->n_links - 1]].to;
+		booked = lb_ledger_adopt(router->ledger, lsp, &request, &copy->path) == 0;
+	}
+	chosen_discard(router, copy);
+	return booked ? lb_ledger_path(router->ledger, lsp) : NULL;
+}
+
+/* A change that is under way goes on, if its path is whole too. */
+static bool carry_over(struct placement *placement, uint32_t lsp, const uint32_t *links)
+{
+	struct booking *booking = &placement->bookings[lsp];
+	struct chosen_path *chosen = placement->router->lsps[lsp].chosen;
+
 	booking->refused = NULL;
-	change_abandon(placement, lsp);
-	booking->held.path = booking->wanted.path = lb_ledger_path(router->ledger, lsp);
-	return booking->held.path != NULL;
+	booking->held.path = rebook(placement, lsp, booking->held.path, links);
+	if (chosen && (!booking->held.path || !chosen_renumber_path(chosen, links)))
+		return false;
+	booking->wanted.path = booking->changing
+	                               ? rebook(placement, lsp, booking->wanted.path, links)
+	                               : booking->held.path;
+	if (!booking->wanted.path && booking->held.path)
+		change_abandon(placement, lsp);
+	return booking->wanted.path != NULL;
 }
 
 /* An LSP whose path is gone is published as down only if it has found no other by the next tick. */
-void links_on_replacement(void *context, const struct topology_replacement *replacement)
+void links_rebook(struct placement *placement, const uint32_t *links)
 {
-	struct placement *placement = context;
 	struct router *router = placement->router;
+	struct lb_ledger *former = router->ledger; /* which has the bookings' paths */
 
-	lb_ledger_free(router->ledger);
 	requests_open_ledger(placement);
 	for (uint32_t i = 0; i < placement->n_bookings; i++) {
 		struct booking *booking = &placement->bookings[i];
 		bool was_up = booking->held.path != NULL;
 
-		if (!booking->wanted.path || carry_over(placement, i, replacement->links))
+		if (!booking->wanted.path || carry_over(placement, i, links))
 			continue;
 		booking_forget(placement, i);
+		if (router->ledger)
+			request_restore(placement, i);
 		booking->uprooted = was_up;
 		router->lsps[i].unpublished = router->unpublished = true;
 		if (was_up)
 			words_note(placement, i, (struct decision){.warning = true},
 			           "a link of its path is no longer in the network");
 	}
+	lb_ledger_free(former);
+}
+
+void links_on_replacement(void *context, const struct topology_replacement *replacement)
+{
+	struct placement *placement = context;
+
+	links_rebook(placement, replacement->links);
 	changes_relabel(placement);
-	react(placement, true);
+	links_react(placement, true);
 	for (uint32_t i = 0; i < placement->n_bookings; i++)
 		placement->bookings[i].uprooted = false;
 }

@@ -26,6 +26,12 @@ void reoptimize_start(struct placement *placement)
 
 	placement->restraint = placement->router->restraint;
 	placement->random = lb_random_stream(topology_node_key(topology, topology->node), 0);
+	reoptimize_find_improver(placement);
+}
+
+void reoptimize_find_improver(struct placement *placement)
+{
+	placement->improver = NULL;
 	for (uint32_t i = 0; i < placement->n_bookings; i++) {
 		const struct lb_placer *placer =
 			is_computed(placement, i)

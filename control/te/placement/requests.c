@@ -118,19 +118,26 @@ uint32_t requests_retry(struct placement *placement)
 	return n_down;
 }
 
+int request_first(struct placement *placement, uint32_t lsp)
+{
+	int error = place_if_down(placement, lsp);
+
+	if (error == -ENOSPC)
+		words_note(placement, lsp, (struct decision){.warning = true}, "down, %s",
+		           lsp_down_reason(placement->router, lsp));
+	return error == -ENOSPC ? 0 : error;
+}
+
 int requests_begin(struct placement *placement)
 {
 	bool any_stronger = false;
 
 	for (uint32_t i = 0; i < placement->n_bookings; i++) {
-		int error = place_if_down(placement, i);
+		int error = request_first(placement, i);
 
-		any_stronger |= config_of(placement, i)->setup_priority < LB_PRIORITIES - 1;
-		if (error == -ENOSPC)
-			words_note(placement, i, (struct decision){.warning = true}, "down, %s",
-			           lsp_down_reason(placement->router, i));
-		else if (error)
+		if (error)
 			return error;
+		any_stronger |= config_of(placement, i)->setup_priority < LB_PRIORITIES - 1;
 	}
 	/* A victim can leave more room than was needed. */
 	if (any_stronger)

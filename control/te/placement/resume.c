@@ -25,36 +25,23 @@ static uint32_t find_lsp(const struct placement *placement, uint64_t name_hash, 
 	return LB_NONE;
 }
 
-/* The file may have changed. Links that are closed for now are left later, as by any LSP. */
-static bool is_within_limits(const struct topology *topology, struct lb_constraints limits,
-                             const struct lb_path *path, bool *closed)
-{
-	const struct lb_graph *graph = &topology->network->graph;
-
-	limits.avoid = topology->unusable;
-	lb_constraints_close(graph, &limits, closed);
-	for (uint32_t i = 0; i < path->n_links; i++)
-		if (closed[path->links[i]])
-			return false;
-	return path->n_links <= limits.max_hops &&
-	       (limits.max_delay_us == 0 || lb_path_delay_us(graph, path) <= limits.max_delay_us);
-}
-
 /* One that now asks for more, or with another priority, is placed like a new LSP. */
-static void resume(struct placement *placement, uint32_t lsp, const struct lb_claim *former,
-                   bool *closed)
+static void resume(struct placement *placement, uint32_t lsp, const struct lb_claim *former)
 {
 	const struct config_lsp *config = config_of(placement, lsp);
 	struct router *router = placement->router;
 	struct lb_request request = request_for(placement, lsp, true);
+	struct lb_constraints limits = request.constraints;
 
+	/* Links that are closed for now are left later, as by any LSP. */
+	limits.avoid = router->topology->unusable;
 	if (config->auto_bandwidth)
 		request.bandwidth_bps = fmin(fmax(former->bandwidth_bps, config->min_bandwidth_bps),
 		                             config->max_bandwidth_bps);
 	if (request.bandwidth_bps > former->bandwidth_bps ||
 	    request.hold_priority != former->hold_priority ||
 	    request.placer->overbooks != former->overbooks ||
-	    !is_within_limits(router->topology, request.constraints, &former->path, closed) ||
+	    !lb_constraints_allow(&router->topology->network->graph, &limits, &former->path) ||
 	    lb_ledger_adopt(router->ledger, lsp, &request, &former->path) != 0)
 		return;
 	change_begin(placement, lsp, words_for_resuming(placement, lsp), former->ticket);
@@ -73,24 +60,21 @@ void resume_paths(struct placement *placement)
 	/* Asking for binding labels publishes, and a record does not outlast that. */
 	uint8_t *data = malloc(record.size);
 	uint32_t *links = calloc(record.size / RECORD_LINK_SIZE + 1, sizeof(*links));
-	bool *closed = calloc(topology->network->graph.n_links + 1, sizeof(*closed));
 	struct record_entry entry;
 	uint32_t next = 0;
 	size_t offset = 0;
 
 	if (data)
 		memcpy(data, record.data, record.size);
-	while (data && links && closed &&
-	       record_read(topology, data, record.size, &offset, &entry, links)) {
+	while (data && links && record_read(topology, data, record.size, &offset, &entry, links)) {
 		uint32_t lsp = entry.claim.stage == LB_CLAIM_LEAVING || entry.partial
 		                       ? LB_NONE
 		                       : find_lsp(placement, entry.name_hash, &next);
 
 		placement->latest_ticket = MAX(placement->latest_ticket, entry.claim.ticket);
 		if (lsp != LB_NONE)
-			resume(placement, lsp, &entry.claim, closed);
+			resume(placement, lsp, &entry.claim);
 	}
-	free(closed);
 	free(links);
 	free(data);
 }

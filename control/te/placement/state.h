@@ -33,7 +33,8 @@ struct booking {
 	char *story;                    /* for the history, once it is done */
 	struct binding_claim *bindings; /* for the wanted path */
 
-	bool uprooted;                 /* its path has just gone from the network */
+	bool uprooted;                 /* its traffic has just lost its way, and cannot wait */
+	bool revised;                  /* its keys may ask for another reservation than it has */
 	bool stranded;                 /* on a closed link, with nowhere to go */
 	char *preempted_for;           /* what took its path, until it has another */
 	const struct lb_path *refused; /* the last move that the operator's limits stopped */
@@ -80,6 +81,19 @@ static inline bool is_computed(const struct placement *placement, uint32_t lsp)
 	return config_of(placement, lsp)->target.kind == CONFIG_TARGET_COMPUTED;
 }
 
+/* placement.c */
+
+/* Without a ledger or subscriptions. It must be discarded even after a failure. */
+int placement_create(struct router *router, const struct router_config *config,
+                     struct placement **placement);
+/* If it has yet to begin: does so now, or else says what its LSPs wait for. */
+int placement_await_reports(struct placement *placement);
+
+/* revisions.c: following the configuration. */
+
+/* Gives LSPs the reservations that their new keys ask for. Returns how many cannot have them. */
+uint32_t revisions_resize(struct placement *placement, bool may_grow);
+
 /* requests.c: asking the ledger. */
 
 int requests_open_ledger(struct placement *placement);
@@ -93,6 +107,8 @@ int request_restore(struct placement *placement, uint32_t lsp);
  */
 int request_move(struct placement *placement, uint32_t lsp, bool stitched, const char *why,
                  const char *lament, enum lb_rejection *rejection);
+/* For a computed LSP that has no path. If it gets none, the history says why. */
+int request_first(struct placement *placement, uint32_t lsp);
 /* All that have no path, in file order. */
 int requests_begin(struct placement *placement);
 /* Likewise, and returns how many still have none. */
@@ -123,6 +139,10 @@ void booking_forget(struct placement *placement, uint32_t lsp);
 
 void links_on_change(void *placement, const bool *changed);
 void links_on_replacement(void *placement, const struct topology_replacement *replacement);
+/* Moves all bookings to a new ledger, given each former link's index. Some are then `uprooted`. */
+void links_rebook(struct placement *placement, const uint32_t *links);
+/* Makes good what a change of links or bookings calls for. */
+void links_react(struct placement *placement, bool any_opened);
 void links_evacuate(struct placement *placement);
 
 /* claims.c and resume.c: among head ends. */
@@ -137,6 +157,7 @@ void resume_paths(struct placement *placement);
 /* reoptimize.c */
 
 void reoptimize_start(struct placement *placement);
+void reoptimize_find_improver(struct placement *placement);
 void reoptimize_tick(struct placement *placement);
 /* Brings all reviews forward. */
 void reoptimize_soon(struct placement *placement);

@@ -313,8 +313,12 @@ static void lsps_outlive_a_new_network_and_leave_a_link_that_it_lacks(void **sta
 	assert_int_equal(placement_resize(router, 0, 4 * M, 4 * M, true), 0);
 	replace_network(NODES M_Z A_M A_Z, 4, 2);
 	assert_int_equal(lsp_path(router, 0)->links[0], 4);
-	assert_true(lb_ledger_reserved_bps(router->ledger, 4) == 3 * M);
 	assert_true(lb_ledger_others_bps(router->ledger, 4) == 5 * M);
+	assert_false(placement_is_steady(router, 0));
+	tick(2 * ROUND_TICKS);
+	assert_true(placement_is_steady(router, 0));
+	assert_true(lb_ledger_reserved_bps(router->ledger, 4) == 4 * M);
+	assert_int_equal(router->lsps[0].reroutes, 0);
 
 	replace_network(NODES A_M M_Z, LB_NONE, 0);
 	lsp_find_exit(router, 0, &exit);

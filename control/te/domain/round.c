@@ -1,7 +1,6 @@
-#include "control/te/domain.h"
-
-#include <errno.h>
-#include <stdlib.h>
+/*
+ * A domain's round.
+ */
 #include <string.h>
 
 #include "control/log.h"
@@ -9,39 +8,10 @@
 #include "control/tables/groups.h"
 #include "control/tables/interfaces.h"
 #include "control/tables/lsps.h"
-#include "control/te/decisions.h"
-#include "control/te/lag.h"
-#include "control/te/tally.h"
+#include "control/te/domain/state.h"
 #include "dataplane/totals.h"
 
-struct domain_port {
-	uint32_t index;
-	uint64_t offered_bytes; /* at the last reading */
-};
-
-struct domain_group {
-	uint32_t index;
-	struct decisions_said said;
-	struct lb_buckets buckets;
-	struct tally tally;
-	struct lag lag;
-	uint32_t first_path_link; /* or LB_NONE: see sees_whole_paths() */
-};
-
-struct domain {
-	struct router *router;
-	struct lb_balancer *balancer;
-	uint64_t read_at_us;
-
-	uint32_t n_ports, n_groups, n_links; /* the links are the ports, and then whole paths */
-	struct domain_port *ports;
-	struct domain_group *groups;
-	/* The same, as the balancer takes them. */
-	struct lb_link_sample *links;
-	struct lb_group *balanced;
-};
-
-static void read_counters(struct domain *domain)
+void domain_read_counters(struct domain *domain)
 {
 	const struct router *router = domain->router;
 
@@ -95,15 +65,6 @@ static uint32_t count_hops(const struct router *router, uint32_t lsp)
 	const struct lb_path *path = lsp_path(router, lsp);
 
 	return path ? path->n_links : 1;
-}
-
-/*
- * The algorithms that go by steps judge a path by its busiest link. Where the router has chosen the
- * paths, each is shown to them as a link of its own, with the load of that one.
- */
-static bool sees_whole_paths(const struct config_group *group)
-{
-	return group->to && !group->splitter->solves;
 }
 
 /* Whether `load_bps` on a link of `capacity_bps` is more than the sample's utilization. */
@@ -223,7 +184,7 @@ void domain_round(struct domain *domain, uint64_t now_us)
 	/* A frozen balancer goes on measuring, so that it is ready when it thaws. */
 	lb_balancer_limit(domain->balancer,
 	                  restraint->mode == MODE_FROZEN ? 0 : restraint->max_move);
-	read_counters(domain);
+	domain_read_counters(domain);
 	domain->read_at_us = now_us;
 	for (uint32_t i = 0; i < domain->n_groups; i++) {
 		describe_group(domain, i);
@@ -241,87 +202,4 @@ void domain_round(struct domain *domain, uint64_t now_us)
 		          strerror(-error));
 	for (uint32_t i = 0; !error && i < domain->n_groups; i++)
 		apply_group(domain, i);
-}
-
-uint64_t domain_interval_us(const struct domain *domain)
-{
-	uint64_t shortest_us = UINT64_MAX;
-
-	for (uint32_t i = 0; i < domain->n_groups; i++) {
-		uint64_t us = domain->router->config->groups[domain->groups[i].index].interval_us;
-
-		shortest_us = us < shortest_us ? us : shortest_us;
-	}
-	return shortest_us;
-}
-
-static int add_group(struct domain *domain, uint32_t index)
-{
-	struct domain_group *group = &domain->groups[domain->n_groups];
-	struct lb_group *balanced = &domain->balanced[domain->n_groups++];
-
-	group->index = index;
-	group->first_path_link = LB_NONE;
-	if (sees_whole_paths(&domain->router->config->groups[index])) {
-		group->first_path_link = domain->n_links;
-		domain->n_links += domain->router->config->groups[index].n_members;
-	}
-	balanced->buckets = &group->buckets;
-	balanced->bucket_bytes = group->tally.round_bytes;
-	balanced->report.state = LB_GROUP_IDLE;
-	balanced->n_members = domain->router->config->groups[index].n_members;
-	balanced->members = calloc(balanced->n_members, sizeof(*balanced->members));
-	domain->router->groups[index].balanced = balanced;
-	return balanced->members ? 0 : -ENOMEM;
-}
-
-int domain_create(struct router *router, const uint32_t *groups, uint32_t n_groups,
-                  const uint32_t *ports, uint32_t n_ports, uint64_t now_us, struct domain **result)
-{
-	const struct config_group *first = &router->config->groups[groups[0]];
-	struct domain *domain = calloc(1, sizeof(*domain));
-	int error = -ENOMEM;
-
-	if (!domain)
-		return error;
-	domain->router = router;
-	domain->read_at_us = now_us;
-	domain->ports = calloc(n_ports + 1, sizeof(*domain->ports));
-	domain->n_links = n_ports;
-	domain->groups = calloc(n_groups, sizeof(*domain->groups));
-	domain->balanced = calloc(n_groups, sizeof(*domain->balanced));
-	error = domain->ports && domain->groups && domain->balanced ? 0 : -ENOMEM;
-	for (uint32_t i = 0; !error && i < n_ports; i++)
-		domain->ports[domain->n_ports++].index = ports[i];
-	for (uint32_t i = 0; !error && i < n_groups; i++)
-		error = add_group(domain, groups[i]);
-	domain->links = calloc(domain->n_links + 1, sizeof(*domain->links));
-	if (!error)
-		error = domain->links
-		                ? lb_balancer_create(first->splitter, first->parameters,
-		                                     domain->n_links, n_groups, &domain->balancer)
-		                : -ENOMEM;
-	if (error) {
-		domain_free(domain);
-		return error;
-	}
-	read_counters(domain);
-	*result = domain;
-	return 0;
-}
-
-void domain_free(struct domain *domain)
-{
-	if (!domain)
-		return;
-	for (uint32_t i = 0; i < domain->n_groups; i++) {
-		domain->router->groups[domain->groups[i].index].balanced = NULL;
-		free(domain->balanced[i].members);
-	}
-	lb_balancer_free(domain->balancer);
-	free(domain->balanced);
-	free(domain->groups);
-	free(domain->links);
-	free(domain->ports);
-	free(domain);
 }
