@@ -41,8 +41,9 @@ foreach name : ['joint_networks', 'placers']
     suite: 'lb', timeout: 120)
 endforeach
 
-foreach name : ['flood', 'flood_faults']
+foreach name : ['flood', 'flood_faults', 'inherit']
   test('lb_' + name,
-    executable('test_' + name, 'test_' + name + '.c', 'mesh.c', dependencies: [lb_dep, cmocka]),
+    executable('test_' + name, 'test_' + name + '.c', 'mesh.c',
+      link_with: lb_testbed, dependencies: [lb_dep, cmocka]),
     suite: 'lb', timeout: 120)
 endforeach
