@@ -254,13 +254,22 @@ static struct span span_of(const char *text)
 	return (struct span){text, text + strlen(text)};
 }
 
+static void compare_key(struct comparison *comparison, const char *name,
+                        const struct shared_key *old, const struct shared_key *new)
+{
+	if (memcmp(old->bytes, new->bytes, KEY_SIZE) != 0)
+		compare_section(comparison, span_of(name), span_of("(the old key)\n"),
+		                span_of("(a new key)\n"));
+}
+
 /* Keys are the one thing that is never printed. */
 static void compare_keys(struct comparison *comparison, const struct config_reports *old,
                          const struct config_reports *new)
 {
-	if (old->enabled && new->enabled && memcmp(old->key.bytes, new->key.bytes, KEY_SIZE) != 0)
-		compare_section(comparison, span_of("key"), span_of("(the old key)\n"),
-		                span_of("(a new key)\n"));
+	if (old->enabled && new->enabled)
+		compare_key(comparison, "key-file", &old->key, &new->key);
+	if (old->accepted_key_file && new->accepted_key_file)
+		compare_key(comparison, "also-accept", &old->accepted_key, &new->accepted_key);
 }
 
 int router_config_diff(const struct router_config *old, const struct router_config *new,

@@ -4,8 +4,8 @@
  *     shunt-state 1
  *     config HASH
  *     revision confirmed|previous TIME ORIGIN FILES       each of the two at most once
- *     file PATH-SIZE ABSOLUTE-SIZE SIZE EXPOSED           then those three, and a line feed after
- * each end HASH                                            of all before this line
+ *     file PATH-SIZE ABSOLUTE-SIZE SIZE EXPOSED           then those three, each with a line feed
+ *     end HASH                                            of all before this line
  *
  * Hashes are BLAKE2b-256, in hex. Any change to this needs another number on the first line.
  */

@@ -101,7 +101,9 @@ static void stage(struct changes *changes, struct change *change)
 	/* The disk never had a pending change, so not even a full one can hinder its rollback. */
 	if (change->kind == CHANGE_CHECK || (change_goes_back(change) && changes->status.pending))
 		return;
-	if (change->kind != CHANGE_CONFIRM)
+	if (change->kind == CHANGE_RELOAD)
+		changes->config_file = fingerprint_of(&change->revision.bundle.files[0]);
+	else if (change->kind != CHANGE_CONFIRM)
 		look_at_config_file(changes);
 
 	const struct snapshot snapshot = snapshot_after(changes, change);

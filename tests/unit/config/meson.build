@@ -1,6 +1,6 @@
 config_test_deps = [config_dep, cmocka]
 
-foreach name : ['address', 'key', 'network', 'print', 'router', 'store', 'text', 'units']
+foreach name : ['address', 'diff', 'key', 'network', 'print', 'router', 'store', 'text', 'units']
   test('config/' + name,
     executable('test_config_' + name, 'test_' + name + '.c', 'scratch.c',
       dependencies: config_test_deps))

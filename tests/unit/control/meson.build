@@ -10,3 +10,8 @@ test('control/admission',
   executable('test_control_admission', 'test_admission.c', '../config/scratch.c',
     dependencies: [control_dep, dpdk, cmocka]),
   suite: 'control', timeout: 120)
+
+test('control/store',
+  executable('test_control_store', 'test_store.c', '../config/scratch.c',
+    dependencies: [control_dep, cmocka], link_args: '-Wl,--wrap=fsync,--wrap=renameat'),
+  suite: 'control')
