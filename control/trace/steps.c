@@ -7,6 +7,7 @@
 #include "control/tables/entries.h"
 #include "control/tables/lsps.h"
 #include "control/tables/nexthops.h"
+#include "control/tables/static_routes.h"
 
 /* What the steps so far have led to. Learned groups and paths have no names. */
 struct telling {
@@ -141,7 +142,7 @@ static const char *route_origin(const struct router *router, const struct ip_pre
 		                                                  : "built-in";
 	if (action_kind(action) == ACTION_SEND_BARE &&
 	    ip_address_equal(&router->nexthops[nexthop].address, &prefix->address) &&
-	    !entries_find_route(router->config, prefix))
+	    static_routes_find(router->routes, prefix).kind != STATIC_CONFIGURED)
 		return rib_origin_name(RIB_NEIGHBOR);
 	return "configured";
 }
