@@ -1,4 +1,4 @@
-"""Configurations that differ in one label, and a router that is restarted with its state."""
+"""For tests of changes: configurations that differ in one label, and a router that is killed."""
 
 import json
 
@@ -21,6 +21,12 @@ def swap_of(router):
 
 def as_text(config):
     return json.dumps({"version": 1, **config}, indent=1)
+
+
+def applied(router, config):
+    answer = router.apply(config)
+    assert answer["applied"], answer
+    return answer
 
 
 def shunt(router, *arguments, **options):
