@@ -38,7 +38,7 @@ def test_the_last_confirmed_apply_wins_until_the_file_changes(rig, tmp_path):
     assert swap_of(router) == 201 and router.show("links")[0]["bandwidth_bps"] == 1e9
     assert "network.yaml has changed since" in router.log()
 
-    router.config_path.write_text("version: 1\nrouter: {")
+    router.config_path.write_text("version: 1\nrouter: ]")
     crash(router)
     assert swap_of(router) == 201 and f"{router.config_path}:2: " in router.log()
 
