@@ -102,6 +102,16 @@ static int copy_stream(FILE *stream, struct bundle_file *file)
 	return error;
 }
 
+/* A pipe has no real path, and one through /proc/PID/root may be that of another file, or none. */
+static void make_absolute(const char *path, const struct stat *status, char absolute[PATH_MAX])
+{
+	struct stat real;
+
+	if (!realpath(path, absolute) || stat(absolute, &real) != 0 ||
+	    real.st_dev != status->st_dev || real.st_ino != status->st_ino)
+		snprintf(absolute, PATH_MAX, "%s", path);
+}
+
 static int take_in(struct bundle *bundle, const char *path)
 {
 	char absolute[PATH_MAX];
@@ -112,9 +122,8 @@ static int take_in(struct bundle *bundle, const char *path)
 
 	if (error)
 		return error;
-	/* A pipe has no real path. */
-	error = bundle_add(bundle, path, realpath(path, absolute) ?: path, status.st_mode & S_IROTH,
-	                   &file);
+	make_absolute(path, &status, absolute);
+	error = bundle_add(bundle, path, absolute, status.st_mode & S_IROTH, &file);
 	if (!error && (error = copy_stream(stream, file)))
 		release_file(&bundle->files[--bundle->n_files]);
 	fclose(stream);
@@ -167,7 +176,9 @@ int source_locate(const struct source *source, char absolute[PATH_MAX])
 	if (!is_on_disk(source))
 		snprintf(absolute, PATH_MAX, "%s",
 		         bundle_find(source->report->bundle, source->path)->absolute);
-	else if (!realpath(source->path, absolute) || access(source->path, R_OK) < 0)
+	else if (access(source->path, R_OK) == 0)
+		make_absolute(source->path, &status, absolute);
+	else
 		return -errno;
 	return S_ISDIR(status.st_mode) ? -EISDIR : 0;
 }
