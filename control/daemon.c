@@ -8,6 +8,7 @@
 
 #include "control/af_xdp/sharing.h"
 #include "control/api/server.h"
+#include "control/apply/apply.h"
 #include "control/bfd/bfd.h"
 #include "control/bindings/bindings.h"
 #include "control/changes/changes.h"
@@ -200,6 +201,7 @@ static void stop(struct loop *loop)
 
 	api_server_stop(loop->server);
 	changes_stop(loop->daemon.changes);
+	apply_stop(&loop->daemon);
 	frr_free(loop->daemon.frr);
 	drains_free(loop->daemon.drains);
 	resizing_free(loop->daemon.resizing);

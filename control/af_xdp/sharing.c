@@ -112,21 +112,30 @@ static int listen_for_changes(struct sharing *sharing, struct event_base *events
 	return sharing->changed ? follow_addresses(sharing) : -ENOMEM;
 }
 
-static int add_bfd_peers(const struct af_xdp_port *port)
+static struct steer_address bfd_peer_on(const struct router_config *config, uint32_t index,
+                                        uint32_t port)
 {
-	const struct router_config *config = port->config;
-	int error = 0;
+	const struct config_nexthop *peer = &config->nexthops[config->bfd_peers[index].nexthop];
+	struct steer_address address = {0};
+
+	if (peer->port == port || config->ports[peer->port].parent == port) {
+		address.version = peer->address.version;
+		memcpy(address.bytes, peer->address.bytes, sizeof(address.bytes));
+	}
+	return address;
+}
+
+static int set_bfd_peers(const struct af_xdp_port *port)
+{
+	struct steer_address peers[CONFIG_MAX_BFD_PEERS];
+	uint32_t count = 0;
 
 	static_assert((int)CONFIG_MAX_BFD_PEERS <= STEER_MAX_BFD_PEERS, "all may be on one port");
-	for (uint32_t i = 0; !error && i < config->n_bfd_peers; i++) {
-		const struct config_nexthop *peer = &config->nexthops[config->bfd_peers[i].nexthop];
-		struct steer_address address = {.version = peer->address.version};
-
-		memcpy(address.bytes, peer->address.bytes, sizeof(address.bytes));
-		if (peer->port == port->index || config->ports[peer->port].parent == port->index)
-			error = steering_add_bfd_peer(port->steering, &address);
+	for (uint32_t i = 0; i < port->config->n_bfd_peers; i++) {
+		peers[count] = bfd_peer_on(port->config, i, port->index);
+		count += peers[count].version != 0;
 	}
-	return error;
+	return steering_set_bfd_peers(port->steering, peers, count);
 }
 
 static int configure(const struct af_xdp_port *port, const struct host *host)
@@ -144,7 +153,7 @@ static int configure(const struct af_xdp_port *port, const struct host *host)
 			settings.vlans[other->vlan] =
 				host_has_tap(host, i) ? STEER_VLAN_ROUTER : STEER_VLAN_SHARED;
 	}
-	return add_bfd_peers(port) ?: steering_configure(port->steering, &settings);
+	return set_bfd_peers(port) ?: steering_configure(port->steering, &settings);
 }
 
 int sharing_start(const struct daemon *daemon, struct event_base *events, struct sharing **result)
@@ -169,6 +178,23 @@ int sharing_start(const struct daemon *daemon, struct event_base *events, struct
 	else
 		*result = sharing;
 	return error;
+}
+
+void sharing_switch(struct sharing *sharing, const struct host *host,
+                    const struct router_config *config)
+{
+	for (unsigned i = 0; i < sharing->n_ports; i++) {
+		struct af_xdp_port *port = sharing->ports[i];
+
+		port->config = config;
+
+		int error = configure(port, host);
+
+		if (error)
+			log_error("port %s: its XDP program has missed a change of BFD's peers or "
+			          "of reports: %s",
+			          config->ports[port->index].name, strerror(-error));
+	}
 }
 
 void sharing_free(struct sharing *sharing)

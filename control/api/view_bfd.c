@@ -26,8 +26,8 @@ static json_t *peer_row(const struct daemon *daemon, uint32_t index)
 		"{ss ss ss ss ss ss?}", "port", router->config->ports[peer->port].name, "address",
 		ip_address_format(&peer->udp.ip.destination, address), "state",
 		bfd_state_name(status.state), "remote_state", bfd_state_name(status.remote_state),
-		"next_hop", standing_name(nexthop_standing(router, peer->config->nexthop)),
-		"reason", bfd_trouble(status));
+		"next_hop", standing_name(nexthop_standing(router, peer->nexthop)), "reason",
+		bfd_trouble(status));
 
 	row = with_count(row, "interval_us", counters.send_interval_us);
 	row = with_count(row, "detection_us", counters.detection_us);

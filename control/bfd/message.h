@@ -25,6 +25,7 @@ enum bfd_diagnostic {
 	BFD_DETECTION_EXPIRED = 1,
 	BFD_NEIGHBOR_SIGNALED = 3,
 	BFD_FORWARDING_RESET = 4,
+	BFD_ADMINISTRATIVELY_DOWN = 7,
 };
 
 /* X(constant, name that people and scripts see) */

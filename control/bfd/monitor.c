@@ -4,7 +4,6 @@
 #include <netinet/in.h>
 #include <poll.h>
 #include <pthread.h>
-#include <search.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <sys/param.h>
@@ -34,51 +33,61 @@ struct sweep {
 struct bfd_monitor {
 	struct dataplane *dataplane;
 	unsigned n_workers;
-	int news_fd, stop_fd;
+	int news_fd, wake_fd;
 	pthread_t thread;
-	bool running;
-	void *peer_tree; /* workers search it too */
+	bool running, stopping;
+	const struct bfd_roster *offered; /* workers search it too */
+	const struct bfd_roster *roster;  /* that the thread has adopted */
 
 	struct lb_random random;
 	struct sweep sweep;
 	uint64_t read_until_us; /* when the last finished sweep began */
-	uint32_t n_peers;
-	struct bfd_peer peers[];
 };
 
-static int compare(const void *left, const void *right)
-{
-	const struct bfd_peer *a = left, *b = right;
+static const struct bfd_roster nobody;
 
-	if (a->port != b->port)
-		return a->port < b->port ? -1 : 1;
-	return memcmp(&a->udp.ip.destination, &b->udp.ip.destination, sizeof(struct ip_address));
-}
-
-static struct bfd_peer *find_sender(const struct bfd_monitor *monitor, const struct punt *punt,
+static struct bfd_peer *find_sender(const struct bfd_roster *roster, const struct punt *punt,
                                     const uint8_t *frame)
 {
 	const bool ipv6 = punt->ip_version == 6;
-	struct bfd_peer key = {.port = punt->interface,
-	                       .udp.ip.destination.version = punt->ip_version};
+	struct ip_address sender = {.version = punt->ip_version};
 
-	memcpy(key.udp.ip.destination.bytes,
-	       frame + punt->payload + (ipv6 ? IPV6_SOURCE : IPV4_SOURCE),
+	memcpy(sender.bytes, frame + punt->payload + (ipv6 ? IPV6_SOURCE : IPV4_SOURCE),
 	       ipv6 ? sizeof(struct in6_addr) : sizeof(struct in_addr));
-
-	struct bfd_peer *const *found = tfind(&key, &monitor->peer_tree, compare);
-
-	return found ? *found : NULL;
+	return bfd_roster_find(roster, punt->interface, &sender);
 }
 
-static bool is_from_peer(const void *monitor, const struct punt *punt, const uint8_t *frame)
+static bool is_from_peer(const void *context, const struct punt *punt, const uint8_t *frame)
 {
-	return find_sender(monitor, punt, frame);
+	const struct bfd_monitor *monitor = context;
+
+	return find_sender(__atomic_load_n(&monitor->offered, __ATOMIC_ACQUIRE), punt, frame);
 }
 
-static void take_punt(void *monitor, const struct punt *punt, uint64_t now_us)
+/* The worker may have gone by another roster. */
+static void take_punt(void *context, const struct punt *punt, uint64_t now_us)
 {
-	bfd_peer_receive(find_sender(monitor, punt, punt->frame), punt, now_us);
+	const struct bfd_monitor *monitor = context;
+	struct bfd_peer *peer = find_sender(monitor->roster, punt, punt->frame);
+
+	if (peer)
+		bfd_peer_receive(peer, punt, now_us);
+}
+
+static void adopt_roster(struct bfd_monitor *monitor)
+{
+	const struct bfd_roster *former = monitor->roster;
+	const struct bfd_roster *roster = __atomic_load_n(&monitor->offered, __ATOMIC_ACQUIRE);
+
+	if (roster == former)
+		return;
+	for (uint32_t i = 0; i < former->n_peers; i++) {
+		if (!bfd_roster_has(roster, former->peers[i]))
+			bfd_peer_dismiss(former->peers[i]);
+	}
+	for (uint32_t i = 0; i < roster->n_peers; i++)
+		bfd_peer_retune(roster->peers[i], &roster->settings[i]);
+	__atomic_store_n(&monitor->roster, roster, __ATOMIC_RELEASE);
 }
 
 static void begin_sweep(struct bfd_monitor *monitor)
@@ -119,8 +128,8 @@ static uint64_t serve_peers(struct bfd_monitor *monitor, uint64_t now_us)
 	uint64_t due_us = BFD_NEVER;
 	bool news = false;
 
-	for (uint32_t i = 0; i < monitor->n_peers; i++) {
-		struct bfd_peer *peer = &monitor->peers[i];
+	for (uint32_t i = 0; i < monitor->roster->n_peers; i++) {
+		struct bfd_peer *peer = monitor->roster->peers[i];
 
 		if (peer->due_us <= now_us)
 			news |= bfd_peer_serve(peer, now_us, monitor->read_until_us,
@@ -135,17 +144,18 @@ static uint64_t serve_peers(struct bfd_monitor *monitor, uint64_t now_us)
 	return due_us;
 }
 
-/* Or for a punt. Returns false if the thread is to stop. */
-static bool wait_until(const struct bfd_monitor *monitor, uint64_t due_us)
+/* Or for a punt, or the control thread. */
+static void wait_until(const struct bfd_monitor *monitor, uint64_t due_us)
 {
-	struct pollfd fds[] = {{.fd = monitor->stop_fd, .events = POLLIN},
+	struct pollfd fds[] = {{.fd = monitor->wake_fd, .events = POLLIN},
 	                       {.fd = punt_fd(monitor->dataplane, CLIENT_BFD), .events = POLLIN}};
 	uint64_t now_us = clock_now_us();
 	struct timeval wait = timeval_of(due_us > now_us ? due_us - now_us : 0);
 
 	ppoll(fds, sizeof(fds) / sizeof(*fds), &(struct timespec){wait.tv_sec, wait.tv_usec * 1000},
 	      NULL);
-	return !fds[0].revents;
+	if (fds[0].revents)
+		eventfd_read(monitor->wake_fd, &(eventfd_t){0});
 }
 
 static void *thread_main(void *argument)
@@ -153,52 +163,38 @@ static void *thread_main(void *argument)
 	struct bfd_monitor *monitor = argument;
 
 	pthread_setname_np(pthread_self(), "bfd");
-	while (wait_until(monitor, serve_peers(monitor, read_punts(monitor))))
-		continue;
-	for (uint32_t i = 0; i < monitor->n_peers; i++)
-		bfd_peer_stop(&monitor->peers[i]);
+	while (!__atomic_load_n(&monitor->stopping, __ATOMIC_ACQUIRE)) {
+		adopt_roster(monitor);
+		wait_until(monitor, serve_peers(monitor, read_punts(monitor)));
+	}
+	for (uint32_t i = 0; i < monitor->roster->n_peers; i++)
+		bfd_peer_stop(monitor->roster->peers[i]);
 	return NULL;
 }
 
-/* Numbers are random, so that a packet meant for an earlier run of the router matches none. */
-static int add_peers(struct bfd_monitor *monitor, const struct router *router)
+int bfd_monitor_create(struct dataplane *dataplane, unsigned n_workers, struct bfd_monitor **result)
 {
-	if (getrandom(&monitor->random, sizeof(monitor->random), 0) < 0)
-		return -errno;
-
-	uint32_t first = 1 + lb_random_below(&monitor->random, UINT32_MAX - monitor->n_peers);
-
-	for (uint32_t i = 0; i < monitor->n_peers; i++) {
-		bfd_peer_init(&monitor->peers[i], router, &router->config->bfd_peers[i], first + i);
-		if (!tsearch(&monitor->peers[i], &monitor->peer_tree, compare))
-			return -ENOMEM;
-	}
-	return 0;
-}
-
-int bfd_monitor_create(const struct router *router, unsigned n_workers, struct bfd_monitor **result)
-{
-	const uint32_t n_peers = router->config->n_bfd_peers;
-	struct bfd_monitor *monitor =
-		calloc(1, sizeof(*monitor) + n_peers * sizeof(struct bfd_peer));
+	struct bfd_monitor *monitor = malloc(sizeof(*monitor));
 
 	if (!monitor)
 		return -ENOMEM;
-	monitor->dataplane = router->dataplane;
-	monitor->n_workers = n_workers;
-	monitor->n_peers = n_peers;
-	monitor->news_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
-	monitor->stop_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC);
+	*monitor = (struct bfd_monitor){
+		.dataplane = dataplane,
+		.n_workers = n_workers,
+		.news_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
+		.wake_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
+		.offered = &nobody,
+		.roster = &nobody,
+	};
+	if (monitor->news_fd < 0 || monitor->wake_fd < 0 ||
+	    getrandom(&monitor->random, sizeof(monitor->random), 0) < 0) {
+		int error = -errno;
 
-	int error =
-		monitor->news_fd < 0 || monitor->stop_fd < 0 ? -errno : add_peers(monitor, router);
-
-	if (error) {
 		bfd_monitor_free(monitor);
 		return error;
 	}
-	punt_subscribe(monitor->dataplane, PUNT_BFD, take_punt, monitor);
-	punt_claim_bfd(monitor->dataplane, is_from_peer);
+	punt_subscribe(dataplane, PUNT_BFD, take_punt, monitor);
+	punt_claim_bfd(dataplane, is_from_peer);
 	*result = monitor;
 	return 0;
 }
@@ -207,17 +203,18 @@ void bfd_monitor_free(struct bfd_monitor *monitor)
 {
 	if (!monitor)
 		return;
-	for (uint32_t i = 0; i < monitor->n_peers; i++)
-		tdelete(&monitor->peers[i], &monitor->peer_tree, compare);
 	if (monitor->news_fd >= 0)
 		close(monitor->news_fd);
-	if (monitor->stop_fd >= 0)
-		close(monitor->stop_fd);
+	if (monitor->wake_fd >= 0)
+		close(monitor->wake_fd);
 	free(monitor);
 }
 
 int bfd_monitor_start(struct bfd_monitor *monitor)
 {
+	if (monitor->running)
+		return 0;
+
 	int error = -pthread_create(&monitor->thread, NULL, thread_main, monitor);
 
 	monitor->running = !error;
@@ -232,7 +229,8 @@ void bfd_monitor_stop(struct bfd_monitor *monitor)
 {
 	if (!monitor->running)
 		return;
-	eventfd_write(monitor->stop_fd, 1);
+	__atomic_store_n(&monitor->stopping, true, __ATOMIC_RELEASE);
+	eventfd_write(monitor->wake_fd, 1);
 	pthread_join(monitor->thread, NULL);
 	monitor->running = false;
 }
@@ -242,7 +240,13 @@ int bfd_monitor_fd(const struct bfd_monitor *monitor)
 	return monitor->news_fd;
 }
 
-const struct bfd_peer *bfd_monitor_peer(const struct bfd_monitor *monitor, uint32_t index)
+void bfd_monitor_offer(struct bfd_monitor *monitor, const struct bfd_roster *roster)
 {
-	return &monitor->peers[index];
+	__atomic_store_n(&monitor->offered, roster, __ATOMIC_RELEASE);
+	eventfd_write(monitor->wake_fd, 1);
+}
+
+bool bfd_monitor_has_adopted(const struct bfd_monitor *monitor)
+{
+	return __atomic_load_n(&monitor->roster, __ATOMIC_ACQUIRE) == monitor->offered;
 }

@@ -5,22 +5,28 @@
 #ifndef SHUNT_CONTROL_BFD_MONITOR_H
 #define SHUNT_CONTROL_BFD_MONITOR_H
 
-#include "control/bfd/peer.h"
+#include "control/bfd/roster.h"
 
 struct bfd_monitor;
 
-/* These two come while no worker runs. There must be a peer. */
-int bfd_monitor_create(const struct router *router, unsigned n_workers,
+/* It has no peers at first. */
+int bfd_monitor_create(struct dataplane *dataplane, unsigned n_workers,
                        struct bfd_monitor **monitor);
+/* Comes after the workers stop. */
 void bfd_monitor_free(struct bfd_monitor *monitor);
 
-/* These two come while the workers run. */
+/* These two come while the workers run. To start a running thread does nothing. */
 int bfd_monitor_start(struct bfd_monitor *monitor);
 void bfd_monitor_stop(struct bfd_monitor *monitor);
 
 /* An eventfd, which counts up when a peer's status changes. */
 int bfd_monitor_fd(const struct bfd_monitor *monitor);
-/* Numbered as in the configuration. */
-const struct bfd_peer *bfd_monitor_peer(const struct bfd_monitor *monitor, uint32_t index);
+
+/*
+ * Lends it a roster. The thread retunes the peers that stay and dismisses those that go, and is
+ * done with the former roster once it has adopted this one. Workers are after a grace period.
+ */
+void bfd_monitor_offer(struct bfd_monitor *monitor, const struct bfd_roster *roster);
+bool bfd_monitor_has_adopted(const struct bfd_monitor *monitor);
 
 #endif

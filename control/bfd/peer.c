@@ -1,5 +1,6 @@
 #include "control/bfd/peer.h"
 
+#include <stdlib.h>
 #include <sys/param.h>
 
 #include "control/tables/nexthops.h"
@@ -7,7 +8,7 @@
 
 enum {
 	ONE_HOP_TTL = 255,
-	SOURCE_PORTS = 0xc000 /* 49152 to 65535 */
+	FIRST_SOURCE_PORT = UINT16_MAX + 1 - BFD_SOURCE_PORTS
 };
 
 static struct bfd_status status_of(const struct bfd_session *session)
@@ -16,27 +17,38 @@ static struct bfd_status status_of(const struct bfd_session *session)
 	                           session->failed, session->failures};
 }
 
-void bfd_peer_init(struct bfd_peer *peer, const struct router *router,
-                   const struct config_bfd_peer *config, uint32_t number)
+struct bfd_peer *bfd_peer_create(const struct router *router, uint32_t nexthop,
+                                 const struct config_bfd_peer *settings, uint32_t number)
 {
-	const struct config_nexthop *nexthop = &router->config->nexthops[config->nexthop];
-	uint32_t parent = router->config->ports[nexthop->port].parent;
+	const struct neighbor *neighbor = &router->nexthops[nexthop];
+	const uint32_t parent = router->config->ports[neighbor->port].parent;
+	struct bfd_peer *peer = malloc(sizeof(*peer));
 
+	if (!peer)
+		return NULL;
 	*peer = (struct bfd_peer){
-		.config = config,
 		.dataplane = router->dataplane,
-		.port = nexthop->port,
-		.device_port = parent == CONFIG_NONE ? nexthop->port : parent,
-		.own_mac = router->ports[nexthop->port].facts.mac,
-		.udp = {.ip = {.source = config->source,
-	                       .destination = nexthop->address,
+		.nexthop = nexthop,
+		.port = neighbor->port,
+		.device_port = parent == CONFIG_NONE ? neighbor->port : parent,
+		.own_mac = router->ports[neighbor->port].facts.mac,
+		.udp = {.ip = {.source = settings->source,
+	                       .destination = neighbor->address,
 	                       .ttl = ONE_HOP_TTL,
 	                       .tos = TOS_NETWORK_CONTROL},
-	                .source_port = (uint16_t)number | SOURCE_PORTS,
+	                .source_port = FIRST_SOURCE_PORT + number % BFD_SOURCE_PORTS,
 	                .destination_port = PORT_BFD},
 	};
-	bfd_session_init(&peer->session, number, config->interval_us, config->multiplier);
+	bfd_session_init(&peer->session, number, settings->interval_us, settings->multiplier);
 	peer->status = status_of(&peer->session);
+	return peer;
+}
+
+void bfd_peer_retune(struct bfd_peer *peer, const struct config_bfd_peer *settings)
+{
+	peer->udp.ip.source = settings->source;
+	bfd_session_retune(&peer->session, settings->interval_us, settings->multiplier);
+	peer->due_us = 0;
 }
 
 static enum bfd_verdict admit(struct bfd_peer *peer, const struct punt *punt, uint64_t now_us)
@@ -73,7 +85,7 @@ static void send_message(struct bfd_peer *peer, struct bfd_message message)
 	struct packet_buffer packet;
 	struct mac_address mac;
 
-	if (!dataplane_nexthop_mac(peer->dataplane, nexthop_slot(peer->config->nexthop), mac.bytes))
+	if (!dataplane_nexthop_mac(peer->dataplane, nexthop_slot(peer->nexthop), mac.bytes))
 		return;
 	packet_init(&packet);
 	bfd_message_write(&message, packet_append(&packet, NULL, BFD_MESSAGE_SIZE));
@@ -87,7 +99,7 @@ static void send_message(struct bfd_peer *peer, struct bfd_message message)
 /* The hold begins here, so that traffic cannot return before the event loop hears of a failure. */
 static bool publish(struct bfd_peer *peer)
 {
-	const uint16_t nexthop = nexthop_slot(peer->config->nexthop);
+	const uint16_t nexthop = nexthop_slot(peer->nexthop);
 	struct bfd_status status = status_of(&peer->session);
 
 	__atomic_store_n(&peer->counters.send_interval_us,
@@ -125,6 +137,13 @@ bool bfd_peer_serve(struct bfd_peer *peer, uint64_t now_us, uint64_t read_until_
 void bfd_peer_stop(struct bfd_peer *peer)
 {
 	bfd_session_stop(&peer->session);
+	send_message(peer, bfd_session_send(&peer->session, 0, 0));
+}
+
+void bfd_peer_dismiss(struct bfd_peer *peer)
+{
+	bfd_session_switch_off(&peer->session);
+	publish(peer);
 	send_message(peer, bfd_session_send(&peer->session, 0, 0));
 }
 

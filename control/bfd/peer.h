@@ -1,8 +1,8 @@
 /*
  * A session with a neighbor one hop away (RFC 5881): its packets, and its next hop's health.
  *
- * Once BFD's thread runs, only that changes a peer. Any thread may read `config`, `port` and `udp`,
- * and call bfd_peer_status() and bfd_peer_counters().
+ * Only BFD's thread changes a peer, but for `known`. Any thread may read `nexthop`, `port` and the
+ * destination and ports of `udp`, and call bfd_peer_status() and bfd_peer_counters().
  */
 #ifndef SHUNT_CONTROL_BFD_PEER_H
 #define SHUNT_CONTROL_BFD_PEER_H
@@ -13,6 +13,10 @@
 #include "control/packet.h"
 #include "control/router.h"
 #include "lb/random.h"
+
+enum {
+	BFD_SOURCE_PORTS = 1 << 14 /* the highest ones */
+};
 
 /* One word, so that another thread sees all of a change or none of it. */
 struct bfd_status {
@@ -30,9 +34,8 @@ struct bfd_counters {
 };
 
 struct bfd_peer {
-	const struct config_bfd_peer *config;
 	struct dataplane *dataplane;
-	uint32_t port, device_port;
+	uint32_t nexthop, port, device_port;
 	struct mac_address own_mac;
 	struct udp_fields udp; /* of what it sends */
 
@@ -42,11 +45,13 @@ struct bfd_peer {
 
 	struct bfd_status status;
 	struct bfd_counters counters;
+	struct bfd_status known; /* what the control thread has acted on */
 };
 
-/* `number` must not be 0, and its low 14 bits must be this peer's alone. */
-void bfd_peer_init(struct bfd_peer *peer, const struct router *router,
-                   const struct config_bfd_peer *config, uint32_t number);
+/* For free(); or NULL. `number` must not be 0, and its low 14 bits must be this peer's alone. */
+struct bfd_peer *bfd_peer_create(const struct router *router, uint32_t nexthop,
+                                 const struct config_bfd_peer *settings, uint32_t number);
+void bfd_peer_retune(struct bfd_peer *peer, const struct config_bfd_peer *settings);
 
 void bfd_peer_receive(struct bfd_peer *peer, const struct punt *punt, uint64_t now_us);
 
@@ -57,8 +62,9 @@ void bfd_peer_receive(struct bfd_peer *peer, const struct punt *punt, uint64_t n
 bool bfd_peer_serve(struct bfd_peer *peer, uint64_t now_us, uint64_t read_until_us,
                     struct lb_random *random);
 
-/* Sends its last packet. */
+/* Each sends its last packet: because the router stops, or because only the session does. */
 void bfd_peer_stop(struct bfd_peer *peer);
+void bfd_peer_dismiss(struct bfd_peer *peer);
 
 struct bfd_status bfd_peer_status(const struct bfd_peer *peer);
 struct bfd_counters bfd_peer_counters(const struct bfd_peer *peer);

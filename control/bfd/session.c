@@ -17,6 +17,8 @@ void bfd_session_init(struct bfd_session *session, uint32_t discriminator, uint3
 	*session = (struct bfd_session){.discriminator = discriminator,
 	                                .interval_us = interval_us,
 	                                .multiplier = multiplier,
+	                                .shortest_us = interval_us,
+	                                .longest_us = interval_us,
 	                                .state = BFD_DOWN,
 	                                .remote = unknown_peer,
 	                                .has_news = true};
@@ -57,6 +59,25 @@ static void go_down(struct bfd_session *session, enum bfd_diagnostic diagnostic)
 	enter(session, BFD_DOWN);
 }
 
+void bfd_session_retune(struct bfd_session *session, uint32_t interval_us, uint8_t multiplier)
+{
+	session->multiplier = multiplier;
+	if (interval_us == session->interval_us)
+		return;
+	session->interval_us = interval_us;
+	session->shortest_us = MIN(session->shortest_us, interval_us);
+	session->longest_us = MAX(session->longest_us, interval_us);
+	session->polling = session->poll_unsent = session->has_news = true;
+}
+
+/* Section 6.8.16. */
+void bfd_session_switch_off(struct bfd_session *session)
+{
+	session->diagnostic = BFD_ADMINISTRATIVELY_DOWN;
+	session->failed = session->owes_final = false;
+	enter(session, BFD_ADMIN_DOWN);
+}
+
 /* Section 6.8.15. AdminDown would have the peer go on sending its traffic here. */
 void bfd_session_stop(struct bfd_session *session)
 {
@@ -86,7 +107,9 @@ enum bfd_verdict bfd_session_receive(struct bfd_session *session, const struct b
 		return BFD_UNKNOWN_DISCRIMINATOR;
 	session->remote = *message;
 	session->heard_us = now_us;
-	session->polling &= !message->final;
+	session->polling &= !message->final || session->poll_unsent;
+	if (!session->polling)
+		session->shortest_us = session->longest_us = session->interval_us;
 	session->owes_final |= message->poll;
 	follow(session, message->state);
 	return BFD_ACCEPTED;
@@ -100,7 +123,7 @@ void bfd_session_excuse(struct bfd_session *session, uint64_t now_us)
 uint64_t bfd_session_detection_us(const struct bfd_session *session)
 {
 	return (uint64_t)session->remote.multiplier *
-	       MAX(session->interval_us, session->remote.desired_tx_us);
+	       MAX(session->longest_us, session->remote.desired_tx_us);
 }
 
 uint64_t bfd_session_deadline_us(const struct bfd_session *session)
@@ -124,7 +147,8 @@ void bfd_session_judge(struct bfd_session *session, uint64_t read_until_us)
 
 uint64_t bfd_session_send_interval_us(const struct bfd_session *session)
 {
-	return MAX(desired_tx_us(session), session->remote.required_rx_us);
+	return MAX(session->state == BFD_UP ? session->shortest_us : desired_tx_us(session),
+	           session->remote.required_rx_us);
 }
 
 /* Section 6.8.7. */
@@ -155,7 +179,7 @@ struct bfd_message bfd_session_send(struct bfd_session *session, uint64_t now_us
 
 	session->owes_final = false;
 	if (!final) {
-		session->has_news = false;
+		session->has_news = session->poll_unsent = false;
 		session->sent_us = now_us;
 		session->jitter_permille = least + random % (MOST_JITTER - least + 1);
 	}

@@ -17,6 +17,8 @@ enum {
 struct bfd_session {
 	uint32_t discriminator, interval_us;
 	uint8_t multiplier;
+	/* Of the intervals that the peer may still go by: they differ only during a poll. */
+	uint32_t shortest_us, longest_us;
 
 	enum bfd_state state;
 	enum bfd_diagnostic diagnostic;
@@ -27,7 +29,8 @@ struct bfd_session {
 	uint64_t heard_us, deaf_us;
 
 	bool polling, owes_final;
-	bool has_news; /* which does not wait for the interval to pass */
+	bool poll_unsent; /* so a Final can only answer an earlier one */
+	bool has_news;    /* which does not wait for the interval to pass */
 	uint64_t sent_us;
 	uint32_t jitter_permille; /* of the interval that began then */
 };
@@ -35,6 +38,10 @@ struct bfd_session {
 /* The discriminator must not be 0. */
 void bfd_session_init(struct bfd_session *session, uint32_t discriminator, uint32_t interval_us,
                       uint8_t multiplier);
+/* A session that is up stays so, by a poll sequence (section 6.8.3). */
+void bfd_session_retune(struct bfd_session *session, uint32_t interval_us, uint8_t multiplier);
+/* Tells the peer, with the next message, that the session ends though the path is well. */
+void bfd_session_switch_off(struct bfd_session *session);
 /* Tells the peer, with the next message, that this router no longer forwards. */
 void bfd_session_stop(struct bfd_session *session);
 

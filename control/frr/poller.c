@@ -44,7 +44,7 @@ static const struct source_kind {
 };
 
 struct poller {
-	const char *folder;
+	char *folder;
 	int n_sources;
 	int begin_fd, end_fd, stop_fd;
 	pthread_t thread;
@@ -149,7 +149,7 @@ int poller_start(const char *folder, int n_sources, struct poller **result)
 	if (!poller)
 		return -ENOMEM;
 	*poller = (struct poller){
-		.folder = folder,
+		.folder = strdup(folder),
 		.n_sources = n_sources,
 		.begin_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
 		.end_fd = eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC),
@@ -159,10 +159,11 @@ int poller_start(const char *folder, int n_sources, struct poller **result)
 	for (int i = 0; i < DAEMON_COUNT; i++)
 		poller->vtys[i] = -ENOTCONN;
 
-	int error = poller->begin_fd < 0 || poller->end_fd < 0 || poller->stop_fd < 0
-	                    ? -EMFILE
-	                    : -pthread_create(&poller->thread, NULL, run, poller);
+	int error = poller->begin_fd < 0 || poller->end_fd < 0 || poller->stop_fd < 0 ? -EMFILE : 0;
 
+	if (!error)
+		error = poller->folder ? -pthread_create(&poller->thread, NULL, run, poller)
+		                       : -ENOMEM;
 	poller->running = !error;
 	if (error)
 		poller_free(poller);
@@ -192,6 +193,7 @@ void poller_free(struct poller *poller)
 	close_if_open(poller->begin_fd);
 	close_if_open(poller->end_fd);
 	close_if_open(poller->stop_fd);
+	free(poller->folder);
 	free(poller);
 }
 

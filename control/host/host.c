@@ -67,6 +67,36 @@ void host_free(struct host *host)
 	free(host);
 }
 
+void host_switch(struct host *host)
+{
+	for (unsigned i = 0; i < host->devices->count; i++)
+		host->underlays[i].port =
+			&host->router->config->ports[host->devices->open[i].interface];
+}
+
+bool host_follow(struct host *host, const struct router_config *former, uint32_t step)
+{
+	const struct router_config *config = host->router->config;
+	const uint32_t first_neighbor = config->n_ports + 1;
+	const uint32_t first_added = first_neighbor + former->n_nexthops;
+	const uint32_t first_withdrawn = first_added + exports_places(config);
+
+	if (step < first_neighbor) {
+		twin_follow(step < config->n_ports ? &host->twins[step] : &host->self, former);
+	} else if (step < first_added) {
+		if (former->nexthops[step - first_neighbor].has_mac)
+			neighbors_review_pin(host, &former->nexthops[step - first_neighbor]);
+	} else if (!host->self.index || step >= first_withdrawn + exports_places(former)) {
+		host->routes_changed = true;
+		return false;
+	} else if (step < first_withdrawn) {
+		exports_add(host, former, step - first_added);
+	} else {
+		exports_withdraw(host, former, step - first_withdrawn);
+	}
+	return true;
+}
+
 void host_follow_links(struct host *host)
 {
 	for (uint32_t i = 0; i < host->router->config->n_ports; i++)

@@ -35,6 +35,19 @@ int host_start(struct router *router, struct devices *devices, struct event_base
 /* Comes after the workers stop, and before the router is freed. */
 void host_free(struct host *host);
 
+/*
+ * For a next hop that a coming configuration will be the first to name. Returns whether its MAC is
+ * being asked for, and so is worth waiting for.
+ */
+bool host_seek_newcomer(struct host *host, uint32_t nexthop, uint64_t now_us);
+/* Comes in the same turn as the router gets a new configuration. */
+void host_switch(struct host *host);
+/*
+ * Then this tells Linux of its addresses, neighbors and routes, in short steps that are numbered
+ * from 0. Returns false if none was left. The former next hops must not have been released yet.
+ */
+bool host_follow(struct host *host, const struct router_config *former, uint32_t step);
+
 /* Gives the twins their ports' carrier. */
 void host_follow_links(struct host *host);
 

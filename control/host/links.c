@@ -66,7 +66,7 @@ static void follow_self(struct twin *self, const struct message *message)
 		return;
 	}
 	if (message->link.carrier && !self->running)
-		twins_export_routes(self->host);
+		exports_add_all(self->host);
 	self->running = message->link.carrier;
 }
 

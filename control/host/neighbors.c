@@ -43,8 +43,7 @@ bool neighbors_lack_route(const struct host *host, const struct ip_address *addr
 void neighbors_route(struct host *host, uint32_t nexthop)
 {
 	const struct neighbor *neighbor = &host->router->nexthops[nexthop];
-	const struct ip_prefix prefix = {neighbor->address,
-	                                 neighbor->address.version == 6 ? 128 : 32};
+	const struct ip_prefix prefix = ip_prefix_of_host(&neighbor->address);
 	const struct rib_hop hop = {.port = neighbor->port, .via = neighbor->address};
 	const struct rib_target target = {.action = RIB_SEND, .n_hops = 1, .hops = &hop};
 	struct acquaintance *acquaintance = &host->acquaintances[nexthop];
@@ -152,8 +151,10 @@ static bool tend(struct host *host, uint32_t nexthop, uint64_t now_us)
 	struct acquaintance *acquaintance = &host->acquaintances[nexthop];
 	/* One that BFD has lost may come back with another MAC. */
 	bool suspect = neighbor->silent && acquaintance->known && !acquaintance->permanent;
+	bool unpinned = neighbor->is_static && !acquaintance->permanent;
 
-	if (!neighbor->users || (acquaintance->known && !acquaintance->stale && !suspect) ||
+	if (!neighbor->users ||
+	    (acquaintance->known && !acquaintance->stale && !suspect && !unpinned) ||
 	    (neighbor->is_static ? twin->fd < 0 : !twin->running)) {
 		acquaintance->next_ask_us = 0;
 		return false;
@@ -187,4 +188,35 @@ void neighbors_tend(struct host *host, uint64_t now_us)
 			neighbors_route(host, i);
 	}
 	host->routes_changed = false;
+}
+
+bool host_seek_newcomer(struct host *host, uint32_t nexthop, uint64_t now_us)
+{
+	const struct neighbor *neighbor = &host->router->nexthops[nexthop];
+
+	if (neighbor->has_mac || neighbor->is_configured || !host->twins[neighbor->port].running)
+		return false;
+	tend(host, nexthop, now_us);
+	return true;
+}
+
+/* A MAC that is no longer configured goes on being used while Linux checks it, if Linux has it. */
+void neighbors_review_pin(struct host *host, const struct config_nexthop *former)
+{
+	const uint32_t nexthop = nexthop_find(host->router, former->port, &former->address);
+	const struct neighbor *neighbor = &host->router->nexthops[nexthop];
+	const struct twin *twin = &host->twins[former->port];
+	struct acquaintance *acquaintance = &host->acquaintances[nexthop];
+
+	if (neighbor->is_static) {
+		acquaintance->permanent &=
+			memcmp(&neighbor->mac, &former->mac, sizeof(former->mac)) == 0;
+		return;
+	}
+	if (twin->fd >= 0)
+		request_probe_neighbor(host->requests, twin->index, &former->address);
+	else if (acquaintance->known)
+		forget(host, nexthop);
+	if (!acquaintance->known)
+		nexthop_learn(host->router, nexthop, NULL);
 }

@@ -98,7 +98,7 @@ int request_address(struct mnl_socket *socket, unsigned interface, const struct 
 }
 
 int request_route(struct mnl_socket *socket, unsigned interface, const struct ip_prefix *prefix,
-                  uint32_t metric)
+                  uint32_t metric, bool wanted)
 {
 	const struct rtmsg fixed = {
 		.rtm_family = family_of(&prefix->address),
@@ -109,7 +109,8 @@ int request_route(struct mnl_socket *socket, unsigned interface, const struct ip
 	};
 	struct request request;
 	struct nlmsghdr *header =
-		begin(&request, RTM_NEWROUTE, NLM_F_CREATE | NLM_F_APPEND, &fixed, sizeof(fixed));
+		begin(&request, wanted ? RTM_NEWROUTE : RTM_DELROUTE,
+	              wanted ? NLM_F_CREATE | NLM_F_APPEND : 0, &fixed, sizeof(fixed));
 
 	put_address(header, RTA_DST, &prefix->address);
 	mnl_attr_put_u32(header, RTA_OIF, interface);

@@ -23,12 +23,12 @@ int request_delete_group(struct mnl_socket *socket, uint32_t group);
 int request_address(struct mnl_socket *socket, unsigned interface, const struct ip_prefix *prefix,
                     bool wanted);
 int request_route(struct mnl_socket *socket, unsigned interface, const struct ip_prefix *prefix,
-                  uint32_t metric);
+                  uint32_t metric, bool wanted);
 
 /* Linux then treats the neighbor as if it had a packet for it. The entry must not be permanent. */
 int request_use_neighbor(struct mnl_socket *socket, unsigned interface,
                          const struct ip_address *address);
-/* It then checks a MAC that it has no doubt of yet. The entry must not be permanent. */
+/* It then checks a MAC that it has no doubt of yet. A permanent entry ceases to be so. */
 int request_probe_neighbor(struct mnl_socket *socket, unsigned interface,
                            const struct ip_address *address);
 int request_pin_neighbor(struct mnl_socket *socket, unsigned interface,

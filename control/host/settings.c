@@ -81,6 +81,7 @@ int settings_for_twin(const char *name, bool ipv6)
 		{4, "arp_ignore", ARP_IGNORE_OTHERS},
 		{4, "arp_announce", ARP_ANNOUNCE_OWN},
 		{4, "rp_filter", filtered ? RP_FILTER_LOOSE : 0},
+		{4, "promote_secondaries", 1}, /* or they would go with a subnet's first address */
 		{6, "accept_ra", 0},
 		{6, "accept_redirects", 0},
 		{6, "router_solicitations", 0},
@@ -94,6 +95,14 @@ int settings_for_twin(const char *name, bool ipv6)
 	for (size_t i = 0; !error && i < ARRAY_LENGTH(settings); i++)
 		error = set(name, settings[i]);
 	return error;
+}
+
+void settings_enable_ipv6(const char *name)
+{
+	const struct setting enabled = {6, "disable_ipv6", 0};
+
+	if (get(name, &enabled) != enabled.value)
+		set(name, enabled);
 }
 
 /* On an interface without addresses, reverse-path filtering lets no IPv4 in. */

@@ -79,12 +79,21 @@ void twins_free(struct host *host);
 void twin_lose(struct twin *twin);
 /* For a tap that has been lost. */
 void twin_make_again(struct twin *twin);
-/* Gives Linux the configured routes, through the router's own interface. */
-void twins_export_routes(struct host *host);
+/* Gives it the addresses of a new configuration. */
+void twin_follow(struct twin *twin, const struct router_config *former);
 void twin_set_carrier(struct twin *twin, bool up);
+
+/* exports.c: the configured routes that Linux gets, each of which has a place. */
+uint32_t exports_places(const struct router_config *config);
+bool exports_need_ipv6(const struct router_config *config);
+void exports_add_all(struct host *host);
+/* Each of these leaves alone a route that both configurations have. */
+void exports_add(struct host *host, const struct router_config *former_or_null, uint32_t place);
+void exports_withdraw(struct host *host, const struct router_config *former, uint32_t former_place);
 
 /* settings.c: an interface's sysctls. */
 int settings_for_twin(const char *name, bool ipv6);
+void settings_enable_ipv6(const char *name);
 void settings_for_far_end(const char *tap);
 /* Keeps Linux from answering by an af-packet device's interface, which sees the twin's frames. */
 void settings_shield(struct underlay *underlay);
@@ -130,6 +139,8 @@ void neighbors_take(struct host *host, const struct message *message);
 void neighbors_sweep(struct host *host);
 /* Asks after the next hops whose MAC is missing or stale, and pins the configured ones. */
 void neighbors_tend(struct host *host, uint64_t now_us);
+/* For a next hop that had a configured MAC, which may have changed or gone. */
+void neighbors_review_pin(struct host *host, const struct config_nexthop *former);
 void neighbors_ask(struct host *host, uint32_t port, const struct ip_address *address);
 /* Gives a neighbor its host route, if it should have one. */
 void neighbors_route(struct host *host, uint32_t nexthop);

@@ -21,13 +21,10 @@
 #include "control/log.h"
 
 #define ANY_NAME "shunt%d"
-/* After all other routes. FRR reads the first byte as the administrative distance. */
-#define EXPORT_METRIC (UINT32_C(254) << 24)
 
 enum {
 	/* What the router itself sends must fit under any labels: it gets no ICMP errors. */
 	SELF_MTU = 1280,
-	MAX_EXPORTED_ROUTES = 10000,
 	FIRST_GROUP = 0x53480000, /* of interfaces; far from the numbers that people choose */
 };
 
@@ -82,6 +79,12 @@ static void add_address(struct twin *twin, const struct ip_prefix *prefix, unsig
 	else if (error != -EEXIST)
 		log_warning("Linux refuses address %s on %s: %s", ip_prefix_format(prefix, text),
 		            twin->name, strerror(-error));
+}
+
+static void add_addresses(struct twin *twin, const struct config_port *port)
+{
+	for (uint32_t i = 0; i < port->n_addresses; i++)
+		add_address(twin, &port->addresses[i], i);
 }
 
 static void bring_up(struct twin *twin, const struct mac_address *mac, unsigned mtu, bool ipv6)
@@ -146,51 +149,19 @@ static void make_twin(struct twin *twin, const struct config_port *port)
 			"port %s has only its configured neighbors, as its twin cannot be made: "
 			"%s",
 			port->name, strerror(-error));
-	for (uint32_t i = 0; !error && i < port->n_addresses; i++)
-		add_address(twin, &port->addresses[i], i);
-}
-
-static void export_route(struct host *host, const struct ip_prefix *prefix)
-{
-	int error = request_route(host->requests, host->self.index, prefix, EXPORT_METRIC);
-
-	host->counters.refused += error && error != -EEXIST;
-}
-
-static bool has_routes(const struct router_config *config, unsigned version)
-{
-	for (uint32_t i = 0; i < config->n_routes; i++) {
-		if (config->routes[i].prefix.address.version == version)
-			return true;
-	}
-	return false;
-}
-
-/* Linux must be able to answer those who are beyond a configured route, or at the end of an LSP. */
-void twins_export_routes(struct host *host)
-{
-	const struct router_config *config = host->router->config;
-
-	if (config->n_routes <= MAX_EXPORTED_ROUTES) {
-		for (uint32_t i = 0; i < config->n_routes; i++)
-			export_route(host, &config->routes[i].prefix);
-		return;
-	}
-	for (uint8_t version = 4; version <= 6; version += 2) {
-		if (has_routes(config, version))
-			export_route(host, &(struct ip_prefix){.address.version = version});
-	}
+	else
+		add_addresses(twin, port);
 }
 
 static void make_self(struct host *host)
 {
 	const struct router_config *config = host->router->config;
-	const struct ip_prefix id = {config->id, config->id.version == 6 ? 128 : 32};
+	const struct ip_prefix id = ip_prefix_of_host(&config->id);
 
-	bring_up(&host->self, NULL, SELF_MTU, has_routes(config, 6) || config->id.version == 6);
+	bring_up(&host->self, NULL, SELF_MTU, exports_need_ipv6(config));
 	add_address(&host->self, &id, 0);
 	host->self.running = true;
-	twins_export_routes(host);
+	exports_add_all(host);
 }
 
 void twin_make_again(struct twin *twin)
@@ -203,6 +174,61 @@ void twin_make_again(struct twin *twin)
 		make_self(host);
 	if (twin->fd < 0 || relay_watch(twin) != 0)
 		log_warning("cannot make %s again", twin->name);
+}
+
+static uint32_t find_address(const struct config_port *port, const struct ip_prefix *prefix)
+{
+	for (uint32_t i = 0; i < port->n_addresses; i++) {
+		if (ip_prefix_equal(&port->addresses[i], prefix))
+			return i;
+	}
+	return CONFIG_NONE;
+}
+
+/*
+ * Linux forgets an interface's neighbors with its last address, so the new ones come first. They
+ * come again afterward: one may have clashed with an address that went, or have gone with it.
+ */
+static void change_addresses(struct twin *twin, const struct config_port *former,
+                             const struct config_port *port)
+{
+	uint64_t leaving = twin->added;
+
+	twin->added = 0;
+	for (uint32_t i = 0; i < former->n_addresses; i++) {
+		const uint32_t place = find_address(port, &former->addresses[i]);
+
+		if (place != CONFIG_NONE) {
+			twin->added |= (leaving >> i & 1) << place;
+			leaving &= ~(UINT64_C(1) << i);
+		}
+	}
+	add_addresses(twin, port);
+	for (uint32_t i = 0; i < former->n_addresses; i++) {
+		if (leaving >> i & 1)
+			request_address(twin->host->requests, twin->index, &former->addresses[i],
+			                false);
+	}
+	if (leaving)
+		add_addresses(twin, port);
+}
+
+/* IPv6 is never switched off again, since FRR or the operator may have come to use it. */
+void twin_follow(struct twin *twin, const struct router_config *former)
+{
+	const struct router_config *config = twin->host->router->config;
+	const uint32_t port = twin->port;
+
+	if (!twin->index)
+		return;
+	if (port == CONFIG_NONE) {
+		if (exports_need_ipv6(config))
+			settings_enable_ipv6(twin->name);
+		return;
+	}
+	if (twin->fd >= 0 && needs_ipv6(config, port))
+		settings_enable_ipv6(twin->name);
+	change_addresses(twin, &former->ports[port], &config->ports[port]);
 }
 
 static bool wants_twins(const struct router_config *config)

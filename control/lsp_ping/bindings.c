@@ -8,35 +8,39 @@
 #include "control/tables/entries.h"
 #include "control/tables/nexthops.h"
 
+int labeled_fecs_add(struct labeled_fecs *bindings, const struct router_config *config,
+                     uint32_t index)
+{
+	const struct fec *fec = router_config_fec(config, config->labels[index].fec);
+	uint32_t number;
+	int error =
+		fec ? intern_add(&bindings->configured, &fec->prefix, sizeof(fec->prefix), &number)
+		    : 0;
+
+	return error == -EEXIST ? 0 : error;
+}
+
 int labeled_fecs_init(struct labeled_fecs *bindings, const struct router *router)
 {
-	const struct router_config *config = router->config;
-	struct ip_prefix *prefixes = calloc(config->n_fecs + 1, sizeof(*prefixes));
-	uint32_t n = 0;
+	int error = 0;
 
-	if (!prefixes)
-		return -ENOMEM;
-	for (uint32_t i = 0; i < config->n_labels; i++) {
-		const struct fec *fec = router_config_fec(config, config->labels[i].fec);
-
-		if (fec)
-			prefixes[n++] = fec->prefix;
-	}
-	qsort(prefixes, n, sizeof(*prefixes), ip_prefix_compare);
-	*bindings = (struct labeled_fecs){router, prefixes, n};
-	return 0;
+	*bindings = (struct labeled_fecs){.router = router};
+	for (uint32_t i = 0; !error && i < router->config->n_labels; i++)
+		error = labeled_fecs_add(bindings, router->config, i);
+	return error;
 }
 
 void labeled_fecs_release(struct labeled_fecs *bindings)
 {
-	free(bindings->configured);
+	intern_release(&bindings->configured);
 }
 
 bool labeled_fecs_has_label(const struct labeled_fecs *bindings, const struct ip_prefix *prefix)
 {
+	uint32_t number;
+
 	return prefix->address.version &&
-	       (bsearch(prefix, bindings->configured, bindings->n_configured, sizeof(*prefix),
-	                ip_prefix_compare) ||
+	       (intern_find(&bindings->configured, prefix, sizeof(*prefix), &number) == 0 ||
 	        rib_has_binding(bindings->router, prefix));
 }
 

@@ -5,14 +5,14 @@
 #ifndef SHUNT_CONTROL_LSP_PING_BINDINGS_H
 #define SHUNT_CONTROL_LSP_PING_BINDINGS_H
 
+#include "config/store/intern.h"
 #include "control/lsp_ping/echo.h"
 #include "control/rib/rib.h"
 #include "control/tables/lsps.h"
 
 struct labeled_fecs {
 	const struct router *router;
-	struct ip_prefix *configured; /* those that a configured label names, sorted */
-	uint32_t n_configured;
+	struct intern_table configured; /* the prefixes that configured labels name */
 };
 
 struct binding {
@@ -29,6 +29,9 @@ struct binding {
 };
 
 int labeled_fecs_init(struct labeled_fecs *bindings, const struct router *router);
+/* The same by the label, for a configuration that is not yet in force. */
+int labeled_fecs_add(struct labeled_fecs *bindings, const struct router_config *config,
+                     uint32_t label_index);
 void labeled_fecs_release(struct labeled_fecs *bindings);
 
 /* Whether any label here stands for it. */

@@ -74,19 +74,10 @@ static bool is_on_device(const struct router *router, uint32_t port, uint32_t de
 	return port == device_port || router->config->ports[port].parent == device_port;
 }
 
-void interfaces_follow(struct router *router, uint32_t port, uint16_t device_mtu)
+void interfaces_follow(struct router *router)
 {
-	for (uint32_t i = 0; i < router->config->n_ports; i++) {
-		if (is_on_device(router, i, port)) {
-			fit_mtus(router, i, device_mtu);
-			dataplane_set_mpls(router->dataplane, i, router->config->ports[i].mpls);
-		}
-	}
-	for (uint32_t i = 0; i < router->n_nexthops; i++) {
-		if (router->nexthops[i].users &&
-		    is_on_device(router, router->nexthops[i].port, port))
-			nexthop_publish(router, i);
-	}
+	for (uint32_t i = 0; i < router->config->n_ports; i++)
+		dataplane_set_mpls(router->dataplane, i, router->config->ports[i].mpls);
 }
 
 void interfaces_set_link(struct router *router, uint32_t port, bool up, double speed_bps)

@@ -107,7 +107,7 @@ void nexthop_publish_health(struct router *router, uint32_t index)
 	                             router->ports[neighbor->port].facts.up && neighbor->has_mac);
 }
 
-void nexthop_publish(struct router *router, uint32_t index)
+static void publish(struct router *router, uint32_t index)
 {
 	const struct neighbor *neighbor = &router->nexthops[index];
 	const struct port_facts *port = &router->ports[neighbor->port].facts;
@@ -128,7 +128,7 @@ void nexthop_learn(struct router *router, uint32_t index, const struct mac_addre
 	neighbor->has_mac = mac;
 	if (mac)
 		neighbor->mac = *mac;
-	nexthop_publish(router, index);
+	publish(router, index);
 }
 
 /* BFD's thread has told the workers itself. */

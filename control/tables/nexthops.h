@@ -35,8 +35,6 @@ const char *standing_name(enum standing standing);
 const char *nexthop_trouble(const struct router *router, uint32_t nexthop);
 /* Tells the workers of that. */
 void nexthop_publish_health(struct router *router, uint32_t nexthop);
-/* And of its MAC, and its port's MTUs. */
-void nexthop_publish(struct router *router, uint32_t nexthop);
 
 /* The router's number for a next hop of the configuration in force. CONFIG_NONE stays so. */
 static inline uint32_t nexthop_configured(const struct router *router, uint32_t index)

@@ -99,6 +99,12 @@ struct transition *transition_create(struct router *router, const struct router_
 	return NULL;
 }
 
+void transition_abandon(struct transition *transition)
+{
+	for (uint32_t i = 0; i < transition->offstage.config->n_lsps; i++)
+		paths_forget_lsp(transition, i);
+}
+
 void transition_free(struct transition *transition)
 {
 	if (!transition)

@@ -20,12 +20,19 @@ enum transition_phase {
 	TRANSITION_RETIRE,   /* gives back what the configuration in force does not use */
 };
 
+enum {
+	STAGE_OVER = 1 /* what a step returns if its stage had none left */
+};
+
 struct transition;
 
 /* Borrows both configurations. NULL if there is no memory. */
 struct transition *transition_create(struct router *router, const struct router_config *former,
                                      const struct router_config *next);
-/* After RETIRE, or before the data plane is freed. */
+/* For a router that stops: frees the memory that RETIRE would, and leaves the tables as they are.
+ */
+void transition_abandon(struct transition *transition);
+/* After either of those, or after a router's first PUBLISH. */
 void transition_free(struct transition *transition);
 
 struct succession *transition_succession(struct transition *transition);

@@ -159,9 +159,35 @@ int steering_configure(struct steering *steering, const struct steer_settings *s
 	return bpf_map_update_elem(steering->maps[SETTINGS], &(uint32_t){0}, settings, BPF_ANY);
 }
 
-int steering_add_bfd_peer(struct steering *steering, const struct steer_address *peer)
+static bool is_among(const struct steer_address *address, const struct steer_address *addresses,
+                     unsigned count)
 {
-	return bpf_map_update_elem(steering->maps[BFD_PEERS], peer, &(bool){true}, BPF_ANY);
+	for (unsigned i = 0; i < count; i++) {
+		if (memcmp(address, &addresses[i], sizeof(*address)) == 0)
+			return true;
+	}
+	return false;
+}
+
+/* Those that go make room first. Those that stay are not touched. */
+int steering_set_bfd_peers(struct steering *steering, const struct steer_address *peers,
+                           unsigned count)
+{
+	int map = steering->maps[BFD_PEERS], error = 0;
+	struct steer_address next;
+
+	for (bool more = bpf_map_get_next_key(map, NULL, &next) == 0; more;) {
+		struct steer_address peer = next;
+
+		more = bpf_map_get_next_key(map, &peer, &next) == 0;
+		if (!is_among(&peer, peers, count))
+			bpf_map_delete_elem(map, &peer);
+	}
+	for (unsigned i = 0; !error && i < count; i++) {
+		error = bpf_map_update_elem(map, &peers[i], &(bool){true}, BPF_NOEXIST);
+		error = error == -EEXIST ? 0 : error;
+	}
+	return error;
 }
 
 /* The walk would start again at a key that is gone, so it moves on before it deletes one. */

@@ -41,7 +41,8 @@ int steering_open(int program_fd, struct steering **steering);
 void steering_free(struct steering *steering);
 
 int steering_configure(struct steering *steering, const struct steer_settings *settings);
-int steering_add_bfd_peer(struct steering *steering, const struct steer_address *peer);
+int steering_set_bfd_peers(struct steering *steering, const struct steer_address *peers,
+                           unsigned count);
 /* Linux's. One that is in both the old set and the new is never missing in between. */
 int steering_set_addresses(struct steering *steering, const struct steer_address *addresses,
                            size_t count);

@@ -95,6 +95,16 @@ void paths_switch_lsps(struct transition *transition)
 	}
 }
 
+void paths_forget_lsp(struct transition *transition, uint32_t index)
+{
+	struct lsp *lsp = &transition->offstage.lsps[index];
+
+	chosen_discard(transition->router, lsp->chosen);
+	free(lsp->trouble);
+	lsp->chosen = NULL;
+	lsp->trouble = NULL;
+}
+
 /* If there is no memory to retire a number, that is merely never used again. */
 int paths_retire_lsp(struct transition *transition, uint32_t index)
 {
@@ -105,7 +115,6 @@ int paths_retire_lsp(struct transition *transition, uint32_t index)
 
 	if (lsp->direct.path)
 		dataplane_remove_paths(transition->router->dataplane, 1, lsp->direct.path);
-	chosen_discard(transition->router, lsp->chosen);
-	free(lsp->trouble);
+	paths_forget_lsp(transition, index);
 	return 0;
 }

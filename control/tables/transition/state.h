@@ -8,8 +8,7 @@
 #include "control/tables/transition.h"
 
 enum {
-	N_PREFIX_LENGTHS = 129,
-	STAGE_OVER = 1,
+	N_PREFIX_LENGTHS = 129
 };
 
 struct list {
@@ -70,6 +69,8 @@ void targets_count(struct transition *transition, const struct config_target *ta
 
 /* paths.c */
 step_fn paths_allocate_lsp, paths_retire_lsp;
+/* Frees what an offstage LSP has outside the data plane. */
+void paths_forget_lsp(struct transition *transition, uint32_t lsp);
 /* For so many uses, which count from nothing. */
 int paths_allocate(struct transition *transition, struct lsp_use *uses, uint32_t n, uint32_t group);
 /* Notes that a use of an LSP of the next configuration must be published. */

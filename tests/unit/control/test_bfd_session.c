@@ -238,6 +238,49 @@ static void o10_our_own_losses_excuse_silence_but_not_for_ever(void **state)
 	assert_int_equal(now_us, START + 32 * 30 * MS);
 }
 
+static struct bfd_message final_asking_for(uint32_t interval_us)
+{
+	struct bfd_message message = saying(BFD_UP);
+
+	message.final = true;
+	message.desired_tx_us = message.required_rx_us = interval_us;
+	return message;
+}
+
+/* RFC 5880 section 6.8.3. A Final that comes before the Poll has gone answers an earlier one. */
+static void a_longer_interval_is_not_used_until_the_peer_has_answered(void **state)
+{
+	struct bfd_session session = session_in(BFD_UP);
+
+	(void)state;
+	bfd_session_retune(&session, 50 * MS, 5);
+	hear(&session, final_asking_for(MS), START);
+	assert_int_equal(bfd_session_send_interval_us(&session), 10 * MS);
+	assert_int_equal(bfd_session_detection_us(&session), 3 * 50 * MS);
+
+	const struct bfd_message poll = bfd_session_send(&session, START, 0);
+
+	assert_true(poll.poll);
+	assert_int_equal(poll.desired_tx_us, 50 * MS);
+	assert_int_equal(poll.multiplier, 5);
+	hear(&session, final_asking_for(MS), START);
+	assert_int_equal(bfd_session_send_interval_us(&session), 50 * MS);
+	assert_false(bfd_session_send(&session, START, 0).poll);
+}
+
+static void a_shorter_interval_is_not_expected_until_the_peer_has_answered(void **state)
+{
+	struct bfd_session session = session_in(BFD_UP);
+
+	(void)state;
+	hear(&session, final_asking_for(MS), START);
+	bfd_session_retune(&session, 2 * MS, 3);
+	assert_true(bfd_session_send(&session, START, 0).poll);
+	assert_int_equal(bfd_session_detection_us(&session), 3 * 10 * MS);
+	hear(&session, final_asking_for(MS), START);
+	assert_int_equal(bfd_session_detection_us(&session), 3 * 2 * MS);
+}
+
 static void idle_workers_sleep_for_a_tenth_of_the_shortest_interval_at_most(void **state)
 {
 	struct config_bfd_peer peers[] = {{.interval_us = 300 * MS}, {.interval_us = 10 * MS}};
@@ -264,6 +307,8 @@ int main(void)
 		cmocka_unit_test(a_session_that_has_never_been_up_cannot_fail),
 		cmocka_unit_test(a_failure_lasts_until_the_peer_is_up_or_switched_off),
 		cmocka_unit_test(o10_our_own_losses_excuse_silence_but_not_for_ever),
+		cmocka_unit_test(a_longer_interval_is_not_used_until_the_peer_has_answered),
+		cmocka_unit_test(a_shorter_interval_is_not_expected_until_the_peer_has_answered),
 		cmocka_unit_test(idle_workers_sleep_for_a_tenth_of_the_shortest_interval_at_most),
 	};
 

@@ -207,8 +207,7 @@ static void begin(void)
 	};
 	configure();
 	assert_int_equal(steering_set_addresses(bed.steering, addresses, 3), 0);
-	for (int i = 0; i < 2; i++)
-		assert_int_equal(steering_add_bfd_peer(bed.steering, &peers[i]), 0);
+	assert_int_equal(steering_set_bfd_peers(bed.steering, peers, 2), 0);
 }
 
 static size_t decode(const char *hex, uint8_t frame[LONGEST])
