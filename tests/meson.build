@@ -1,2 +1,6 @@
 subdir('unit')
 subdir('bench')
+
+executable('shuntd-scarce', shuntd_main, 'system/live/scarcity.c',
+  dependencies: control_dep,
+  link_args: '-Wl,--wrap=apply_start,--wrap=malloc,--wrap=calloc,--wrap=reallocarray')

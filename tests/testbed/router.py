@@ -26,7 +26,8 @@ class Router:
     """Starts shuntd without waiting for it. The namespace's sandbox owns the process."""
 
     def __init__(self, namespace: Namespace, name: str, config: Mapping[str, object],
-                 socket_path: Path | None = None, arguments: Sequence[str] = ()) -> None:
+                 socket_path: Path | None = None, arguments: Sequence[str] = (),
+                 program: Path = BUILD / "shuntd") -> None:
         folder = namespace.sandbox.folder
         self.namespace = namespace
         self.name = name
@@ -35,7 +36,7 @@ class Router:
         self._log_path = folder / f"{name}.log"
         write_config(self.config_path, config)
         with self._log_path.open("wb") as log:
-            self.process = namespace.start(BUILD / "shuntd", "--config", str(self.config_path),
+            self.process = namespace.start(program, "--config", str(self.config_path),
                                            "--socket", str(self.socket_path), *arguments,
                                            log=log)
 

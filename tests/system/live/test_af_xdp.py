@@ -11,6 +11,8 @@ from scapy.layers.inet import ICMP, UDP
 from scapy.layers.l2 import ARP, Ether
 
 from tests.system.frames import BROADCAST, ethernet, ipv4, ipv6, of_size
+from tests.system.live.bfd_peer import watch
+from tests.system.live.changing import applied
 from tests.system.live.hosts import Host, ask_ip, sysctl, transfer
 from tests.system.live.rig import (arriving, leaving, peer_mac, port_mac, router_config, toward,
                                    wait_for_link)
@@ -323,3 +325,27 @@ def test_linux_keeps_a_queue_that_has_no_socket(rig, site):
              lambda: sum(verdicts(router).get(name, 0) for name in ("transit", "no-socket")) == 64)
     assert 0 < verdicts(router)["no-socket"] < 64
     site.connect()()
+
+
+@real_root
+def test_a_change_moves_addresses_and_bfd_peers_and_leaves_what_is_linuxs(rig, site):
+    def addresses():
+        link, = ask_ip(site.host, "-4 address show west")
+        return {each["local"] for each in link["addr_info"]}
+
+    def bfd_packets_taken():
+        site.west.send(arriving("west", [], ipv4("10.0.1.1", "10.0.1.2", 255, UDP(dport=3784))))
+        site.check_forwarding()
+        return verdicts(router).get("bfd", 0)
+
+    router = rig.start(xdp_config())
+    changed = xdp_config(bfd=watch("west"))
+    changed["ports"]["west"]["addresses"] = ["10.0.7.1/24", f"{HOST}/24", "10.0.1.1/24"]
+    applied(router, changed)
+    assert addresses() == {HOST, "10.0.1.1", "10.0.7.1"}
+    assert bfd_packets_taken() == 1
+    applied(router, xdp_config())
+    assert addresses() == {HOST, "10.0.1.1"}
+    assert bfd_packets_taken() == 1
+    router.stop()
+    assert addresses() == {HOST}

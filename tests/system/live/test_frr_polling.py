@@ -6,7 +6,8 @@ import pytest
 
 from tests.system import echoes
 from tests.system.frames import Entry, ipv4, tx
-from tests.system.live.rig import arriving
+from tests.system.live.changing import TAPS, applied
+from tests.system.live.rig import arriving, router_config, toward
 from tests.system.live.vty import SUCCESS, UNKNOWN_COMMAND, WARNING, MockDaemon
 from tests.testbed.router import BUILD
 from tests.testbed.waiting import wait_for
@@ -289,3 +290,21 @@ def test_what_frr_does_not_bring_back_is_withdrawn_in_time(bench):
     bench.check_dropped([], "no-route")
     # Whichever of ldpd's two questions came next finds the connection broken.
     assert bench.source()["losses"] + bench.source("ldp-adjacencies")["losses"] == 1
+
+
+def test_a_label_that_is_configured_later_displaces_ldps_until_it_is_removed(bench):
+    def configure(labels):
+        applied(bench.router, router_config(TAPS, labels=labels,
+                                            frr={"sockets": "/run/mocks", "interval": "20ms"}))
+
+    bench.advertise(binding(17, 801))
+    bench.wait_until(17, out=[801])
+    configure({17: toward("east", 55)})
+    bench.check([17], [55])
+    configure({})
+    bench.check([17], [801])
+
+    bench.ldpd.stop()
+    bench.advertise(binding(17, 802))
+    bench.ldpd.start()
+    bench.wait_until(17, out=[802])

@@ -8,10 +8,11 @@ from scapy.layers.l2 import ARP
 
 from tests.system.frames import Entry, bulk_udp, ethernet, ipv4, ipv6
 from tests.system.live.hosts import ask_ip, await_packets, ip, sysctl
+from tests.system.live.neighbors import OTHER_MAC, arp, await_request, eastern_macs
 from tests.system.live.rig import arriving, leaving, peer_mac, port_mac, router_config, toward
 from tests.testbed.waiting import wait_for
 
-SOURCE, SOURCE6, NEXT_HOP, OTHER_MAC = "10.0.1.2", "2001:db8:1::2", "10.0.2.2", "02:00:00:00:77:77"
+SOURCE, SOURCE6, NEXT_HOP = "10.0.1.2", "2001:db8:1::2", "10.0.2.2"
 HELD_FOR_EACH, HOSTS_AT_ONCE = 16, 256
 
 
@@ -25,22 +26,8 @@ def start(rig, east_addresses="10.0.2.1/24", **sections):
     return rig.start(config), west, east
 
 
-def await_request(wire, address):
-    return await_packets(
-        wire, lambda each: ARP in each and (each.op, each.pdst) == (1, address))[-1]
-
-
-def arp(address, mac=peer_mac("east"), op="is-at", target="10.0.2.1"):
-    message = ARP(op=op, psrc=address, hwsrc=mac, pdst=target, hwdst=port_mac("east"))
-    return ethernet(peer_mac("east"), port_mac("east"), [], bytes(message), ethertype=0x0806)
-
-
 def await_traffic(wire, count):
     return [bytes(packet) for packet in await_packets(wire, lambda each: ARP not in each, count)]
-
-
-def eastern_macs(router):
-    return {row["address"]: row["mac"] for row in router.show("neighbors") if row["port"] == "east"}
 
 
 def host_counter(router, name):
