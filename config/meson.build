@@ -38,6 +38,7 @@ config_sources = files(
   'router/flowlets.c',
   'router/frr.c',
   'router/groups.c',
+  'router/http.c',
   'router/icmp.c',
   'router/labels.c',
   'router/learned.c',

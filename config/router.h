@@ -222,6 +222,11 @@ struct config_frr {
 	uint64_t interval_us, hold_us;
 };
 
+struct config_http {
+	const char *listen; /* "127.0.0.1:9470" or "[::1]:9470"; NULL if nothing is served */
+	uint32_t line;
+};
+
 /* A router that reports are routed to. */
 struct config_report_peer {
 	struct ip_address address, source;
@@ -258,6 +263,7 @@ struct router_config {
 	bool host_stack;
 	bool bypass; /* its links in the network are protected */
 	struct config_frr frr;
+	struct config_http http;
 	struct config_reports reports;
 	uint64_t hold_time_us, max_hold_time_us; /* before a next hop that failed is used again */
 

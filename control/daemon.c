@@ -24,6 +24,7 @@
 #include "control/te/measure.h"
 #include "control/te/placement.h"
 #include "control/te/resizing.h"
+#include "control/web/server.h"
 #include "dataplane/punt.h"
 
 /* A tick is also the longest that a device's loss of carrier goes unnoticed. */
@@ -36,6 +37,7 @@ struct loop {
 	struct event *tick, *punts, *terminate, *interrupt;
 	unsigned n_ticks;
 	struct api_server *server;
+	struct web_server *web;
 };
 
 static void on_tick(evutil_socket_t fd, short what, void *argument)
@@ -143,6 +145,7 @@ static int start(struct loop *loop, const struct router_config *config,
 	int error = api_server_check(options->socket);
 
 	daemon->fast_path = options->fast_path;
+	daemon->started_us = clock_time_of_day_us();
 	if (!error)
 		error = logged(create_events(loop), "the event loop");
 	if (!error)
@@ -190,6 +193,8 @@ static int start(struct loop *loop, const struct router_config *config,
 	if (!error)
 		error = logged(changes_start(daemon->changes, daemon), "taking changes");
 	if (!error)
+		error = web_server_start(daemon, &loop->web);
+	if (!error)
 		error = api_server_start(options->socket, loop->daemon.events, daemon,
 		                         &loop->server);
 	return error;
@@ -200,6 +205,7 @@ static void stop(struct loop *loop)
 	struct event *events[] = {loop->tick, loop->punts, loop->terminate, loop->interrupt};
 
 	api_server_stop(loop->server);
+	web_server_stop(loop->web);
 	changes_stop(loop->daemon.changes);
 	apply_stop(&loop->daemon);
 	frr_free(loop->daemon.frr);

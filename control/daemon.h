@@ -33,6 +33,7 @@ struct daemon {
 	struct changes *changes;
 	struct apply *apply; /* NULL unless a configuration is being put in force */
 	const struct fast_path *fast_path;
+	uint64_t started_us; /* by the time of day */
 };
 
 /* Runs until SIGTERM or SIGINT, on the calling thread. Failures are logged. */

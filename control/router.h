@@ -33,6 +33,12 @@ struct port {
 	struct rate received, offered;
 };
 
+/* How much of its time a worker spends on frames, and not on polling in vain or sleeping. */
+struct busyness {
+	uint64_t busy_ns, at_us; /* the last reading */
+	double share;            /* since the one before it */
+};
+
 /* A neighbor's address on a port. */
 struct neighbor {
 	uint32_t port;
@@ -110,6 +116,7 @@ struct router {
 
 	struct restraint restraint;
 	struct history history;
+	struct busyness busyness[MAX_WORKERS];
 
 	uint64_t icmp_due_ns; /* the state of the limit on ICMP errors */
 };

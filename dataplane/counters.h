@@ -30,6 +30,7 @@ struct worker_counters {
 	uint64_t packets, bursts; /* that it forwarded */
 	uint64_t handed_off;      /* packets that it received and gave to another worker */
 	uint64_t turns;           /* of its loop, in each of which it polls all its inputs */
+	uint64_t busy_ns;         /* the time in those turns that found a frame */
 	uint64_t sleeps;
 	uint64_t delivered;                 /* to the router itself */
 	uint64_t generated, generated_lost; /* the router's own packets: offered, or not */

@@ -86,9 +86,7 @@ static const struct section sections[N_SECTIONS] = {
 	[BALANCING] = {{.name = "balancing"}, SECTION_WHOLE, balancing_read},
 	[REPORTS] = {{.name = "reports"}, SECTION_WHOLE, reports_read},
 	[FRR] = {{.name = "frr"}, SECTION_WHOLE, frr_read},
-	[HTTP] = {.key = {.name = "http",
-                          .refusal = "is not supported in this release; remove it, and use 'shunt "
-                                     "show'"}},
+	[HTTP] = {{.name = "http"}, SECTION_WHOLE, http_read},
 };
 
 /* Each may rely on those before it. */

@@ -91,6 +91,7 @@ uint64_t settings_default_hash_seed(const struct ip_address *id);
 bool settings_read_ttl_model(struct loader *loader, const struct value *value, uint32_t *model);
 
 void icmp_read(void *context, const struct value *entry);
+void http_read(void *context, const struct value *entry);
 void balancing_read(void *context, const struct value *entry);
 
 /* device.c */

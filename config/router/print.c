@@ -470,6 +470,16 @@ static void print_frr(struct printer *printer, const struct config_frr *frr)
 	end_entry(printer);
 }
 
+static void print_http(struct printer *printer, const struct config_http *http)
+{
+	if (!http->listen)
+		return;
+	begin_keys(printer, "http:");
+	put_key(printer, "listen");
+	put_address(printer, http->listen);
+	end_entry(printer);
+}
+
 static void print_reports(struct printer *printer, const struct config_reports *reports)
 {
 	char address[IP_TEXT_SIZE];
@@ -505,6 +515,7 @@ int router_config_print(const struct router_config *config, FILE *out)
 	print_balancing(&printer);
 	print_reports(&printer, &config->reports);
 	print_frr(&printer, &config->frr);
+	print_http(&printer, &config->http);
 	printer.section = "ports";
 	for (uint32_t i = 0; i < config->n_ports; i++)
 		print_port(&printer, &config->ports[i]);

@@ -12,6 +12,11 @@ static const char *const mode_names[] = {
 #undef X
 };
 
+const char *balancing_mode_name(enum balancing_mode mode)
+{
+	return mode_names[mode];
+}
+
 static bool find_mode(const char *name, enum balancing_mode *mode)
 {
 	for (size_t i = 0; i < sizeof(mode_names) / sizeof(*mode_names); i++) {

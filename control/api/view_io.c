@@ -91,6 +91,8 @@ static json_t *worker_row(const struct daemon *daemon, uint32_t index)
 		config->n_worker_cores ? json_integer(config->worker_cores[index]) : json_null(),
 		"fast_path", daemon->fast_path->name, "queues", queues_of(daemon, index));
 
+	row = with_field(row, "busy", json_real(daemon->router->busyness[index].share));
+	row = with_count(row, "busy_us", counters.busy_ns / 1000);
 	row = with_count(row, "packets", counters.packets);
 	row = with_count(row, "bursts", counters.bursts);
 	row = with_count(row, "handed_off", counters.handed_off);

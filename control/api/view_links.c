@@ -48,6 +48,7 @@ static json_t *link_row(const struct daemon *daemon, uint32_t index)
 	                        "label", label ? json_integer(label) : json_null(), "state",
 	                        link_state(known, &seen));
 
+	row = with_field(row, "name", json_string(network->links[index].name));
 	row = with_field(row, "mtu", known->mtu ? json_integer(known->mtu) : json_null());
 	row = with_rate(row, "bandwidth_bps", link->capacity_bps);
 	row = with_rate(row, "reserved_bps",

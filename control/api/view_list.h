@@ -55,7 +55,7 @@
 	  "routes neighbors held_packets messages malformed overflows resyncs refused")          \
 	X(drops, "dropped packets, by reason", "reason packets")                                 \
 	X(workers, "the work of each forwarding thread",                                         \
-	  "id core fast_path queues packets bursts handed_off delivered generated sleeps")       \
+	  "id core fast_path queues busy packets bursts handed_off delivered generated sleeps")  \
 	X(changes, "the configuration in force, and the one that a rollback would bring back",   \
 	  "state file by time confirm_within_us")
 

@@ -7,7 +7,7 @@ json_t *view_rows(const struct daemon *daemon, struct page *page, uint32_t n_row
 	json_t *rows = json_array();
 	uint64_t index = page->first;
 
-	for (; rows && index < n_rows && index - page->first < PAGE_ROWS; index++) {
+	for (; rows && index < n_rows && index - page->first < (page->size ?: PAGE_ROWS); index++) {
 		json_t *item = row(daemon, index);
 
 		if (!json_is_null(item))

@@ -16,6 +16,7 @@ enum {
 
 struct page {
 	uint64_t first; /* the row to start at */
+	uint32_t size;  /* the most rows to look at; 0 for PAGE_ROWS */
 	uint64_t next;  /* out: the next page's first row, or 0 after the last */
 };
 
@@ -43,6 +44,8 @@ json_t *with_time(json_t *object, const char *key, uint64_t time_of_day_us);
 /* `port`, `via` and `out`; all null if `nexthop` is CONFIG_NONE. */
 json_t *with_exit(json_t *object, const struct router *router, uint32_t nexthop,
                   const uint32_t *labels, uint32_t n_labels);
+
+const char *balancing_mode_name(enum balancing_mode mode);
 
 /* Of a path, which may be NULL, in order. */
 json_t *node_names(const struct topology *topology, const struct lb_path *path);

@@ -1,5 +1,6 @@
 /*
- * The rates of ports and LSPs that operators see. For the control thread alone.
+ * The rates of ports and LSPs, and the workers' load, that operators see. For the control thread
+ * alone.
  */
 #ifndef SHUNT_CONTROL_TE_MEASURE_H
 #define SHUNT_CONTROL_TE_MEASURE_H

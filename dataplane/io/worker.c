@@ -223,24 +223,31 @@ static void sleep_for(struct worker *worker, uint64_t us)
 void worker_run(struct worker *worker)
 {
 	struct idle idle = {0};
+	struct worker_counters *counters = &worker->burst->counters.worker;
+	uint64_t now_ns = clock_ns();
 
 	rte_rcu_qsbr_thread_online(worker->qsbr, worker->id);
 	while (!READ_ONCE(*worker->stop)) {
+		const uint64_t began_ns = now_ns;
 		unsigned n = worker_poll(worker);
 
-		counter_add(&worker->burst->counters.worker.turns, 1);
+		now_ns = clock_ns();
+		counter_add(&counters->turns, 1);
 		rte_rcu_qsbr_quiescent(worker->qsbr, worker->id);
 		if (n > 0) {
+			counter_add(&counters->busy_ns, now_ns - began_ns);
 			idle_note_work(&idle, n);
 			continue;
 		}
 
 		idle.longest_sleep_us = READ_ONCE(worker->idle_sleep_us);
 
-		uint64_t sleep_us = idle_sleep_us(&idle, clock_ns() / 1000);
+		uint64_t sleep_us = idle_sleep_us(&idle, now_ns / 1000);
 
-		if (sleep_us > 0)
+		if (sleep_us > 0) {
 			sleep_for(worker, sleep_us);
+			now_ns = clock_ns();
+		}
 	}
 	while (poll_injections(worker, CLIENT_BFD) > 0) /* its farewells */
 		continue;

@@ -336,7 +336,10 @@ def test_a_link_may_name_a_node_that_is_not_listed(check):
     (HEAD + "ports:\nports:\n", 4, "already given on line 3"),
     (HEAD + "ports:\n  - east\nlsps: {x: {" + EAST + "}}\n", 3, "not a list"),
     (HEAD + "lsp: {x: {to: y}}\nroutes: {'::/0': {lsp: x}}\n", 3, "did you mean 'lsps'?"),
-    (HEAD + "http: {listen: '127.0.0.1:9470'}\n", 3, "not supported"),
+    *[(HEAD + f"http: {{listen: {listen}}}\n", 3, "a port from 1 to 65535") for listen in [
+        "0", "65536", "-1", "''", "[9470]", "127.0.0.1", "'::1:9470'", "'[127.0.0.1]:9470'",
+        "'[]:9470'", "'router.example:9470'"]],
+    (HEAD + "http: {port: 9470}\n", 3, "listen"),
     (HEAD + "frr: {pathspace: ../r1}\n", 3, "without '/'"),
     (HEAD + "network: {from: frr}\n", 3, "add an 'frr' section"),
     (HEAD + "network: {from: ospf}\nfrr:\n", 3, "frr"),
