@@ -45,6 +45,7 @@ extern const struct command command_replay;
 extern const struct command command_rollback;
 extern const struct command command_show;
 extern const struct command command_simulate;
+extern const struct command command_top;
 extern const struct command command_trace;
 extern const struct command command_traceroute;
 extern const struct command command_traffic;

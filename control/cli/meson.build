@@ -26,6 +26,7 @@ subdir('ping')
 subdir('plan')
 subdir('report')
 subdir('simulate')
+subdir('top')
 subdir('trace')
 subdir('traffic')
 

@@ -1,0 +1,7 @@
+cli_sources += files(
+  'command.c',
+  'frame.c',
+  'layout.c',
+  'reading.c',
+  'terminal.c',
+)
