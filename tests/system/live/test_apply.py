@@ -1,5 +1,6 @@
 """What a change of configuration does to the tables, and to the packets that cross them."""
 
+import collections
 import itertools
 import random
 import subprocess
@@ -9,7 +10,7 @@ import pytest
 from tests.system.frames import Entry, ethernet, ipv4
 from tests.system.live.bfd_peer import watch
 from tests.system.live.changing import TAPS, applied, swap_of, swapping_to
-from tests.system.live.flows import FLOWS, Flows
+from tests.system.live.flows import FLOWS, MPLS, Flows
 from tests.system.live.rig import (DESTINATION, arriving, leaving, peer_mac, port_mac,
                                    router_config, toward)
 from tests.system.programs import BUILD, SHUNT
@@ -90,7 +91,7 @@ class Tables:
 
         def all_met_their_fate():
             frames.extend(frame for wire in self._exits for frame in wire.take()
-                          if frame[12:14] == b"\x88\x47")
+                          if frame[12:14] == MPLS)
             return len(frames) + self._dropped() - dropped >= len(PROBES)
 
         self._west.send(*(arriving("west", stack, packet) for stack, packet, _ in PROBES.values()))
@@ -113,7 +114,7 @@ class Bystander:
         self._sender = Sender(rig.namespace, "west", [Stream(port_mac("west"), DESTINATION, 4e6)])
 
     def count(self):
-        self._arrived += sum(frame[12:14] == b"\x88\x47" for frame in self._south.take())
+        self._arrived += sum(frame[12:14] == MPLS for frame in self._south.take())
         return self._arrived
 
     def check(self):
@@ -134,6 +135,37 @@ def test_each_configuration_is_obeyed_and_what_is_unchanged_loses_nothing(rig):
         tables.check(config)
         bystander.count()
     bystander.check()
+
+
+def wandering(seed):
+    """DESTINATION always has some way out, though by another prefix, group or LSP each time."""
+    chance, config = random.Random(seed), random_config(seed)
+    prefix = chance.choice(["198.0.0.0/8", "198.51.100.0/24", f"{DESTINATION}/32"])
+    config["routes"] = {prefix: chance.choice(list(config["labels"].values()))}
+    for group in config["groups"].values():
+        if group.get("balance") == "auto" and chance.random() < 0.5:
+            group["flowlets"] = {"gap": "1s"}
+    return config
+
+
+@pytest.mark.tsan
+def test_traffic_whose_own_entries_change_loses_nothing_either(rig):
+    router = rig.start(wandering(0))
+    wires, arrived = [rig.wire(port) for port in EXITS], collections.Counter()
+
+    def count():
+        arrived.update(port for port, wire in zip(EXITS, wires) for frame in wire.take()
+                       if frame[12:14] == MPLS)
+        return arrived.total()
+
+    sender = Sender(rig.namespace, "west", [Stream(port_mac("west"), DESTINATION, 4e6)])
+    for seed in range(1, 25):
+        applied(router, wandering(seed))
+        so_far = count()
+        wait_for("more traffic", lambda: count() > so_far)
+    sent = sender.stop()
+    wait_for(f"all {sent} packets", lambda: count() == sent)
+    assert len(arrived) > 1 and router.drops() == {}
 
 
 @pytest.mark.full

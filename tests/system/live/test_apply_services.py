@@ -10,6 +10,7 @@ from tests.system import echoes
 from tests.system.frames import ipv4
 from tests.system.live.bfd_peer import ADMIN_DOWN, FINAL, POLL, UP, Peer, session, watch
 from tests.system.live.changing import TAPS, applied, swapping_to
+from tests.system.live.flows import MPLS
 from tests.system.live.hosts import Host, ask_ip, await_packets, ip
 from tests.system.live.neighbors import OTHER_MAC, arp, await_request, eastern_macs
 from tests.system.live.rig import arriving, leaving, peer_mac, router_config, toward
@@ -61,7 +62,7 @@ def test_a_configured_route_displaces_one_from_linux_and_gives_way_again(rig):
     def exit_label():
         west.send(arriving("west", [], ipv4("203.0.113.1")))
         frame, = east.receive(1)
-        return int.from_bytes(frame[14:17]) >> 4 if frame[12:14] == b"\x88\x47" else None
+        return int.from_bytes(frame[14:17]) >> 4 if frame[12:14] == MPLS else None
 
     router = rig.start(router_config(TAPS))
     west, east = rig.wire("west"), rig.wire("east")
