@@ -1,6 +1,8 @@
 /*
  * Next hops: one for each distinct port and address, with its MAC if `neighbors` gives one.
  */
+#include "config/router/nexthops.h"
+
 #include <errno.h>
 
 #include "config/router/loader.h"
@@ -89,7 +91,7 @@ void nexthops_read_neighbor(void *context, const struct value *entry)
 	loader->config->nexthops[index].mac = mac;
 }
 
-static bool port_has_address(const struct config_port *port, const struct ip_address *address)
+bool config_port_has_address(const struct config_port *port, const struct ip_address *address)
 {
 	for (uint32_t i = 0; i < port->n_addresses; i++)
 		if (ip_address_equal(&port->addresses[i].address, address))
@@ -97,12 +99,8 @@ static bool port_has_address(const struct config_port *port, const struct ip_add
 	return false;
 }
 
-/*
- * NULL if the address can be on the port's link, as any can where the port has no subnet of that
- * family. Otherwise one of the subnets that it is not in.
- */
-static const struct ip_prefix *missed_subnet(const struct config_port *port,
-                                             const struct ip_address *address)
+const struct ip_prefix *config_port_missed_subnet(const struct config_port *port,
+                                                  const struct ip_address *address)
 {
 	const struct ip_prefix *missed = NULL;
 
@@ -143,12 +141,12 @@ static void check(struct loader *loader, const struct config_nexthop *nexthop,
                   const struct nexthop_origin *origin)
 {
 	const struct config_port *port = &loader->config->ports[nexthop->port];
-	const struct ip_prefix *missed = missed_subnet(port, &nexthop->address);
+	const struct ip_prefix *missed = config_port_missed_subnet(port, &nexthop->address);
 	struct phrase advice = {""};
 	char text[IP_TEXT_SIZE];
 
 	ip_address_format(&nexthop->address, text);
-	if (port_has_address(port, &nexthop->address)) {
+	if (config_port_has_address(port, &nexthop->address)) {
 		source_error(
 			origin->source, origin->line,
 			"%s is the address of port '%s' itself; give the address of the far end",

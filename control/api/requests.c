@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "config/suggest.h"
+#include "control/api/batch/batch.h"
 #include "control/api/upload.h"
 #include "control/api/views.h"
 #include "dataplane/capture.h"
@@ -95,6 +96,9 @@ static json_t *dispatch(struct caller *caller, json_t *request)
 
 void request_answer(struct caller *caller, const char *text, size_t size)
 {
+	if (batch_answer_plain(caller, text, size))
+		return;
+
 	json_error_t error;
 	json_t *request = json_loadb(text, size, JSON_REJECT_DUPLICATES, &error);
 	json_t *answer = request ? dispatch(caller, request)

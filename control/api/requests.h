@@ -41,6 +41,10 @@ static inline bool request_pending(const struct caller *caller)
 	X(apply)     \
 	X(confirm)   \
 	X(rollback)  \
+	X(batch)     \
+	X(get)       \
+	X(mark)      \
+	X(sweep)     \
 	X(balancing) \
 	X(capture)   \
 	X(captured)  \

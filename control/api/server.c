@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <event2/buffer.h>
 #include <event2/bufferevent.h>
+#include <event2/event.h>
 #include <event2/listener.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,8 +25,10 @@ struct client {
 	struct caller caller; /* first, so that one leads to the other */
 	struct api_server *server;
 	struct bufferevent *connection;
-	bool leaving; /* it goes once what it has asked for is written */
-	TAILQ_ENTRY(client) link;
+	bool leaving;  /* it goes once what it has asked for is written */
+	char *request; /* that waits for its turn; or NULL */
+	size_t request_size;
+	TAILQ_ENTRY(client) link, queue_link;
 };
 
 struct api_server {
@@ -34,6 +37,8 @@ struct api_server {
 	struct evconnlistener *listener;
 	unsigned n_clients;
 	TAILQ_HEAD(, client) clients; /* the one that has been silent longest comes first */
+	TAILQ_HEAD(, client) queue;   /* of those that have a `request` */
+	struct event *turn;
 };
 
 static void client_close(struct client *client)
@@ -41,6 +46,9 @@ static void client_close(struct client *client)
 	request_cancel(&client->caller);
 	TAILQ_REMOVE(&client->server->clients, client, link);
 	client->server->n_clients--;
+	if (client->request)
+		TAILQ_REMOVE(&client->server->queue, client, queue_link);
+	free(client->request);
 	bufferevent_free(client->connection);
 	free(client);
 }
@@ -82,28 +90,51 @@ static void client_send_text(struct caller *caller, char *answer)
 	}
 }
 
+/* A timer, since an event made active would run again before the loop looked at anything else. */
+static void take_a_turn(struct api_server *server)
+{
+	if (!evtimer_pending(server->turn, NULL))
+		evtimer_add(server->turn, &(struct timeval){0});
+}
+
 /*
- * Answers one request at a time, and only when the last answer has been taken. So a greedy client
- * gets one turn of the event loop at a time, and a slow one holds one answer's memory.
+ * Each turn of the event loop answers one request, of all the clients' together, and admits one
+ * client. So however many are greedy, a timer or a packet waits for no more than that.
  */
+static void on_turn(evutil_socket_t fd, short what, void *argument)
+{
+	struct api_server *server = argument;
+	struct client *client = TAILQ_FIRST(&server->queue);
+
+	(void)fd, (void)what;
+	evconnlistener_enable(server->listener);
+	if (!client)
+		return;
+	TAILQ_REMOVE(&server->queue, client, queue_link);
+	request_answer(&client->caller, client->request, client->request_size);
+	free(client->request);
+	client->request = NULL;
+	if (!TAILQ_EMPTY(&server->queue))
+		take_a_turn(server);
+}
+
+/* Takes a request only when the last answer has been taken: a slow client holds one of each. */
 static void on_ready(struct bufferevent *connection, void *argument)
 {
 	struct client *client = argument;
+	struct api_server *server = client->server;
 	struct evbuffer *input = bufferevent_get_input(connection);
-	size_t size;
 
 	bufferevent_disable(connection, EV_READ);
-	if (request_pending(&client->caller) ||
+	if (client->request || request_pending(&client->caller) ||
 	    evbuffer_get_length(bufferevent_get_output(connection)) > 0)
 		return;
-
-	char *line = evbuffer_readln(input, &size, EVBUFFER_EOL_CRLF);
-
-	if (line) {
-		TAILQ_REMOVE(&client->server->clients, client, link);
-		TAILQ_INSERT_TAIL(&client->server->clients, client, link);
-		request_answer(&client->caller, line, size);
-		free(line);
+	client->request = evbuffer_readln(input, &client->request_size, EVBUFFER_EOL_CRLF);
+	if (client->request) {
+		TAILQ_REMOVE(&server->clients, client, link);
+		TAILQ_INSERT_TAIL(&server->clients, client, link);
+		TAILQ_INSERT_TAIL(&server->queue, client, queue_link);
+		take_a_turn(server);
 	} else if (client->leaving) {
 		client_close(client);
 	} else if (evbuffer_get_length(input) > MAX_REQUEST_SIZE) {
@@ -135,6 +166,8 @@ static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struc
 
 	(void)address;
 	(void)address_size;
+	evconnlistener_disable(listener);
+	take_a_turn(server);
 	if (client)
 		client->connection = bufferevent_socket_new(evconnlistener_get_base(listener), fd,
 		                                            BEV_OPT_CLOSE_ON_FREE);
@@ -203,10 +236,14 @@ int api_server_start(const char *path, struct event_base *events, const struct d
 	server->path = path;
 	server->daemon = daemon;
 	TAILQ_INIT(&server->clients);
+	TAILQ_INIT(&server->queue);
+	server->turn = evtimer_new(events, on_turn, server);
 
-	int error = listen_on(server, events);
+	int error = server->turn ? listen_on(server, events) : -ENOMEM;
 
 	if (error) {
+		if (server->turn)
+			event_free(server->turn);
 		free(server);
 		return refuse_path(path, error);
 	}
@@ -224,5 +261,6 @@ void api_server_stop(struct api_server *server)
 	}
 	unlink(server->path);
 	evconnlistener_free(server->listener);
+	event_free(server->turn);
 	free(server);
 }

@@ -36,7 +36,8 @@ static json_t *label_row(const struct daemon *daemon, uint32_t index)
 	const struct router_config *config = daemon->router->config;
 
 	if (index >= config->n_labels)
-		return learned_row(daemon->router, RIB_LABELS, index - config->n_labels);
+		return learned_row(daemon->router, rib_entry_at(daemon->router, RIB_LABELS,
+		                                                index - config->n_labels));
 
 	const struct config_label *label = &config->labels[index];
 	struct traffic traffic = totals_label(daemon->router->dataplane, label->label);
@@ -75,7 +76,7 @@ static json_t *route_row(const struct daemon *daemon, uint32_t index)
 	for (index -= config->n_routes; port < end && index >= port->n_addresses; port++)
 		index -= port->n_addresses;
 	if (port == end)
-		return learned_row(daemon->router, RIB_ROUTES, index);
+		return learned_row(daemon->router, rib_entry_at(daemon->router, RIB_ROUTES, index));
 
 	struct ip_prefix subnet = ip_prefix_network(&port->addresses[index]);
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "control/bindings/bindings.h"
+#include "control/rib/names.h"
 #include "control/tables/lsps.h"
 #include "dataplane/totals.h"
 
@@ -11,6 +12,7 @@ static const char *action_name(const struct rib_entry *entry)
 	static const char *const names[] = {
 		[RIB_DELIVER] = "deliver", [RIB_ON_LINK] = "send",  [RIB_DISCARD] = "discard",
 		[RIB_REJECT] = "reject",   [RIB_LOOKUP] = "lookup", [RIB_PATH] = "swap",
+		[RIB_LSP] = "lsp",         [RIB_GROUP] = "group",
 	};
 	const struct rib_target *target = entry->target;
 
@@ -18,12 +20,13 @@ static const char *action_name(const struct rib_entry *entry)
 		return names[target->action];
 	if (target->n_hops > 1)
 		return "ecmp";
-	if (target->hops[0].n_labels > 0)
+	if (target->hops[0].n_labels + target->n_beneath > 0)
 		return entry->label ? "swap" : "push";
 	return entry->label ? "pop" : "send";
 }
 
-static json_t *with_hop(json_t *object, const struct router *router, const struct rib_hop *hop)
+static json_t *with_hop(json_t *object, const struct router *router,
+                        const struct rib_target *target, const struct rib_hop *hop)
 {
 	char text[IP_TEXT_SIZE];
 
@@ -31,23 +34,30 @@ static json_t *with_hop(json_t *object, const struct router *router, const struc
 	if (!hop->via.version)
 		return object;
 
+	uint32_t labels[CONFIG_MAX_PUSH];
+	const unsigned n_labels = rib_hop_labels(target, hop, labels);
 	json_t *out = json_array();
 
-	for (unsigned i = 0; i < hop->n_labels; i++)
-		out = with_item(out, json_integer(hop->labels[i]));
+	for (unsigned i = 0; i < n_labels; i++)
+		out = with_item(out, json_integer(labels[i]));
 	object = with_field(object, "via", json_string(ip_address_format(&hop->via, text)));
 	return with_field(object, "out", out);
 }
 
 static json_t *with_hops(json_t *row, const struct router *router, const struct rib_target *target)
 {
+	if (rib_is_named(target))
+		return with_field(row, target->action == RIB_LSP ? "lsp" : "group",
+		                  json_string(target->name));
+	if (target->entropy)
+		row = with_field(row, "entropy", json_true());
 	if (target->n_hops <= 1)
-		return target->n_hops ? with_hop(row, router, target->hops) : row;
+		return target->n_hops ? with_hop(row, router, target, target->hops) : row;
 
 	json_t *hops = json_array();
 
 	for (uint32_t i = 0; i < target->n_hops; i++) {
-		json_t *hop = with_hop(json_object(), router, &target->hops[i]);
+		json_t *hop = with_hop(json_object(), router, target, &target->hops[i]);
 
 		hops = with_item(hops, with_count(hop, "weight", target->hops[i].weight));
 	}
@@ -60,6 +70,15 @@ static json_t *with_bound_exit(json_t *row, const struct router *router, uint32_
 
 	bindings_find_exit(router, label, &exit);
 	return with_exit(row, router, exit.nexthop, exit.labels, exit.n_labels);
+}
+
+static const char *state_name(const struct router *router, const struct rib_entry *entry)
+{
+	if (rib_is_stale(router, entry))
+		return "stale";
+	if (rib_is_named(entry->target) && rib_resolve(router, entry->target).index == CONFIG_NONE)
+		return "unresolved";
+	return "installed";
 }
 
 json_t *with_loss(json_t *row, const char *winner)
@@ -75,9 +94,8 @@ static bool repeats_a_port(const struct router *router, const struct rib_entry *
 	       strcmp(rib_winner_name(router, entry), rib_origin_name(entry->origin)) == 0;
 }
 
-json_t *learned_row(const struct router *router, enum rib_table table, uint32_t place)
+json_t *learned_row(const struct router *router, const struct rib_entry *entry)
 {
-	const struct rib_entry *entry = rib_entry_at(router, table, place);
 	char text[IP_TEXT_SIZE];
 
 	if (!entry || repeats_a_port(router, entry))
@@ -95,8 +113,7 @@ json_t *learned_row(const struct router *router, enum rib_table table, uint32_t 
 	                                   : with_hops(row, router, entry->target);
 	if (!entry->installed)
 		return with_loss(row, rib_winner_name(router, entry));
-	row = with_field(row, "state",
-	                 json_string(rib_is_stale(router, entry) ? "stale" : "installed"));
+	row = with_field(row, "state", json_string(state_name(router, entry)));
 	if (!entry->label)
 		return row;
 

@@ -7,7 +7,8 @@
 #include "control/api/views.h"
 #include "control/rib/rib.h"
 
-json_t *learned_row(const struct router *router, enum rib_table table, uint32_t place);
+/* A JSON null stands for no row. */
+json_t *learned_row(const struct router *router, const struct rib_entry *entry_or_null);
 
 /* Says of a row that it is not in force, and which origin's is. */
 json_t *with_loss(json_t *row, const char *winner);

@@ -7,6 +7,7 @@
 #include "control/log.h"
 #include "control/lsp_ping/addresses.h"
 #include "control/lsp_ping/bindings.h"
+#include "control/rib/names.h"
 #include "control/tables/nexthops.h"
 
 enum {
@@ -89,8 +90,23 @@ static const struct rib_entry *match_learned(const struct router *router,
 /* Even if the label is an implicit null. */
 static bool is_labeled(const struct rib_entry *route)
 {
+	const struct rib_target *target = route->target;
+
+	if (route->origin == RIB_API)
+		return target->action == RIB_SEND &&
+		       target->n_beneath + target->hops[0].n_labels > 0;
 	return route->origin == RIB_LDP || route->origin == RIB_SR ||
 	       route->origin == RIB_RECURSIVE;
+}
+
+static int aim_at_lsp_or_group(const struct router *router, struct config_target target,
+                               struct probe_plan *plan, struct phrase *why)
+{
+	if (target.index == CONFIG_NONE)
+		return refuse(why, -ENETDOWN, "the route's LSP or group is no longer configured");
+	if (target.kind == CONFIG_TARGET_GROUP)
+		return refuse_group(router->config, &router->config->groups[target.index], why);
+	return aim_at_lsp(router, lsp_carrier(router, target.index), plan, why);
 }
 
 /* Of several next hops, the first that is alive. */
@@ -106,10 +122,10 @@ static int aim_at_prefix(const struct router *router, const struct ip_prefix *pr
 	ip_prefix_format(prefix, text);
 	if (route && entry && entry->prefix.length > route->prefix.length)
 		route = NULL;
-	if (route && route->target.kind == CONFIG_TARGET_LSP)
-		return aim_at_lsp(router, lsp_carrier(router, route->target.index), plan, why);
-	if (route && route->target.kind == CONFIG_TARGET_GROUP)
-		return refuse_group(config, &config->groups[route->target.index], why);
+	if (route && route->target.kind != CONFIG_TARGET_NEXTHOP)
+		return aim_at_lsp_or_group(router, route->target, plan, why);
+	if (!route && entry && rib_is_named(entry->target))
+		return aim_at_lsp_or_group(router, rib_resolve(router, entry->target), plan, why);
 	if (route && route->target.n_out > 0)
 		binding_of_target(router, &route->target, &binding);
 	else if (!route && entry && is_labeled(entry))

@@ -5,6 +5,7 @@
 
 #include "control/bindings/bindings.h"
 #include "control/lsp_ping/addresses.h"
+#include "control/rib/names.h"
 #include "control/tables/entries.h"
 #include "control/tables/nexthops.h"
 
@@ -115,6 +116,13 @@ void binding_of_entry(const struct router *router, const struct rib_entry *entry
 		binding->protocol = ECHO_PROTOCOL_LDP;
 	} else if (entry->origin == RIB_SR) {
 		binding->fec = (struct fec){entry->prefix, FEC_SR};
+	} else if (rib_is_named(target)) {
+		const struct config_target named = rib_resolve(router, target);
+
+		if (named.index != CONFIG_NONE)
+			binding_of_target(router, &named, binding);
+	} else if (entry->origin == RIB_API) {
+		binding->protocol = ECHO_PROTOCOL_STATIC;
 	} else if (entry->origin == RIB_BINDING) {
 		struct lsp_exit exit;
 
@@ -123,9 +131,11 @@ void binding_of_entry(const struct router *router, const struct rib_entry *entry
 	}
 	for (uint32_t i = 0; target->action == RIB_SEND && i < target->n_hops; i++) {
 		const struct rib_hop *hop = &target->hops[i];
+		uint32_t labels[CONFIG_MAX_PUSH];
+		const unsigned n_labels = rib_hop_labels(target, hop, labels);
 
-		add_labels(router, nexthop_find(router, hop->port, &hop->via), hop->labels,
-		           hop->n_labels, binding);
+		add_labels(router, nexthop_find(router, hop->port, &hop->via), labels, n_labels,
+		           binding);
 	}
 }
 

@@ -30,6 +30,27 @@ const struct rib_entry *rib_find_label(const struct router *router, enum rib_ori
 	return store_find(store_of(router, &key), &key, origin);
 }
 
+const struct rib_entry *rib_find(const struct router *router, enum rib_origin origin,
+                                 const struct rib_key *key)
+{
+	const struct rib_entry wanted = entry_key(key);
+	const struct rib_entry *entry = store_find(store_of(router, &wanted), &wanted, origin);
+
+	return entry && entry->stage != STAGE_GONE ? entry : NULL;
+}
+
+unsigned rib_hop_labels(const struct rib_target *target, const struct rib_hop *hop,
+                        uint32_t labels[CONFIG_MAX_PUSH])
+{
+	unsigned n = 0;
+
+	for (unsigned i = 0; i < hop->n_labels; i++)
+		labels[n++] = hop->labels[i];
+	for (unsigned i = 0; i < target->n_beneath; i++)
+		labels[n++] = target->beneath[i];
+	return n;
+}
+
 uint32_t rib_places(const struct router *router, enum rib_table table)
 {
 	return router->rib->stores[table].n_places;
@@ -48,6 +69,11 @@ uint32_t rib_count(const struct router *router, enum rib_table table, enum rib_o
 	return router->rib->origins[origin].entries[table];
 }
 
+uint32_t rib_count_marks(const struct router *router, enum rib_origin origin)
+{
+	return router->rib->origins[origin].mark;
+}
+
 const char *rib_origin_name(enum rib_origin origin)
 {
 	static const char *const names[RIB_ORIGIN_COUNT] = {
@@ -55,6 +81,7 @@ const char *rib_origin_name(enum rib_origin origin)
 		[RIB_NEIGHBOR] = "neighbor", [RIB_SR] = "sr",
 		[RIB_LDP] = "ldp",           [RIB_RECURSIVE] = "recursive",
 		[RIB_KERNEL] = "kernel",     [RIB_BINDING] = "binding",
+		[RIB_API] = "api",
 	};
 
 	return names[origin];

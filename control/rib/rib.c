@@ -9,8 +9,10 @@
 
 #include "control/rib/contest.h"
 #include "control/rib/fecs.h"
+#include "control/rib/names.h"
 #include "control/rib/state.h"
 #include "control/rib/targets.h"
+#include "control/tables/directory.h"
 
 /* A walk removes no more than this, so that the loss of a full table does not stall the router. */
 enum {
@@ -20,7 +22,10 @@ enum {
 int rib_create(struct router *router)
 {
 	router->rib = calloc(1, sizeof(*router->rib));
-	return router->rib ? 0 : -ENOMEM;
+	if (!router->rib)
+		return -ENOMEM;
+	TAILQ_INIT(&router->rib->groups);
+	return 0;
 }
 
 void rib_free(struct router *router)
@@ -29,6 +34,7 @@ void rib_free(struct router *router)
 		return;
 	targets_free(router);
 	fecs_free(router->rib);
+	directory_free(router->rib->directory);
 	store_release(&router->rib->stores[RIB_ROUTES]);
 	store_release(&router->rib->stores[RIB_LABELS]);
 	free(router->rib);
@@ -47,12 +53,17 @@ static void tally(struct rib *rib, const struct rib_entry *entry, int change)
 	}
 }
 
-static void enter_stage(struct rib *rib, struct rib_entry *entry, enum rib_stage stage)
+static void restate(struct rib *rib, struct rib_entry *entry, enum rib_stage stage, uint32_t mark)
 {
 	tally(rib, entry, -1);
 	entry->stage = stage;
-	entry->mark = rib->origins[entry->origin].mark;
+	entry->mark = mark;
 	tally(rib, entry, 1);
+}
+
+static void enter_stage(struct rib *rib, struct rib_entry *entry, enum rib_stage stage)
+{
+	restate(rib, entry, stage, rib->origins[entry->origin].mark);
 }
 
 static void release(struct router *router, const struct rib_entry *entry)
@@ -78,7 +89,6 @@ static void report_collision(const struct router *router, const struct rib_entry
 
 static int add(struct router *router, struct rib_entry *wanted)
 {
-	wanted->mark = router->rib->origins[wanted->origin].mark;
 	contest_enter(router, wanted);
 
 	struct rib_entry *entry = store_add(store_of(router, wanted), wanted);
@@ -103,13 +113,13 @@ static int replace(struct router *router, struct rib_entry *entry, const struct 
 	const struct rib_entry former = *entry;
 	int error = 0;
 
-	enter_stage(router->rib, entry, STAGE_LIVE);
+	restate(router->rib, entry, STAGE_LIVE, wanted->mark);
 	entry->target = wanted->target;
 	if (former.target != wanted->target || former.stage == STAGE_GONE)
 		error = contest_settle(router, entry);
 	if (error) {
 		entry->target = former.target;
-		enter_stage(router->rib, entry, former.stage);
+		restate(router->rib, entry, former.stage, former.mark);
 	} else {
 		entry->prefix = wanted->prefix;
 	}
@@ -117,19 +127,26 @@ static int replace(struct router *router, struct rib_entry *entry, const struct 
 	return error;
 }
 
-static int set(struct router *router, struct rib_entry *wanted, const struct rib_target *target)
+int entry_put(struct router *router, struct rib_entry *wanted)
 {
 	struct rib_entry *entry = store_find(store_of(router, wanted), wanted, wanted->origin);
-	int error = target_acquire(router, target, entry ? entry->target : NULL, &wanted->target);
+	int error = fec_acquire(router->rib, wanted);
 
-	if (error)
-		return error;
-	error = fec_acquire(router->rib, wanted);
 	if (error) {
 		target_release(router, wanted->target);
 		return error;
 	}
 	return entry ? replace(router, entry, wanted) : add(router, wanted);
+}
+
+static int set(struct router *router, struct rib_entry *wanted, const struct rib_target *target)
+{
+	const struct rib_entry *entry =
+		store_find(store_of(router, wanted), wanted, wanted->origin);
+
+	wanted->mark = router->rib->origins[wanted->origin].mark;
+	return target_acquire(router, target, entry ? entry->target : NULL, &wanted->target)
+	               ?: entry_put(router, wanted);
 }
 
 static bool prefix_is_valid(const struct ip_prefix *prefix)
@@ -138,13 +155,35 @@ static bool prefix_is_valid(const struct ip_prefix *prefix)
 	       (prefix->address.version == 6 && prefix->length <= 128);
 }
 
-int rib_set_route(struct router *router, enum rib_origin origin, const struct ip_prefix *prefix,
-                  const struct rib_target *target)
+static int check_route(const struct ip_prefix *prefix, const struct rib_target *target)
 {
 	if (!prefix_is_valid(prefix) || target->action == RIB_LOOKUP || target->action == RIB_PATH)
 		return -EINVAL;
 	if (target->action == RIB_DELIVER && !ip_address_is_unicast(&prefix->address))
 		return -EPERM;
+	return 0;
+}
+
+static int check_label(uint32_t label, const struct rib_target *target)
+{
+	const bool forwards = target->action == RIB_SEND || target->action == RIB_LOOKUP ||
+	                      target->action == RIB_PATH || rib_is_named(target);
+
+	return label >= CONFIG_MIN_LABEL && label <= CONFIG_MAX_LABEL && forwards ? 0 : -EINVAL;
+}
+
+int entry_check(const struct rib_key *key, const struct rib_target *target)
+{
+	return key->label ? check_label(key->label, target) : check_route(&key->prefix, target);
+}
+
+int rib_set_route(struct router *router, enum rib_origin origin, const struct ip_prefix *prefix,
+                  const struct rib_target *target)
+{
+	int error = check_route(prefix, target);
+
+	if (error)
+		return error;
 
 	struct rib_entry wanted = route_key(prefix);
 
@@ -155,10 +194,7 @@ int rib_set_route(struct router *router, enum rib_origin origin, const struct ip
 int rib_set_label(struct router *router, enum rib_origin origin, uint32_t label,
                   const struct ip_prefix *fec, const struct rib_target *target)
 {
-	if (label < CONFIG_MIN_LABEL || label > CONFIG_MAX_LABEL ||
-	    (fec && !prefix_is_valid(fec)) ||
-	    (target->action != RIB_SEND && target->action != RIB_LOOKUP &&
-	     target->action != RIB_PATH))
+	if (check_label(label, target) != 0 || (fec && !prefix_is_valid(fec)))
 		return -EINVAL;
 
 	struct rib_entry wanted = fec ? route_key(fec) : (struct rib_entry){0};
@@ -193,21 +229,21 @@ static void withdraw(struct router *router, struct rib_entry *entry)
 		finish_off(router, entry);
 }
 
-static void remove_key(struct router *router, enum rib_origin origin, const struct rib_entry key)
+void entry_remove(struct router *router, enum rib_origin origin, const struct rib_entry *key)
 {
-	withdraw(router, store_find(store_of(router, &key), &key, origin));
+	withdraw(router, store_find(store_of(router, key), key, origin));
 	router->rib->removals = 0;
 }
 
 void rib_remove_route(struct router *router, enum rib_origin origin, const struct ip_prefix *prefix)
 {
 	if (prefix_is_valid(prefix))
-		remove_key(router, origin, route_key(prefix));
+		entry_remove(router, origin, (struct rib_entry[]){route_key(prefix)});
 }
 
 void rib_remove_label(struct router *router, enum rib_origin origin, uint32_t label)
 {
-	remove_key(router, origin, (struct rib_entry){.label = label});
+	entry_remove(router, origin, &(struct rib_entry){.label = label});
 }
 
 void rib_mark(struct router *router, enum rib_origin origin)
@@ -231,10 +267,28 @@ static void walk(struct router *router, visit_fn *visit, unsigned argument)
 	router->rib->removals = 0;
 }
 
+static bool is_unrepeated(const struct rib *rib, const struct rib_entry *entry, unsigned origin)
+{
+	return entry->origin == origin && entry->stage == STAGE_LIVE &&
+	       entry->mark != rib->origins[origin].mark;
+}
+
 static void sweep_entry(struct router *router, struct rib_entry *entry, unsigned origin)
 {
-	if (entry->origin == origin && entry->mark != router->rib->origins[origin].mark)
+	if (is_unrepeated(router->rib, entry, origin))
 		withdraw(router, entry);
+}
+
+bool rib_sweep_place(struct router *router, enum rib_origin origin, enum rib_table table,
+                     uint32_t place)
+{
+	struct rib_entry *entry = &router->rib->stores[table].entries[place];
+
+	if (!entry->target || !is_unrepeated(router->rib, entry, origin))
+		return false;
+	withdraw(router, entry);
+	router->rib->removals = 0;
+	return true;
 }
 
 void rib_sweep(struct router *router, enum rib_origin origin)

@@ -14,11 +14,17 @@ enum {
 	RIB_MAX_PUSH = 4
 };
 
+enum rib_table {
+	RIB_ROUTES,
+	RIB_LABELS
+};
+
 /* Best first. */
 enum rib_origin {
 	RIB_LOCAL,     /* an address that Linux has */
 	RIB_CONNECTED, /* the subnet of such an address */
 	RIB_NEIGHBOR,  /* the host route to a neighbor */
+	RIB_API,       /* set by a controller */
 	RIB_SR,
 	RIB_LDP,
 	RIB_RECURSIVE, /* a route whose own next hop is reached under labels */
@@ -35,6 +41,8 @@ enum rib_action {
 	RIB_REJECT,  /* a route that drops as if there were none */
 	RIB_LOOKUP,  /* a label that is popped, so that what is beneath decides */
 	RIB_PATH,    /* a label that leads to a path of the data plane, which its origin keeps */
+	RIB_LSP,     /* to the LSP of that name: see names.h */
+	RIB_GROUP,   /* likewise */
 };
 
 struct rib_hop {
@@ -48,9 +56,23 @@ struct rib_hop {
 struct rib_target {
 	enum rib_action action;
 	uint8_t protocol; /* of a kernel route: netlink's rtm_protocol */
+	bool entropy;     /* label 7 and an entropy label are pushed too, if any label is */
+	uint8_t n_beneath;
 	uint32_t path;
 	uint32_t n_hops;
 	const struct rib_hop *hops;
+	const uint32_t *beneath; /* labels that go under each hop's own */
+	const char *name;
+};
+
+/* All that a target pushes toward one of its hops, top first. Returns how many. */
+unsigned rib_hop_labels(const struct rib_target *target, const struct rib_hop *hop,
+                        uint32_t labels[CONFIG_MAX_PUSH]);
+
+/* A label, or with label 0 a route. */
+struct rib_key {
+	uint32_t label;
+	struct ip_prefix prefix;
 };
 
 /* What beats a learned entry, if the configuration has something for the same prefix or label. */
@@ -101,7 +123,11 @@ int rib_reconsider_label(struct router *router, uint32_t label);
 
 /* For a resync: the sweep removes the origin's entries that have not been set since the mark. */
 void rib_mark(struct router *router, enum rib_origin origin);
+uint32_t rib_count_marks(const struct router *router, enum rib_origin origin);
 void rib_sweep(struct router *router, enum rib_origin origin);
+/* The same for one place, so that a caller can go in slices. Returns whether an entry went. */
+bool rib_sweep_place(struct router *router, enum rib_origin origin, enum rib_table table,
+                     uint32_t place);
 
 /*
  * A routing daemon that stops takes its kernel routes with it. After rib_linger(), such a route
@@ -112,7 +138,7 @@ void rib_expire(struct router *router);
 
 /* Goes on with the removals that were too many for one sweep, or that memory was short for. */
 void rib_catch_up(struct router *router);
-/* Moves the buckets of dead next hops to the survivors, and back. */
+/* Moves the buckets of dead next hops to the survivors, and back. -EAGAIN after a turn's worth. */
 int rib_refresh_groups(struct router *router);
 
 /*
@@ -128,16 +154,14 @@ const struct rib_entry *rib_match_route(const struct router *router, enum rib_or
                                         const struct ip_address *address);
 const struct rib_entry *rib_find_label(const struct router *router, enum rib_origin origin,
                                        uint32_t label);
+/* Of either kind. It does not give one that has been removed, and only waits for memory to go. */
+const struct rib_entry *rib_find(const struct router *router, enum rib_origin origin,
+                                 const struct rib_key *key);
 
 /* Whether any learned label is bound to a prefix. */
 bool rib_has_binding(const struct router *router, const struct ip_prefix *fec);
 
 /* For listing. An entry keeps its place for as long as it exists; an unused place gives NULL. */
-enum rib_table {
-	RIB_ROUTES,
-	RIB_LABELS
-};
-
 uint32_t rib_places(const struct router *router, enum rib_table table);
 const struct rib_entry *rib_entry_at(const struct router *router, enum rib_table table,
                                      uint32_t place);

@@ -6,15 +6,31 @@
 #include "config/store/intern.h"
 
 enum {
-	FIRST_CAPACITY = 64
+	FIRST_CAPACITY = 64,
+	LABELS_IN_A_RUN = 64,
 };
+
+static uint32_t highest_bit(uint32_t n)
+{
+	return UINT32_C(1) << (31 - __builtin_clz(n));
+}
+
+/* Labels tend to be changed in order, so neighbors get neighboring chains, and share cache lines.
+ */
+static uint64_t hash_label(uint32_t label)
+{
+	const uint32_t run = label / LABELS_IN_A_RUN;
+
+	return intern_hash(&run, sizeof(run)) + label % LABELS_IN_A_RUN;
+}
 
 static uint32_t *chain_for(const struct rib_store *store, const struct rib_entry *key)
 {
-	uint64_t hash = key->label ? intern_hash(&key->label, sizeof(key->label))
+	uint64_t hash = key->label ? hash_label(key->label)
 	                           : intern_hash(&key->prefix, sizeof(key->prefix));
+	const uint32_t half = highest_bit(store->n_places), chain = hash & (2 * half - 1);
 
-	return &store->chains[hash & (store->capacity - 1)];
+	return &store->chains[chain < store->n_places ? chain : chain - half];
 }
 
 static struct rib_entry *search(const struct rib_store *store, uint32_t link,
@@ -32,7 +48,7 @@ static struct rib_entry *search(const struct rib_store *store, uint32_t link,
 
 struct rib_entry *store_first(const struct rib_store *store, const struct rib_entry *key)
 {
-	return store->capacity ? search(store, *chain_for(store, key), key) : NULL;
+	return store->n_places ? search(store, *chain_for(store, key), key) : NULL;
 }
 
 struct rib_entry *store_next(const struct rib_store *store, const struct rib_entry *entry)
@@ -58,25 +74,41 @@ static void link_place(struct rib_store *store, uint32_t place)
 	*chain = place + 1;
 }
 
-/* Only when every place is in use. */
 static bool grow(struct rib_store *store)
 {
-	uint32_t capacity = store->capacity ? 2 * store->capacity : FIRST_CAPACITY;
-	uint32_t *chains = calloc(capacity, sizeof(*chains));
-	struct rib_entry *entries =
-		chains ? reallocarray(store->entries, capacity, sizeof(*entries)) : NULL;
+	const uint32_t capacity = store->capacity ? 2 * store->capacity : FIRST_CAPACITY;
+	uint32_t *chains = reallocarray(store->chains, capacity, sizeof(*chains));
 
-	if (!entries) {
-		free(chains);
+	if (!chains)
 		return false;
-	}
-	free(store->chains);
-	store->entries = entries;
 	store->chains = chains;
+
+	struct rib_entry *entries = reallocarray(store->entries, capacity, sizeof(*entries));
+
+	if (!entries)
+		return false;
+	store->entries = entries;
 	store->capacity = capacity;
-	for (uint32_t place = 0; place < store->n_places; place++)
-		link_place(store, place);
 	return true;
+}
+
+static uint32_t add_place(struct rib_store *store)
+{
+	const uint32_t place = store->n_places++;
+	uint32_t *split = &store->chains[place ? place - highest_bit(place) : 0];
+
+	store->chains[place] = 0;
+
+	uint32_t link = *split;
+
+	*split = 0;
+	while (link) {
+		const uint32_t next = store->entries[link - 1].next;
+
+		link_place(store, link - 1);
+		link = next;
+	}
+	return place;
 }
 
 struct rib_entry *store_add(struct rib_store *store, const struct rib_entry *entry)
@@ -87,7 +119,7 @@ struct rib_entry *store_add(struct rib_store *store, const struct rib_entry *ent
 		place = store->unused - 1;
 		store->unused = store->entries[place].next;
 	} else if (store->n_places < store->capacity || grow(store)) {
-		place = store->n_places++;
+		place = add_place(store);
 	} else {
 		return NULL;
 	}

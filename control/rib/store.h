@@ -8,7 +8,10 @@
 
 #include "control/rib/rib.h"
 
-/* `chains`, `unused` and an entry's `next` hold a place plus one, or 0. */
+/*
+ * `chains`, `unused` and an entry's `next` hold a place plus one, or 0. There is a chain for each
+ * place, and a new one takes half of one other's entries (linear hashing), so growth never stalls.
+ */
 struct rib_store {
 	struct rib_entry *entries;
 	uint32_t *chains;

@@ -10,6 +10,8 @@
 /* Finds or makes the shared copy. A new group leaves flows on the hops that `former` gave them. */
 int target_acquire(struct router *router, const struct rib_target *wanted,
                    const struct rib_target *former_or_null, const struct rib_target **shared);
+/* One more use of it. Returns `shared`. */
+const struct rib_target *target_hold(const struct rib_target *shared);
 /* The user's entry in the data plane must no longer name it. */
 void target_release(struct router *router, const struct rib_target *shared);
 void targets_free(struct router *router);

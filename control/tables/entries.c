@@ -20,8 +20,8 @@ unsigned target_flags(const struct config_target *target)
 	       (target->payload == CONFIG_PAYLOAD_IPV6 ? ACTION_NO_IPV4 : 0);
 }
 
-static int make_action(struct router *router, const struct config_target *target,
-                       struct action *action)
+int entries_make_action(struct router *router, const struct config_target *target,
+                        struct action *action)
 {
 	unsigned flags = target_flags(target);
 
@@ -49,7 +49,7 @@ int entries_publish_label(struct router *router, uint32_t label)
 {
 	const struct config_label *configured = entries_find_label(router->config, label);
 	struct action action = {0};
-	int error = configured ? make_action(router, &configured->target, &action) : 0;
+	int error = configured ? entries_make_action(router, &configured->target, &action) : 0;
 
 	return error ?: dataplane_set_label(router->dataplane, label, action);
 }
@@ -65,7 +65,8 @@ static int make_route_action(struct router *router, struct static_route route,
 		*action = action_make(ACTION_DROP, 0, DROP_NO_NEIGHBOR);
 		return 0;
 	case STATIC_CONFIGURED:
-		return make_action(router, &router->config->routes[route.index].target, action);
+		return entries_make_action(router, &router->config->routes[route.index].target,
+		                           action);
 	case STATIC_NEIGHBOR:
 		return dataplane_make_send(router->dataplane,
 		                           nexthop_slot(nexthop_configured(router, route.index)),

@@ -13,6 +13,10 @@
 int entries_publish_label(struct router *router, uint32_t label);
 int entries_publish_route(struct router *router, const struct ip_prefix *prefix);
 
+/* For any target but a computed one. The action must then be given to the data plane. */
+int entries_make_action(struct router *router, const struct config_target *target,
+                        struct action *action);
+
 /* NULL if there is none. */
 const struct config_label *entries_find_label(const struct router_config *config, uint32_t label);
 

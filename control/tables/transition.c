@@ -4,6 +4,8 @@
 #include <stdlib.h>
 
 #include "control/clock.h"
+#include "control/rib/names.h"
+#include "control/tables/directory.h"
 #include "control/tables/groups.h"
 #include "control/tables/lsps.h"
 #include "control/tables/static_routes.h"
@@ -47,8 +49,9 @@ static int wait_for_workers(struct transition *transition, uint32_t step)
 
 /* Nothing is published before what it names, or retired while something names it. */
 static step_fn *const *const stages[] = {
-	[TRANSITION_MATCH] = (step_fn *const[]){names_index_lsp, names_match_lsp, names_index_group,
-                                                names_match_group, targets_acquire_nexthop, NULL},
+	[TRANSITION_MATCH] =
+		(step_fn *const[]){names_index_lsp, names_match_lsp, names_index_group,
+                                   names_match_group, names_list, targets_acquire_nexthop, NULL},
 	[TRANSITION_ALLOCATE] =
 		(step_fn *const[]){differences_find_set_label, differences_find_removed_label,
                                    differences_list_route, differences_find_set_route,
@@ -57,7 +60,8 @@ static step_fn *const *const stages[] = {
 	[TRANSITION_PUBLISH] =
 		(step_fn *const[]){publish_lsps, refresh_groups, differences_publish_label,
                                    differences_set_route, differences_remove_route,
-                                   differences_review_neighbor, NULL},
+                                   differences_review_neighbor, names_follow_label,
+                                   names_follow_route, NULL},
 	[TRANSITION_RETIRE] = (step_fn *const[]){wait_for_workers, members_retire_group,
                                                  paths_retire_lsp, targets_release_nexthop, NULL},
 };
@@ -87,11 +91,13 @@ struct transition *transition_create(struct router *router, const struct router_
 		.lsps = calloc(next->n_lsps + 1, sizeof(struct lsp)),
 		.groups = calloc(next->n_groups + 1, sizeof(struct group)),
 		.routes = static_routes_create(next),
+		.directory = directory_create(next),
 		.nexthops = calloc(next->n_nexthops + 1, sizeof(uint32_t)),
 	};
 	*succession =
 		(struct succession){.former = former, .next = next, .nexthops = offstage->nexthops};
-	if (offstage->lsps && offstage->groups && offstage->routes && offstage->nexthops &&
+	if (offstage->lsps && offstage->groups && offstage->routes && offstage->directory &&
+	    offstage->nexthops &&
 	    allocate_renumbering(&succession->lsps, former->n_lsps, next->n_lsps) &&
 	    allocate_renumbering(&succession->groups, former->n_groups, next->n_groups))
 		return transition;
@@ -118,6 +124,7 @@ void transition_free(struct transition *transition)
 	free(offstage->lsps);
 	free(offstage->nexthops);
 	static_routes_free(offstage->routes);
+	directory_free(offstage->directory);
 	free(transition->succession.lsps.former);
 	free(transition->succession.lsps.next);
 	free(transition->succession.groups.former);
@@ -163,6 +170,7 @@ void transition_switch(struct transition *transition)
 	SWAP(router->lsps, offstage->lsps);
 	SWAP(router->groups, offstage->groups);
 	SWAP(router->routes, offstage->routes);
+	offstage->directory = rib_exchange_directory(router, offstage->directory);
 	router->next_lsp = router->next_group = 0;
 	router->unpublished = transition->switched = true;
 

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import Protocol
 
+from tests.bench.api import suite as api
 from tests.bench.failover import suite as failover
 from tests.bench.flowlets import suite as flowlets
 from tests.bench.forwarding import suite as forwarding
@@ -23,7 +24,7 @@ class Suite(Protocol):
 
 
 SUITES: dict[str, Suite] = {"forwarding": forwarding, "te": te, "failover": failover,
-                            "flowlets": flowlets, "network": network}
+                            "flowlets": flowlets, "network": network, "api": api}
 DEFAULT_SUITE = "forwarding"
 
 

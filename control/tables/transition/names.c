@@ -3,6 +3,8 @@
  */
 #include <string.h>
 
+#include "control/rib/names.h"
+#include "control/tables/directory.h"
 #include "control/tables/transition/state.h"
 
 static int index_name(struct renumbering *renumbering, struct name_index *names, uint32_t index,
@@ -89,4 +91,27 @@ int names_match_group(struct transition *transition, uint32_t index)
 	               group_name(succession->former, index)),
 	     index);
 	return 0;
+}
+
+int names_list(struct transition *transition, uint32_t step)
+{
+	return directory_fill(transition->offstage.directory, step) ? 0 : STAGE_OVER;
+}
+
+/* Only a controller's entries hold names. */
+static int follow(struct router *router, enum rib_table table, uint32_t place)
+{
+	if (place == rib_places(router, table) || rib_count(router, table, RIB_API) == 0)
+		return STAGE_OVER;
+	return rib_follow_name(router, table, place);
+}
+
+int names_follow_label(struct transition *transition, uint32_t place)
+{
+	return follow(transition->router, RIB_LABELS, place);
+}
+
+int names_follow_route(struct transition *transition, uint32_t place)
+{
+	return follow(transition->router, RIB_ROUTES, place);
 }

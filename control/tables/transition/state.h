@@ -31,6 +31,7 @@ struct offstage {
 	struct lsp *lsps;
 	struct group *groups;
 	struct static_routes *routes;
+	struct directory *directory;
 	uint32_t *nexthops;
 	uint32_t n_nexthops; /* that it is a user of */
 };
@@ -57,6 +58,7 @@ typedef int step_fn(struct transition *transition, uint32_t step);
 
 /* names.c */
 step_fn names_index_lsp, names_match_lsp, names_index_group, names_match_group;
+step_fn names_list, names_follow_label, names_follow_route;
 
 /* targets.c */
 step_fn targets_acquire_nexthop, targets_check_room, targets_release_nexthop;

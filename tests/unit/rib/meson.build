@@ -4,3 +4,9 @@ foreach name : ['rib', 'frr_answers']
       dependencies: [control_dep, dpdk, cmocka]),
     workdir: meson.current_source_dir(), suite: 'control', timeout: 120)
 endforeach
+
+test('control/batch',
+  executable('test_batch', 'test_batch.c', '../config/scratch.c',
+    link_args: '-Wl,--wrap=malloc,--wrap=calloc,--wrap=reallocarray',
+    dependencies: [control_dep, dpdk, cmocka]),
+  suite: 'control', timeout: 120)
