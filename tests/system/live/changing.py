@@ -23,6 +23,10 @@ def as_text(config):
     return json.dumps({"version": 1, **config}, indent=1)
 
 
+def first_config(router):
+    return json.loads(router.config_path.read_text())
+
+
 def applied(router, config):
     answer = router.apply(config)
     assert answer["applied"], answer

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from tests.system.live.changing import applied
+from tests.system.live.changing import applied, first_config
 from tests.system.live.heads import Heads
 from tests.system.live.reporting import KEY, Routers, origins, peers_of
 from tests.system.live.rig import toward
@@ -16,10 +16,6 @@ from tests.testbed.network import Link
 from tests.testbed.waiting import wait_for
 
 M = 1e6
-
-
-def first_config(router):
-    return json.loads(router.config_path.read_text())
 
 
 def put_first(config, section, **entries):
@@ -43,6 +39,11 @@ def test_a_balancer_goes_on_from_the_split_that_it_has_found(rig):
         member["buckets"] for member in before["members"]]
     assert after["moved_buckets"] == before["moved_buckets"] > 0
     assert after["rounds"] >= before["rounds"] and after["packets"] >= before["packets"]
+
+    split = balanced.weights()
+    config["groups"]["web"]["balance"] = "level"
+    applied(router, config)
+    assert balanced.weights() == pytest.approx(split, abs=0.002)
 
     router.ask("balancing", mode="active")
     config["ports"]["north"]["bandwidth"] = "9M"
@@ -107,6 +108,7 @@ def test_a_network_follows_a_new_file_one_router_at_a_time(sandbox):
         router.stop()
 
 
+@pytest.mark.full
 def test_a_stitched_lsp_loses_nothing_while_its_routers_change(sandbox):
     links = [Link(a, b, 10 * M) for a, b in ["ab", "bc", "cz", "ad", "de", "ef", "fz"]]
     heads = Heads(sandbox, links, max_depths={"a": 1})

@@ -106,6 +106,20 @@ def test_an_lsp_follows_its_own_keys(rig):
     assert head.router.drops() == {}
 
 
+def test_an_lsp_grows_once_there_is_room_and_is_placed_again_by_another_algorithm(rig):
+    direct = {"max-hops": 2}
+    head = Head(rig, with_lsps(x=to_tail("2M", **direct), y=to_tail("6M")))
+    head.apply(with_lsps(x=to_tail("5M", **direct), y=to_tail("6M")))
+    assert head.x()["bandwidth_bps"] == 2 * M
+    head.apply(with_lsps(x=to_tail("5M", **direct), y=to_tail("6M", avoid="r1-far")))
+    assert head.reserved() == {"east": 5 * M, "north": 6 * M}
+
+    head.apply(with_lsps(y=to_tail("6M"), x=to_tail("1M")))
+    assert head.ports() == {"x": "east", "y": "north"}
+    head.apply(with_lsps(y=to_tail("6M", placement="minhop"), x=to_tail("1M")))
+    assert head.ports() == {"x": "east", "y": "east"}
+
+
 def test_a_measured_reservation_stands_within_its_new_limits(rig):
     def idle(interval, **keys):
         return with_lsps(x=to_tail("8M", **{"auto-bandwidth": True, "interval": interval, **keys}))

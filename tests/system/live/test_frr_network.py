@@ -6,6 +6,7 @@ import random
 import pytest
 
 from tests.system.frames import Entry, ethernet, ipv4
+from tests.system.live.changing import applied, first_config
 from tests.system.live.rig import arriving, peer_mac, port_mac, router_config, set_carrier
 from tests.system.live.vty import SUCCESS, WARNING, MockDaemon
 from tests.testbed.waiting import wait_for
@@ -114,6 +115,23 @@ def test_paths_follow_the_network_as_its_links_and_labels_change(rig, kind):
     scene.tell({2: LINKS[2], 3: LINKS[3], 12: (TAIL, EARLY), 14: (NEAR, 8), 15: (8, TAIL),
                 16: (SIDE, 3), 17: (3, EARLY)})
     scene.expect([], "north", 15016, 15017, 15012)
+
+
+def test_a_learned_network_outlives_a_change_that_names_other_routers(rig):
+    far = {"to": router_id(TAIL), "bandwidth": "1M"}
+    scene = Scene(rig, lsps={"far": far}, routes={"198.51.100.0/24": {"lsp": "far"}})
+    scene.tell(LINKS)
+    scene.expect([], "east", 15010)
+    links = scene.links()
+
+    applied(scene.router, {**first_config(scene.router), "lsps": {
+        "early": {**far, "to": router_id(EARLY)}, "side": {**far, "to": router_id(SIDE)},
+        "far": far}})
+    assert scene.links() == links
+    assert [lsp["port"] for lsp in scene.router.show("lsps")] == [None, "north", "east"]
+    scene.tell({**LINKS, 12: (TAIL, EARLY)})
+    wait_for("a path to the new router", lambda: scene.router.named("lsps")["early"]["path"])
+    scene.expect([], "east", 15010)
 
 
 def test_an_adjacency_label_has_a_bypass_and_outlives_its_dead_link_for_a_while(rig):
