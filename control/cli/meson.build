@@ -17,6 +17,8 @@ cli_sources = files(
   'table.c',
   '../findings.c',
   '../hex.c',
+  '../layout/hop_layout.c',
+  '../layout/layout.c',
   '../unix_socket.c',
 )
 

@@ -7,9 +7,7 @@ configure_file(output: 'style.h', configuration: style)
 cli_sources += files(
   'bands.c',
   'chart.c',
-  'hop_layout.c',
   'html.c',
-  'layout.c',
   'loads.c',
   'map.c',
   'names.c',

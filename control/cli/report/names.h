@@ -4,8 +4,8 @@
 #ifndef SHUNT_CONTROL_CLI_REPORT_NAMES_H
 #define SHUNT_CONTROL_CLI_REPORT_NAMES_H
 
-#include "control/cli/report/layout.h"
 #include "control/cli/report/page.h"
+#include "control/layout/layout.h"
 
 struct box {
 	double left, top, right, bottom;

@@ -2,8 +2,8 @@
  * Places the nodes of a graph in the plane, so that their distances resemble their hop counts.
  * The same graph always gets the same places.
  */
-#ifndef SHUNT_CONTROL_CLI_REPORT_HOP_LAYOUT_H
-#define SHUNT_CONTROL_CLI_REPORT_HOP_LAYOUT_H
+#ifndef SHUNT_CONTROL_LAYOUT_HOP_LAYOUT_H
+#define SHUNT_CONTROL_LAYOUT_HOP_LAYOUT_H
 
 #include "lb/graph.h"
 

@@ -3,7 +3,7 @@
  * nodes and moves them toward their right distance, by less and less. A large graph measures
  * against a few pivot nodes only, which keeps time and memory linear.
  */
-#include "control/cli/report/hop_layout.h"
+#include "control/layout/hop_layout.h"
 
 #include <errno.h>
 #include <math.h>

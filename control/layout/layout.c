@@ -1,4 +1,4 @@
-#include "control/cli/report/layout.h"
+#include "control/layout/layout.h"
 
 #include <errno.h>
 #include <math.h>

@@ -1,11 +1,11 @@
 /*
  * Where a map puts a network's nodes and links, in pixels from the top left.
  */
-#ifndef SHUNT_CONTROL_CLI_REPORT_LAYOUT_H
-#define SHUNT_CONTROL_CLI_REPORT_LAYOUT_H
+#ifndef SHUNT_CONTROL_LAYOUT_LAYOUT_H
+#define SHUNT_CONTROL_LAYOUT_LAYOUT_H
 
 #include "config/network.h"
-#include "control/cli/report/hop_layout.h"
+#include "control/layout/hop_layout.h"
 
 struct layout {
 	double width, height;
