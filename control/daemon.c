@@ -12,6 +12,7 @@
 #include "control/bfd/bfd.h"
 #include "control/bindings/bindings.h"
 #include "control/changes/changes.h"
+#include "control/dashboard/mapper.h"
 #include "control/frr/frr.h"
 #include "control/host/host.h"
 #include "control/log.h"
@@ -192,6 +193,8 @@ static int start(struct loop *loop, const struct router_config *config,
 			"polling FRR");
 	if (!error)
 		error = logged(changes_start(daemon->changes, daemon), "taking changes");
+	if (!error && config->http.listen)
+		error = logged(mapper_start(daemon->events, &daemon->mapper), "the dashboard");
 	if (!error)
 		error = web_server_start(daemon, &loop->web);
 	if (!error)
@@ -206,6 +209,7 @@ static void stop(struct loop *loop)
 
 	api_server_stop(loop->server);
 	web_server_stop(loop->web);
+	mapper_free(loop->daemon.mapper);
 	changes_stop(loop->daemon.changes);
 	apply_stop(&loop->daemon);
 	frr_free(loop->daemon.frr);

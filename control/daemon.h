@@ -31,7 +31,8 @@ struct daemon {
 	struct balancing *balancing;
 	struct resizing *resizing;
 	struct changes *changes;
-	struct apply *apply; /* NULL unless a configuration is being put in force */
+	struct mapper *mapper; /* NULL without `http` */
+	struct apply *apply;   /* NULL unless a configuration is being put in force */
 	const struct fast_path *fast_path;
 	uint64_t started_us; /* by the time of day */
 };

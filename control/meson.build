@@ -1,4 +1,5 @@
 subdir('cli')
+subdir('dashboard')
 
 control_deps = [
   config_dep,
@@ -64,6 +65,9 @@ control_lib = static_library('control',
   'changes/steps.c',
   'changes/store.c',
   'daemon.c',
+  'dashboard/data.c',
+  'dashboard/files.c',
+  'dashboard/mapper.c',
   'findings.c',
   'frr/answers.c',
   'frr/fields.c',
@@ -94,6 +98,8 @@ control_lib = static_library('control',
   'icmp/fragments.c',
   'icmp/message.c',
   'icmp/source.c',
+  'layout/hop_layout.c',
+  'layout/layout.c',
   'log.c',
   'lsp_ping/addresses.c',
   'lsp_ping/aim.c',

@@ -33,7 +33,13 @@ struct web_request {
  * X(name, path, content type). Each function returns HTTP_OK, WEB_UNFINISHED or the status of an
  * error. The server then words the error itself, in place of the body.
  */
-#define WEB_ROUTES(X) X(metrics, "/metrics", "text/plain; version=0.0.4; charset=utf-8")
+#define WEB_ROUTES(X)                                                      \
+	X(metrics, "/metrics", "text/plain; version=0.0.4; charset=utf-8") \
+	X(page, "/", "text/html")                                          \
+	X(page_file, "/page/*", "text/plain")                              \
+	X(router, "/api/router", "application/json")                       \
+	X(map, "/api/map", "application/json")                             \
+	X(view, "/api/*", "application/json")
 
 #define X(name, path, type) int web_##name(struct web_request *request);
 WEB_ROUTES(X)
