@@ -78,6 +78,9 @@ class ControlledShuntd(Shuntd):
         with closing(Controller(self.socket)) as controller:
             controller.run(batches(labels(self.workload, toward(NEIGHBORS[0])), BATCH))
 
+    def received(self) -> int:
+        return int(self.show("ports")[0]["rx_packets"])
+
     def rounds(self) -> int:
         return int(self.show("groups")[0]["rounds"])
 

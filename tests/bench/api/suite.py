@@ -60,9 +60,8 @@ def control_cpu_s(pid: int) -> float:
 def sample(rig: Rig, device: ControlledShuntd, work: Callable[[], int]) -> Sample:
     """Traffic flows for as long as `work` runs, which returns its number of changes."""
     rig.generator.begin(Trial(UNTIL_TOLD_S, warmup_s=0))
-    received = device.show("ports")[0]["rx_packets"]
-    device.process.wait_until(lambda: device.show("ports")[0]["rx_packets"] > received + 100_000,
-                              "receive traffic")
+    flowing = device.received() + 100_000
+    device.process.wait_until(lambda: device.received() > flowing, "receive traffic")
     rounds, cpu_s, start = device.rounds(), control_cpu_s(device.process.pid), time.monotonic()
     changes = work()
     elapsed_s, cpu_s = time.monotonic() - start, control_cpu_s(device.process.pid) - cpu_s
@@ -94,9 +93,7 @@ def row(title: str, samples: list[Sample], least_per_s: int | None) -> list[str]
             f"{Quartiles.of([one.rounds_kept for one in samples]).median:.0%}"]
 
 
-def measure(rig: Rig, names: list[str], report: Report) -> None:
-    device = rig.device
-    assert isinstance(device, ControlledShuntd)
+def measure(rig: Rig, device: ControlledShuntd, names: list[str], report: Report) -> None:
     setup, greedy = device.setup, replace_labels(device.workload)
     found: dict[str, list[Sample]] = {}
     rows = []
@@ -138,4 +135,5 @@ def run(options: argparse.Namespace, report: Report) -> None:
     # Deep rings keep the worker fed while the control thread has the generator's core.
     workload = Workload("swap", options.labels, ring_slots=16384)
     with open_rig(ControlledShuntd, setup, workload) as rig, rig.running():
-        measure(rig, options.changes, report)
+        assert isinstance(rig.device, ControlledShuntd)
+        measure(rig, rig.device, options.changes, report)

@@ -1,11 +1,12 @@
 /*
- * A batch is all or none, whichever allocation fails. The linker sends our calls through the
- * wrappers.
+ * A controller's entries when memory is short, and when they are many. The linker sends our
+ * allocations through the wrappers.
  */
 #include <errno.h>
 
 #include "config/store/array.h"
 #include "control/rib/batch.h"
+#include "control/tables/nexthops.h"
 #include "dataplane/wire.h"
 #include "tests/unit/config/scratch.h"
 
@@ -37,6 +38,8 @@ void *__wrap_reallocarray(void *items, size_t count, size_t size)
 static const char config_text[] = "version: 1\n"
 				  "router: {name: a, id: 10.255.0.1}\n"
 				  "ports: {east: {device: tap:east, addresses: 10.0.2.1/24}}\n";
+
+static const struct port_facts facts = {.mtu = 1500, .mpls_mtu = 1500, .up = true};
 
 enum {
 	NONE = 0,
@@ -119,7 +122,6 @@ static void check(const struct router *router, bool changed)
 
 static void any_failed_allocation_leaves_all_or_none(void **state)
 {
-	const struct port_facts facts = {.mtu = 1500, .mpls_mtu = 1500, .up = true};
 	struct router_config *config = scratch_load(config_text);
 	unsigned n_taken_back = 0;
 	bool reached = true;
@@ -149,10 +151,45 @@ static void any_failed_allocation_leaves_all_or_none(void **state)
 	router_config_free(config);
 }
 
+static void many_groups_are_repaired_over_several_turns(void **state)
+{
+	const struct rib_hop hops[] = {{.via = {4, {10, 0, 2, 2}}}, {.via = {4, {10, 0, 2, 3}}}};
+	const uint32_t first = 1000, end = 3000;
+	struct router_config *config = scratch_load(config_text);
+	struct router *router;
+	unsigned n_turns = 1;
+
+	(void)state;
+	assert_int_equal(router_create(config, &facts, 1, NULL, &router), 0);
+	for (uint32_t label = first; label < end; label++) {
+		const struct rib_target target = {.action = RIB_SEND,
+		                                  .n_hops = 2,
+		                                  .hops = hops,
+		                                  .n_beneath = 1,
+		                                  .beneath = &label};
+
+		assert_int_equal(rib_set_label(router, RIB_API, label, NULL, &target), 0);
+	}
+	nexthop_learn(router, nexthop_find(router, 0, &hops[1].via), &(struct mac_address){{2}});
+	while (rib_refresh_groups(router) == -EAGAIN)
+		n_turns++;
+	assert_true(n_turns > 1);
+	for (uint32_t label = first; label < end; label++) {
+		const uint32_t group =
+			action_operand(dataplane_find_label(router->dataplane, label));
+
+		assert_null(
+			memchr(dataplane_group_buckets(router->dataplane, group), 0, BUCKET_COUNT));
+	}
+	router_free(router);
+	router_config_free(config);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(any_failed_allocation_leaves_all_or_none),
+		cmocka_unit_test(many_groups_are_repaired_over_several_turns),
 	};
 
 	return cmocka_run_group_tests(tests, scratch_enter, scratch_leave);
