@@ -44,6 +44,7 @@ static void vet_router(const struct router_config *a, const struct router_config
 		{"'workers'", cores_differ(a, b)},
 		{"'control'", a->control_core != b->control_core},
 		{"'from' under 'network'", a->network_from_frr != b->network_from_frr},
+		{"'listen' under 'http'", texts_differ(a->http.listen, b->http.listen)},
 	};
 
 	for (size_t i = 0; i < ARRAY_LENGTH(differences); i++) {
