@@ -25,8 +25,9 @@ QUIET_IPV6 = "f=/proc/sys/net/ipv6/conf/default/disable_ipv6; [ ! -e $f ] || ech
 
 HAND_OUT_SOCKET = """
 import socket, sys
-opened = socket.socket(*map(int, sys.argv[1:]))
-socket.send_fds(socket.socket(fileno=0), [b"."], [opened.fileno()])
+family, kind, count = map(int, sys.argv[1:])
+opened = [socket.socket(family, kind) for _ in range(count)]
+socket.send_fds(socket.socket(fileno=0), [b"."], [each.fileno() for each in opened])
 """
 
 
@@ -90,13 +91,18 @@ class Namespace:
 
     def open_socket(self, family: int, kind: int) -> socket.socket:
         """A socket of this namespace, which the sandbox closes."""
+        return self.open_sockets(family, kind, 1)[0]
+
+    def open_sockets(self, family: int, kind: int, count: int) -> list[socket.socket]:
+        """Up to 253, for the cost of one."""
         ours, theirs = socket.socketpair()
         with ours, theirs:
             self.run("/usr/bin/python3", "-ISc", HAND_OUT_SOCKET, f"{family:d}", f"{kind:d}",
-                     stdin=theirs.fileno())
-            _, (descriptor,), _, _ = socket.recv_fds(ours, 1, 1)
-        os.set_inheritable(descriptor, False)
-        return self.sandbox.enter_context(socket.socket(fileno=descriptor))
+                     str(count), stdin=theirs.fileno())
+            _, descriptors, _, _ = socket.recv_fds(ours, 1, count)
+        for descriptor in descriptors:
+            os.set_inheritable(descriptor, False)
+        return [self.sandbox.enter_context(socket.socket(fileno=each)) for each in descriptors]
 
     def packet_socket(self, device: str) -> socket.socket:
         """A raw socket that sends on `device`. It receives once it is bound to a protocol."""

@@ -8,6 +8,7 @@ import pytest
 from tests.system.live.rig import Rig, router_config
 from tests.system.programs import run_shunt
 from tests.testbed.namespaces import Sandbox
+from tests.testbed.router import PATIENCE_S
 from tests.testbed.web import PORT, Browser, connect, get
 
 GET = b"GET /metrics HTTP/1.1\r\nHost: r1\r\n\r\n"
@@ -61,6 +62,19 @@ def test_a_port_that_is_taken_stops_the_start(rig):
     assert "r1.yaml:" in log and f"cannot listen on 127.0.0.1:{PORT}: Address already" in log
 
 
+def test_a_change_of_address_needs_a_restart_and_other_changes_are_served(rig):
+    config = router_config({"west": "tap:west", "east": "tap:east"}, http={"listen": PORT})
+    router = rig.start(config)
+    browser = Browser(router)
+    refused = router.apply({**config, "http": {"listen": PORT + 1}})
+    assert "'listen' under 'http' needs a restart" in str(refused)
+    assert "error" not in router.apply({**config, "labels": {}})
+    samples = browser.metrics()
+    assert samples["shunt_labels", "configured"] == 0
+    assert [samples["shunt_config_changes_total", outcome]
+            for outcome in ("applied", "refused")] == [1, 1]
+
+
 def test_head_has_no_body_and_the_connection_goes_on(router):
     client = connect(router)
     client.sendall(b"HEAD /metrics HTTP/1.1\r\n\r\nGET /metricsx HTTP/1.0\r\n\r\n")
@@ -91,7 +105,11 @@ def test_a_bad_request_ends_its_connection_alone(router, request_bytes):
 
 
 def test_the_longest_silent_client_makes_room_and_those_that_leave_do_no_harm(router):
-    first, *others = (connect(router) for _ in range(MAX_CLIENTS))
+    router.namespace.set_link("lo", "up")
+    first, *others = router.namespace.open_sockets(socket.AF_INET, socket.SOCK_STREAM, MAX_CLIENTS)
+    for client in (first, *others):
+        client.settimeout(PATIENCE_S)
+        client.connect(("127.0.0.1", PORT))
     for client in others:
         client.sendall(GET * 3)
     assert "shunt_port_up" in get(router, "/metrics")
