@@ -36,7 +36,11 @@ struct reader {
 
 static uint32_t line_of(const struct reader *reader)
 {
+#if XML_MAJOR_VERSION * 100 + XML_MINOR_VERSION >= 209
+	return reader->lines_skipped + XML_GetCurrentLineNumber64(reader->parser);
+#else
 	return reader->lines_skipped + XML_GetCurrentLineNumber(reader->parser);
+#endif
 }
 
 /* "" if the tag lacks it. */
