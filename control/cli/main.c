@@ -10,25 +10,13 @@
 #include "control/cli/command.h"
 
 static const struct command *const commands[] = {
-	&command_apply,
-	&command_balancing,
-	&command_capture,
-	&command_check,
-	&command_confirm,
-	&command_drain,
-	&command_keygen,
-	&command_lab,
-	&command_ping,
-	&command_plan,
-	&command_replay,
-	&command_rollback,
-	&command_show,
-	&command_simulate,
-	&command_top,
-	&command_trace,
-	&command_traceroute,
-	&command_traffic,
-	NULL,
+	&command_apply,      &command_balancing, &command_capture,
+	&command_check,      &command_confirm,   &command_doctor,
+	&command_drain,      &command_init,      &command_keygen,
+	&command_lab,        &command_ping,      &command_plan,
+	&command_replay,     &command_rollback,  &command_show,
+	&command_simulate,   &command_top,       &command_trace,
+	&command_traceroute, &command_traffic,   NULL,
 };
 
 struct command_line {

@@ -8,6 +8,7 @@ cli_sources = files(
   'drain.c',
   'flags.c',
   'frame_words.c',
+  'init.c',
   'keygen.c',
   'main.c',
   'outcome.c',
@@ -23,6 +24,7 @@ cli_sources = files(
 )
 
 subdir('capture')
+subdir('doctor')
 subdir('lab')
 subdir('ping')
 subdir('plan')

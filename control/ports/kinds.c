@@ -97,17 +97,17 @@ static const char *diagnose_pci(const struct config_device *device, char *text)
 		snprintf(path, sizeof(path), "/sys/bus/pci/devices/%s%s", domain, device->target);
 
 	if (access(path, F_OK) != 0)
-		return "this machine has no such PCI device; `dpdk-devbind.py --status` lists them";
+		return "this machine has no such PCI device; `shunt doctor` lists the NICs";
 	snprintf(path + length, sizeof(path) - length, "/driver");
 
 	const char *driver =
 		readlink(path, link, sizeof(link) - 1) > 0 ? basename(link) : "no driver";
 
 	if (!strstr(driver, "vfio") && !strstr(driver, "uio") && !strstr(driver, "mlx"))
-		return WRITE(text,
-		             "it is bound to %.64s; `dpdk-devbind.py --bind=vfio-pci %s` gives it "
-		             "to DPDK",
-		             driver, device->target);
+		return WRITE(
+			text,
+			"it is bound to %.64s; `shunt doctor` says whether DPDK may have it, and how",
+			driver);
 	if (geteuid() != 0)
 		return "it needs root, or access to /dev/vfio and enough locked memory";
 	return "it needs huge pages, an IOMMU and its librte-net package, and no other program may "

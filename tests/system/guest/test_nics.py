@@ -112,8 +112,7 @@ def check_clean_stop(bench, router):
 def check_refusal_while_linux_has_the_nics(bench):
     router = GuestRouter(bench.guest, config_with())
     assert router.status() == 1
-    assert re.search(f"port west .* bound to virtio-pci.*--bind=vfio-pci {pci_address(0)}",
-                     router.log())
+    assert re.search("port west .* bound to virtio-pci.*shunt doctor", router.log())
 
 
 def give_nics_to_vfio(guest):

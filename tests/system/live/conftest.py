@@ -4,6 +4,7 @@ import os
 
 import pytest
 
+from tests.system.live.machines import Machine
 from tests.testbed.namespaces import Sandbox
 
 pytest.register_assert_rewrite("tests.system.live.rig")
@@ -26,3 +27,8 @@ def rig(sandbox):
     rig = Rig(sandbox)
     yield rig
     rig.stop()
+
+
+@pytest.fixture
+def machine(sandbox, tmp_path):
+    return Machine(tmp_path, sandbox.namespace())
