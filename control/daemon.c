@@ -25,6 +25,7 @@
 #include "control/te/measure.h"
 #include "control/te/placement.h"
 #include "control/te/resizing.h"
+#include "control/watchdog.h"
 #include "control/web/server.h"
 #include "dataplane/punt.h"
 
@@ -39,6 +40,7 @@ struct loop {
 	unsigned n_ticks;
 	struct api_server *server;
 	struct web_server *web;
+	struct watchdog *watchdog;
 };
 
 static void on_tick(evutil_socket_t fd, short what, void *argument)
@@ -200,6 +202,8 @@ static int start(struct loop *loop, const struct router_config *config,
 	if (!error)
 		error = api_server_start(options->socket, loop->daemon.events, daemon,
 		                         &loop->server);
+	if (!error)
+		error = logged(watchdog_start(daemon, &loop->watchdog), "the watchdog");
 	return error;
 }
 
@@ -207,6 +211,7 @@ static void stop(struct loop *loop)
 {
 	struct event *events[] = {loop->tick, loop->punts, loop->terminate, loop->interrupt};
 
+	watchdog_stop(loop->watchdog);
 	api_server_stop(loop->server);
 	web_server_stop(loop->web);
 	mapper_free(loop->daemon.mapper);

@@ -10,6 +10,7 @@ control_deps = [
   dependency('libevent_extra'),
   dependency('libmnl'),
   dependency('libpcap'),
+  dependency('libsystemd'),
   dependency('threads'),
 ]
 
@@ -199,6 +200,7 @@ control_lib = static_library('control',
   'unix_socket.c',
   'web/exchange.c',
   'web/server.c',
+  'watchdog.c',
   dependencies: control_deps)
 
 control_dep = declare_dependency(link_with: control_lib, dependencies: control_deps)
