@@ -21,6 +21,8 @@ add_project_arguments(
 # Every include is written from the top of the tree: "lb/graph.h".
 top = include_directories('.')
 
+manual_folder = get_option('datadir') / 'doc/shunt'
+
 libm = cc.find_library('m')
 jansson = dependency('jansson')
 
@@ -30,8 +32,11 @@ subdir('dataplane')
 subdir('control')
 
 # Declared here so that both programs land at the top of the build folder, side by side.
-executable('shuntd', shuntd_main, dependencies: control_dep, install: true)
-executable('shunt', cli_sources, dependencies: cli_deps, install: true)
+shuntd = executable('shuntd', shuntd_main, dependencies: control_dep, install: true)
+shunt = executable('shunt', cli_sources, dependencies: cli_deps, install: true)
+
+subdir('docs')
+subdir('deploy')
 
 if get_option('tests')
   subdir('tests')

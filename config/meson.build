@@ -77,3 +77,5 @@ config_deps = [lb_dep, dependency('expat'), dependency('libsodium'), dependency(
   dependency('yaml-0.1')]
 config_lib = static_library('config', config_sources, dependencies: config_deps)
 config_dep = declare_dependency(link_with: config_lib, dependencies: config_deps)
+
+install_subdir('examples', install_dir: manual_folder)

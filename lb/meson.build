@@ -148,4 +148,4 @@ import('pkgconfig').generate(lb_shared, subdirs: 'shunt',
   description: 'Traffic engineering: LSP placement, load balancing, optimization and simulation')
 
 executable('routes', 'examples/routes.c', include_directories: top, link_with: lb_shared)
-install_data('examples/routes.c', install_dir: get_option('datadir') / 'doc/shunt/examples')
+install_data('examples/routes.c', install_dir: manual_folder / 'examples')

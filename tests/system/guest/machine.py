@@ -38,6 +38,10 @@ def nic_options(index, nic):
                        f"addr={pci_address(index).split(':')[-1]}"]
 
 
+def share_options(tag, path):
+    return ["-virtfs", f"local,path={path},mount_tag={tag},security_model=none,readonly=on"]
+
+
 def make_initramfs(folder, version, modules):
     """It holds busybox, init.sh, and the modules with all that they need, numbered in order."""
     root = folder / "initramfs"
@@ -75,8 +79,7 @@ class Guest:
             "-serial", "stdio", "-serial", "unix:/run/commands", "-qmp", "unix:/run/monitor",
             *qemu_options]
         for tag, path in ("usr", "/usr"), ("build", BUILD):
-            options += ["-virtfs",
-                        f"local,path={path},mount_tag={tag},security_model=none,readonly=on"]
+            options += share_options(tag, path)
         for index, nic in enumerate(nics):
             options += nic_options(index, nic)
         with (folder / "console.log").open("wb") as log:
