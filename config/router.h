@@ -11,6 +11,7 @@
 #include <stdio.h>
 
 #include "config/address.h"
+#include "config/classes.h"
 #include "config/fec.h"
 #include "config/key.h"
 #include "config/label.h"
@@ -262,6 +263,7 @@ struct router_config {
 	uint64_t idle_sleep_us; /* the longest that an idle worker sleeps; 0: it never does */
 	bool host_stack;
 	bool bypass; /* its links in the network are protected */
+	struct config_classes classes;
 	struct config_frr frr;
 	struct config_http http;
 	struct config_reports reports;

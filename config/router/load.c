@@ -55,6 +55,7 @@ enum {
 	PORTS,
 	NEIGHBORS,
 	BFD,
+	CLASSES,
 	LSPS,
 	GROUPS,
 	LABELS,
@@ -78,6 +79,7 @@ static const struct section sections[N_SECTIONS] = {
 	[PORTS] = {{.name = "ports"}, SECTION_MAP, ports_read},
 	[NEIGHBORS] = {{.name = "neighbors"}, SECTION_LIST, nexthops_read_neighbor},
 	[BFD] = {{.name = "bfd"}, SECTION_LIST, bfd_read_peer},
+	[CLASSES] = {{.name = "classes"}, SECTION_MAP, classes_read},
 	[LSPS] = {{.name = "lsps"}, SECTION_MAP, lsps_read},
 	[GROUPS] = {{.name = "groups"}, SECTION_MAP, groups_read},
 	[LABELS] = {{.name = "labels"}, SECTION_MAP, labels_read},
@@ -93,7 +95,7 @@ static const struct section sections[N_SECTIONS] = {
 static void (*const finishers[])(struct loader *) = {
 	settings_finish, ports_finish,  subnets_finish, topology_finish, nexthops_finish,
 	lsps_finish,     groups_finish, labels_finish,  routes_finish,   room_finish,
-	twins_finish,    frr_finish,    bfd_finish,     reports_finish,
+	twins_finish,    frr_finish,    bfd_finish,     reports_finish,  classes_finish,
 };
 
 static void read_and_finish(struct loader *loader)
@@ -111,6 +113,8 @@ static void read_and_finish(struct loader *loader)
 		symbols_check(&loader->lsp_names);
 	if (!damaged[GROUPS])
 		symbols_check(&loader->group_names);
+	if (!damaged[CLASSES])
+		symbols_check(&loader->class_names);
 	loader->network_unknown |= damaged[NETWORK];
 	for (size_t i = 0; i < ARRAY_LENGTH(finishers) && !source_stopped(loader->source); i++)
 		finishers[i](loader);
@@ -122,6 +126,7 @@ static void release_loader(struct loader *loader)
 	symbols_release(&loader->lsp_names);
 	symbols_release(&loader->group_names);
 	symbols_release(&loader->node_names);
+	symbols_release(&loader->class_names);
 	intern_release(&loader->nexthop_keys);
 	intern_release(&loader->prefixes);
 	free(loader->nexthop_origins);
@@ -138,6 +143,7 @@ int router_config_read(const char *path, struct report *report, struct router_co
 		.lsp_names = {.source = &source, .noun = "LSP", .section = "lsps"},
 		.group_names = {.source = &source, .noun = "group", .section = "groups"},
 		.node_names = {.source = &source, .noun = "node", .section = "nodes"},
+		.class_names = {.source = &source, .noun = "class", .section = "classes"},
 	};
 	int status;
 
@@ -155,6 +161,7 @@ int router_config_read(const char *path, struct report *report, struct router_co
 		.max_move = 1,
 		.host_stack = true,
 		.bypass = true,
+		.classes.bypass_tc = CONFIG_DEFAULT_BYPASS_TC,
 		.idle_sleep_us = DEFAULT_IDLE_SLEEP_US,
 		.hold_time_us = DEFAULT_HOLD_TIME_US,
 		.max_hold_time_us = DEFAULT_MAX_HOLD_TIME_US,

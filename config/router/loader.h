@@ -52,7 +52,7 @@ struct loader {
 	const struct source *source;
 	struct source network_source;
 
-	struct symbols port_names, lsp_names, group_names, node_names;
+	struct symbols port_names, lsp_names, group_names, node_names, class_names;
 	uint32_t name_line, id_line, network_line; /* 0 if the key is not given */
 	bool has_hash_seed;
 	bool network_unknown; /* the key that names it is wrong */
@@ -93,6 +93,16 @@ bool settings_read_ttl_model(struct loader *loader, const struct value *value, u
 void icmp_read(void *context, const struct value *entry);
 void http_read(void *context, const struct value *entry);
 void balancing_read(void *context, const struct value *entry);
+
+/* classes.c */
+void classes_read(void *context, const struct value *entry);
+void classes_read_settings(struct loader *loader, const struct value *model,
+                           const struct value *bypass_tc);
+/* A reference to the class that `value` names or numbers; SYMBOL_NONE if it is absent or wrong. */
+uint32_t classes_refer(struct loader *loader, const struct value *value);
+/* Its TC, once the file has ended; CONFIG_NONE if it was absent, or after an error. */
+uint32_t classes_resolve(const struct loader *loader, uint32_t reference);
+void classes_finish(struct loader *loader);
 
 /* device.c */
 #define INTERFACE_NAME_RULE \

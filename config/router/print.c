@@ -155,6 +155,10 @@ static void print_settings(struct printer *printer)
 		key_duration(printer, "max-hold-time", config->max_hold_time_us);
 	if (!config->bypass)
 		key_word(printer, "bypass", "false");
+	if (config->classes.bypass_tc != CONFIG_DEFAULT_BYPASS_TC)
+		key_number(printer, "bypass-tc", config->classes.bypass_tc);
+	if (config->classes.model != CONFIG_CLASS_PIPE)
+		key_word(printer, "class-model", config_class_model_name(config->classes.model));
 	end_entry(printer);
 
 	if (config->n_worker_cores) {
@@ -195,6 +199,25 @@ static void print_balancing(struct printer *printer)
 	key_word(printer, "observe", config->observe ? "true" : "false");
 	put_key(printer, "max-move");
 	fprintf(printer->out, "%.15g%%", 100 * config->max_move);
+	end_entry(printer);
+}
+
+static void print_class(struct printer *printer, const struct config_class *class, uint32_t tc)
+{
+	char text[DSCP_TEXT_SIZE];
+
+	if (!class->name)
+		return;
+	begin_entry(printer, class->name);
+	key_number(printer, "tc", tc);
+	if (class->dscps) {
+		key_word(printer, "dscp", "[");
+		fputs(dscp_format(class->first_dscp, text), printer->out);
+		for (uint32_t dscp = 0; dscp < CONFIG_DSCP_COUNT; dscp++)
+			if (class->dscps >> dscp & 1 && dscp != class->first_dscp)
+				fprintf(printer->out, ", %s", dscp_format(dscp, text));
+		fputc(']', printer->out);
+	}
 	end_entry(printer);
 }
 
@@ -516,6 +539,9 @@ int router_config_print(const struct router_config *config, FILE *out)
 	print_reports(&printer, &config->reports);
 	print_frr(&printer, &config->frr);
 	print_http(&printer, &config->http);
+	printer.section = "classes";
+	for (uint32_t tc = 0; tc < CONFIG_CLASS_COUNT; tc++)
+		print_class(&printer, &config->classes.by_tc[tc], tc);
 	printer.section = "ports";
 	for (uint32_t i = 0; i < config->n_ports; i++)
 		print_port(&printer, &config->ports[i]);

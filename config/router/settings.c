@@ -21,6 +21,8 @@ enum {
 	HOLD_TIME,
 	MAX_HOLD_TIME,
 	BYPASS,
+	BYPASS_TC,
+	CLASS_MODEL,
 	N_KEYS
 };
 
@@ -38,6 +40,8 @@ static const struct key keys[N_KEYS] = {
 	[HOLD_TIME] = {.name = "hold-time"},
 	[MAX_HOLD_TIME] = {.name = "max-hold-time"},
 	[BYPASS] = {.name = "bypass"},
+	[BYPASS_TC] = {.name = "bypass-tc"},
+	[CLASS_MODEL] = {.name = "class-model"},
 };
 
 static const char *const ttl_models[] = {
@@ -96,6 +100,7 @@ void settings_read_router(void *context, const struct value *entry)
 	value_duration(source, given[IDLE_SLEEP], 0, MAX_IDLE_SLEEP_US, &config->idle_sleep_us);
 	value_bool(source, given[HOST_STACK], &config->host_stack);
 	value_bool(source, given[BYPASS], &config->bypass);
+	classes_read_settings(loader, given[CLASS_MODEL], given[BYPASS_TC]);
 	read_hold_times(source, given, config);
 }
 
