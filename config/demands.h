@@ -19,6 +19,7 @@ enum {
 /* What a demand may ask for beside its rate. But for the priorities, 0 means "not given". */
 struct demand_terms {
 	uint32_t setup_priority, hold_priority; /* from 0, the strongest; hold <= setup */
+	uint32_t traffic_class;
 	uint32_t max_hops, max_paths;
 	double max_delay_us; /* the sum over the path's links */
 	const struct network_part *avoid;

@@ -18,6 +18,7 @@ config_sources = files(
   'input/sheet.c',
   'input/words.c',
   'key.c',
+  'network/classes.c',
   'network/csv.c',
   'network/draft.c',
   'network/gml.c',

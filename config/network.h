@@ -24,6 +24,8 @@ enum {
 
 #define REPETITA_UNIT_BPS 1000.0
 
+struct value;
+
 struct network_node {
 	const char *name;
 	const char *key; /* what the file's links call it: a number, an id, or the name again */
@@ -46,11 +48,19 @@ struct network_link {
 	uint32_t line;
 };
 
+/* A traffic class as the network file names it. */
+struct network_class {
+	const char *name; /* NULL if the file gives this TC none */
+	uint32_t line;
+	double max_share; /* on links that state none; the graph has each link's */
+};
+
 struct network {
 	struct lb_graph graph;
 	struct network_node *nodes; /* indexed as in the graph */
 	struct network_link *links; /* likewise, in file order; a to b comes just before b to a */
-	double unit_bps;            /* what a bare number in the file stands for */
+	struct network_class classes[LB_CLASSES]; /* by TC */
+	double unit_bps;                          /* what a bare number in the file stands for */
 	struct name_index node_index, link_index;
 	struct arena arena; /* holds the names */
 };
@@ -92,6 +102,18 @@ bool network_recognize(const char *path);
 /* Each gives LB_NONE for an unknown name. Of two directions with one name, it gives the first. */
 uint32_t network_find_node(const struct network *network, const char *name);
 uint32_t network_find_link(const struct network *network, const char *name);
+
+/* The TC of a class's name, of "default" or of a digit; otherwise LB_NONE. */
+uint32_t network_find_class(const struct network *network, const char *name);
+/* The same as a reader, like those of config/yaml/value.h. */
+bool network_read_class(const struct network *network, const struct source *source,
+                        const struct value *value, uint32_t *tc);
+/* Its name in the file, else "default" or its number. */
+const char *network_class_name(const struct network *network, uint32_t tc);
+/* These write the section `classes`, and a link's `max-share` after `lead`, if there are any. */
+void network_print_classes(const struct network *network, FILE *out);
+void network_print_shares(const struct network *network, uint32_t link, const char *lead,
+                          FILE *out);
 
 /* What to write in place of an unknown name. */
 struct phrase network_suggest(const struct network *network, const char *name, bool or_link);

@@ -41,11 +41,15 @@ struct lb_claim {
 	/* Set by lb_claims_judge(). */
 	enum lb_verdict verdict;
 	uint32_t short_link; /* where it lost or waits; otherwise LB_NONE */
+	bool capped;         /* it is its class's share of that link that is short */
+
+	uint8_t traffic_class; /* given, like the first members */
 };
 
 /*
  * Sorts the claims by hold priority, then ticket, head end and LSP. In that order, each stands if
- * it fits beside those that stand already. -EINVAL if a claim makes no sense on this graph.
+ * it fits beside those that stand already, and within its class's caps. -EINVAL if a claim makes
+ * no sense on this graph.
  */
 int lb_claims_judge(const struct lb_graph *graph, struct lb_claim *claims, size_t n_claims);
 

@@ -54,5 +54,24 @@ void lb_graph_release(struct lb_graph *graph)
 	free(graph->out_start);
 	free(graph->in);
 	free(graph->in_start);
+	free(graph->max_shares);
 	*graph = (struct lb_graph){0};
+}
+
+int lb_graph_cap_class(struct lb_graph *graph, uint32_t link, unsigned traffic_class, double share)
+{
+	if (link >= graph->n_links || traffic_class >= LB_CLASSES || !(share >= 0 && share <= 1))
+		return -EINVAL;
+	if (share == lb_graph_class_share(graph, link, traffic_class))
+		return 0;
+	if (!graph->max_shares) {
+		graph->max_shares = calloc(graph->n_links, sizeof(*graph->max_shares));
+		if (!graph->max_shares)
+			return -ENOMEM;
+		for (uint32_t l = 0; l < graph->n_links; l++)
+			for (unsigned c = 0; c < LB_CLASSES; c++)
+				graph->max_shares[l][c] = 1;
+	}
+	graph->max_shares[link][traffic_class] = share;
+	return 0;
 }

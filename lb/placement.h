@@ -61,6 +61,7 @@ struct lb_request {
 	 */
 	uint8_t setup_priority, hold_priority;
 	bool pinned; /* never moved for the sake of another LSP, short of being pre-empted */
+	uint8_t traffic_class; /* it must fit within that class's cap too: see lb/graph.h */
 };
 
 enum lb_move_cause {
@@ -103,6 +104,7 @@ struct lb_outcome {
 	/* If bandwidth was short: the most that a route offered, and that route's tightest link. */
 	double available_bps;
 	uint32_t bottleneck; /* otherwise LB_NONE */
+	bool capped;         /* that link has more free, but not for the request's class */
 };
 
 /* For an operator: "no route has enough free bandwidth". */
@@ -165,5 +167,9 @@ double lb_ledger_bandwidth_bps(const struct lb_ledger *ledger, uint32_t lsp);
 /* By the ledger's own LSPs, and by those of other head ends (see lb/claims.h). */
 double lb_ledger_reserved_bps(const struct lb_ledger *ledger, uint32_t link);
 double lb_ledger_others_bps(const struct lb_ledger *ledger, uint32_t link);
+/* By both, for one class. Classes are told apart only on a graph that has caps; otherwise 0. */
+double lb_ledger_class_bps(const struct lb_ledger *ledger, uint32_t link, unsigned traffic_class);
+/* What a new LSP of the class could reserve without pre-empting. */
+double lb_ledger_free_bps(const struct lb_ledger *ledger, uint32_t link, unsigned traffic_class);
 
 #endif

@@ -25,6 +25,7 @@ const struct column demand_fields[N_DEMAND_FIELDS] = {
                                    QUANTITY_NUMBER},
 	[DEMAND_HOLD_PRIORITY] = {"hold-priority", "holdpriority hold", NULL, true,
                                   QUANTITY_NUMBER},
+	[DEMAND_CLASS] = {"class", .headings = "class trafficclass tc"},
 	[DEMAND_MAX_HOPS] = {"max-hops", "maxhops hoplimit", NULL, true, QUANTITY_NUMBER},
 	[DEMAND_MAX_PATHS] = {"max-paths", "maxpaths", NULL, true, QUANTITY_NUMBER},
 	[DEMAND_MAX_DELAY] = {"max-delay", "maxdelay maxlatency", NULL, true, QUANTITY_DURATION},
@@ -206,6 +207,8 @@ static const struct demand_terms *read_terms(const struct entry *entry)
 		return &demand_default_terms;
 	*terms = demand_default_terms;
 	read_priorities(entry, terms);
+	network_read_class(entry->draft->network, entry->source, entry->given[DEMAND_CLASS],
+	                   &terms->traffic_class);
 	read_count(entry, DEMAND_MAX_HOPS, 1, NETWORK_MAX_NODES, &terms->max_hops);
 	read_count(entry, DEMAND_MAX_PATHS, 1, DEMAND_MAX_PATHS_LIMIT, &terms->max_paths);
 	read_positive(entry, DEMAND_MAX_DELAY, &terms->max_delay_us);

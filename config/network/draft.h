@@ -10,6 +10,13 @@
 #include "config/symbols.h"
 #include "config/yaml/value.h"
 
+/* One entry of a link's `max-share`. The class may be defined further down. */
+struct share_draft {
+	const char *class_name;
+	uint32_t link, line; /* the first of the two directions */
+	double share;
+};
+
 struct network_draft {
 	const struct source *source;
 	struct network_defaults defaults;
@@ -19,6 +26,8 @@ struct network_draft {
 	uint32_t n_graph_links;
 	struct symbols node_names; /* their keys */
 	bool nodes_unknown;        /* their part of the file could not be read */
+	struct share_draft *shares;
+	uint32_t n_shares;
 };
 
 /* A copy that lasts as long as the network; NULL of NULL, or without memory. */
@@ -52,6 +61,13 @@ int network_pair_directions(const struct lb_link *graph_links, struct network_li
 
 /* Once the graph is built: gives every node and link a name of its own, and fills the indexes. */
 int network_draft_settle_names(struct network_draft *draft);
+
+/* classes.c: an entry of `classes`, and the `max-share` of the link that is about to be added. */
+void network_draft_read_class(void *draft, const struct value *entry);
+void network_draft_read_shares(struct network_draft *draft, const struct value *shares);
+/* Once all is read; and once the graph is built. */
+void network_draft_check_shares(const struct network_draft *draft);
+int network_draft_cap_classes(const struct network_draft *draft);
 
 /* A format: one file here, and one line in the table in load.c. */
 struct network_format {

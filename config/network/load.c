@@ -98,6 +98,8 @@ static int build(struct network_draft *draft)
 		lb_graph_init(&network->graph, draft->n_nodes, draft->graph_links, draft->n_links);
 
 	if (status == 0)
+		status = network_draft_cap_classes(draft);
+	if (status == 0)
 		status =
 			network_pair_directions(draft->graph_links, network->links, draft->n_links);
 	if (status < 0)
@@ -157,6 +159,7 @@ static int read_network(const struct source *source, struct input *input,
 
 	symbols_release(&draft.node_names);
 	free(draft.graph_links);
+	free(draft.shares);
 	if (status < 0)
 		network_free(draft.network);
 	*network = status < 0 ? NULL : draft.network;

@@ -37,6 +37,7 @@ enum {
 	LINK_DELAY,
 	LINK_METRIC,
 	LINK_NAME,
+	LINK_MAX_SHARE,
 	N_LINK_KEYS
 };
 
@@ -47,6 +48,7 @@ static const struct key link_keys[N_LINK_KEYS] = {
 	[LINK_DELAY] = {.name = "delay"},
 	[LINK_METRIC] = {.name = "metric"},
 	[LINK_NAME] = {.name = "name"},
+	[LINK_MAX_SHARE] = {.name = "max-share"},
 };
 
 enum {
@@ -162,6 +164,7 @@ static void read_link(void *context, const struct value *entry)
 	b.name = a.name;
 	a.peer = b.address;
 	b.peer = a.address;
+	network_draft_read_shares(draft, given[LINK_MAX_SHARE]);
 	network_draft_add_two_way(draft, &forward, &a, &b);
 }
 
@@ -169,6 +172,7 @@ enum {
 	SECTION_VERSION,
 	SECTION_NODES,
 	SECTION_LINKS,
+	SECTION_CLASSES,
 	N_SECTIONS
 };
 
@@ -178,6 +182,7 @@ static const struct section sections[N_SECTIONS] = {
                            SECTION_MAP,
                            read_node},
 	[SECTION_LINKS] = {{.name = "links"}, SECTION_LIST, read_link},
+	[SECTION_CLASSES] = {{.name = "classes"}, SECTION_MAP, network_draft_read_class},
 };
 
 static const struct document_format format = {"a network file", sections, N_SECTIONS};
@@ -221,4 +226,6 @@ void network_read_yaml(struct network_draft *draft, struct input *input)
 	draft->nodes_unknown = damaged[SECTION_NODES];
 	if (!draft->nodes_unknown)
 		add_unlisted_nodes(draft);
+	if (!damaged[SECTION_CLASSES] && !source_stopped(draft->source))
+		network_draft_check_shares(draft);
 }

@@ -75,11 +75,13 @@ static void print_link(FILE *out, const struct network *network, uint32_t index)
 		fprintf(out, ", delay: %s", duration_format((uint64_t)link->delay_us, delay));
 	if (link->metric != 1)
 		fprintf(out, ", metric: %.0f", link->metric);
+	network_print_shares(network, index, ", ", out);
 	fputs("}\n", out);
 }
 
 void diff_print_network(const struct network *network, FILE *out)
 {
+	network_print_classes(network, out);
 	fputs("nodes:\n", out);
 	for (uint32_t i = 0; i < network->graph.n_nodes; i++)
 		print_node(out, &network->nodes[i]);

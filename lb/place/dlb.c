@@ -16,6 +16,14 @@ struct victim {
 	uint32_t route; /* among those allowed */
 };
 
+static bool within_cap(const struct lb_plan *plan, const struct lb_path *path, double bandwidth_bps)
+{
+	for (uint32_t i = 0; i < path->n_links; i++)
+		if (!lb_fits(bandwidth_bps, lb_plan_class_free_bps(plan, path->links[i])))
+			return false;
+	return true;
+}
+
 /* The smallest LSP, itself smaller than the flow, whose leaving would give the flow a route. */
 static struct victim find_victim(const struct lb_plan *plan, const struct lb_path_set *allowed,
                                  uint32_t requester, double bandwidth_bps)
@@ -27,6 +35,8 @@ static struct victim find_victim(const struct lb_plan *plan, const struct lb_pat
 	for (uint32_t r = 0; r < allowed->n_paths; r++) {
 		const struct lb_route *route = lb_routes_find(plan->routes, &allowed->paths[r]);
 		double free_bps = lb_plan_free_bps(plan, &allowed->paths[r]);
+		/* Only an LSP of the flow's own class leaves room under that class's cap. */
+		bool any_class = within_cap(plan, &allowed->paths[r], bandwidth_bps);
 
 		for (uint32_t i = route ? route->first_lsp : LB_NONE; i != LB_NONE;
 		     i = lsps[i].next) {
@@ -35,6 +45,7 @@ static struct victim find_victim(const struct lb_plan *plan, const struct lb_pat
 				victim.lsp != LB_NONE && victim.route == r && i < victim.lsp;
 
 			if (i == requester || lsps[i].request.pinned ||
+			    !(any_class || lsps[i].request.traffic_class == plan->traffic_class) ||
 			    !lb_fits(bandwidth_bps, free_bps + size_bps))
 				continue;
 			if (size_bps < smallest_bps || (size_bps == smallest_bps && wins_tie)) {
@@ -112,6 +123,7 @@ static int displace(struct lb_plan *plan, uint32_t requester, const struct lb_re
 			return err;
 		lsp = victim.lsp;
 		flow = next;
+		plan->traffic_class = flow->traffic_class;
 	}
 }
 

@@ -40,8 +40,12 @@ static int find_other_path(struct lb_plan *plan, uint32_t lsp, uint32_t link, do
 		.bottleneck = true,
 	};
 
+	plan->traffic_class = request->traffic_class;
 	for (uint32_t l = 0; l < plan->graph->n_links; l++)
-		plan->search.weights[l] = weigh(plan, l, request->bandwidth_bps, max_score);
+		plan->search.weights[l] =
+			lb_fits(request->bandwidth_bps, lb_plan_class_free_bps(plan, l))
+				? weigh(plan, l, request->bandwidth_bps, max_score)
+				: INFINITY;
 	for (uint32_t i = 0; i < path->n_links; i++)
 		plan->search.weights[path->links[i]] = weigh(plan, path->links[i], 0, max_score);
 	plan->search.weights[link] = INFINITY;

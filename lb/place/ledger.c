@@ -6,6 +6,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+static int open_class_books(struct lb_ledger *ledger)
+{
+	if (!ledger->graph->max_shares)
+		return 0;
+	ledger->classes = calloc(ledger->graph->n_links, sizeof(*ledger->classes));
+	ledger->plan.class_bps = calloc(ledger->graph->n_links, sizeof(*ledger->plan.class_bps));
+	return ledger->classes && ledger->plan.class_bps ? 0 : -ENOMEM;
+}
+
 int lb_ledger_create(const struct lb_graph *graph, struct lb_ledger **ledger)
 {
 	struct lb_ledger *created = calloc(1, sizeof(*created));
@@ -27,7 +36,7 @@ int lb_ledger_create(const struct lb_graph *graph, struct lb_ledger **ledger)
 	};
 	if (!created->reserved_bps || !created->n_crossing || !created->links || !created->others ||
 	    !created->plan.reserved_bps || !created->plan.n_crossing ||
-	    lb_search_init(&created->plan.search, graph) < 0) {
+	    open_class_books(created) < 0 || lb_search_init(&created->plan.search, graph) < 0) {
 		lb_ledger_free(created);
 		return -ENOMEM;
 	}
@@ -60,6 +69,8 @@ void lb_ledger_free(struct lb_ledger *ledger)
 	free(ledger->plan.moves);
 	free(ledger->plan.n_crossing);
 	free(ledger->plan.reserved_bps);
+	free(ledger->plan.class_bps);
+	free(ledger->classes);
 	free(ledger->lsps);
 	free(ledger->others);
 	free(ledger->links);
@@ -116,6 +127,18 @@ int lb_ledger_make_entry(struct lb_ledger *ledger, uint32_t lsp)
 	return 0;
 }
 
+static void book_class(struct lb_ledger *ledger, const struct lb_request *request, uint32_t link,
+                       double more_bps)
+{
+	if (!ledger->classes)
+		return;
+
+	double *bps =
+		&ledger->classes[link][request->traffic_class].own_bps[request->hold_priority];
+
+	*bps = ledger->n_crossing[link] > 0 ? fmax(*bps + more_bps, 0) : 0;
+}
+
 static void attach(struct lb_ledger *ledger, uint32_t lsp, struct lb_route *route,
                    double bandwidth_bps)
 {
@@ -136,6 +159,7 @@ static void attach(struct lb_ledger *ledger, uint32_t lsp, struct lb_route *rout
 		ledger->reserved_bps[l] += bandwidth_bps;
 		ledger->links[l].held_bps[entry->request.hold_priority] += bandwidth_bps;
 		ledger->links[l].lsps[ledger->n_crossing[l]++] = lsp;
+		book_class(ledger, &entry->request, l, bandwidth_bps);
 	}
 }
 
@@ -151,6 +175,7 @@ static void leave_link(struct lb_ledger *ledger, uint32_t lsp, uint32_t link)
 	use->lsps[at] = use->lsps[last];
 	*held_bps = fmax(*held_bps - request->bandwidth_bps, 0);
 	ledger->reserved_bps[link] = fmax(ledger->reserved_bps[link] - request->bandwidth_bps, 0);
+	book_class(ledger, request, link, -request->bandwidth_bps);
 	/* An empty link is exactly empty, whatever rounding has built up. */
 	if (last == 0) {
 		ledger->reserved_bps[link] = 0;
@@ -262,4 +287,21 @@ double lb_ledger_reserved_bps(const struct lb_ledger *ledger, uint32_t link)
 double lb_ledger_others_bps(const struct lb_ledger *ledger, uint32_t link)
 {
 	return ledger->others[link].total_bps;
+}
+
+double lb_ledger_class_bps(const struct lb_ledger *ledger, uint32_t link, unsigned traffic_class)
+{
+	if (!ledger->classes)
+		return 0;
+	return lb_class_held_bps(&ledger->classes[link][traffic_class], LB_PRIORITIES - 1);
+}
+
+double lb_ledger_free_bps(const struct lb_ledger *ledger, uint32_t link, unsigned traffic_class)
+{
+	double link_bps = ledger->graph->links[link].capacity_bps - ledger->reserved_bps[link] -
+	                  ledger->others[link].total_bps;
+	double class_bps = lb_graph_class_bps(ledger->graph, link, traffic_class) -
+	                   lb_ledger_class_bps(ledger, link, traffic_class);
+
+	return fmax(fmin(link_bps, class_bps), 0);
 }

@@ -28,13 +28,20 @@ struct lb_others_use {
 	uint32_t n_lsps;
 };
 
+/* What one class has on a link, by hold priority. */
+struct lb_class_use {
+	double own_bps[LB_PRIORITIES], others_bps[LB_PRIORITIES];
+};
+
 struct lb_ledger {
 	const struct lb_graph *graph;
 	double *reserved_bps; /* on each link */
 	uint32_t *n_crossing; /* LSPs on each link */
 	struct lb_link_use *links;
 	struct lb_others_use *others;
-	uint8_t others_weakest; /* of their hold priorities */
+	struct lb_class_use (
+		*classes)[LB_CLASSES]; /* of each link; NULL if the graph has no caps */
+	uint8_t others_weakest;        /* of their hold priorities */
 	struct lb_lsp *lsps;
 	size_t n_lsps;
 	uint32_t n_holding[LB_PRIORITIES];
@@ -44,6 +51,16 @@ struct lb_ledger {
 	struct lb_plan plan; /* the latest; its memory serves the next */
 	struct lb_journal journal;
 };
+
+/* By all head ends, at this hold priority and stronger ones. */
+static inline double lb_class_held_bps(const struct lb_class_use *use, unsigned weakest)
+{
+	double bps = 0;
+
+	for (unsigned hold = 0; hold <= weakest; hold++)
+		bps += use->own_bps[hold] + use->others_bps[hold];
+	return bps;
+}
 
 /* Makes sure that `lsps` reaches this number. */
 int lb_ledger_make_entry(struct lb_ledger *ledger, uint32_t lsp);

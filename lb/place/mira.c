@@ -41,7 +41,7 @@ static void note_changes(struct memo *memo, const struct lb_plan *plan)
 	size_t n_links = plan->graph->n_links;
 
 	for (uint32_t l = 0; l < n_links; l++) {
-		double free_bps = lb_plan_link_free_bps(plan, l);
+		double free_bps = lb_plan_unreserved_bps(plan, l);
 		double less_bps = free_bps < memo->free_bps[l] ? free_bps : memo->free_bps[l];
 
 		if (free_bps == memo->free_bps[l])

@@ -18,9 +18,22 @@ static void leave_out_weaker(struct lb_plan *plan, unsigned setup_priority)
 	}
 }
 
+static void count_classes(struct lb_plan *plan, unsigned weakest)
+{
+	for (uint32_t l = 0; l < plan->graph->n_links; l++)
+		for (unsigned c = 0; c < LB_CLASSES; c++)
+			plan->class_bps[l][c] =
+				plan->graph->max_shares[l][c] < 1
+					? lb_class_held_bps(&plan->ledger->classes[l][c], weakest)
+					: 0;
+}
+
 void lb_plan_begin(struct lb_plan *plan, uint32_t requester, bool preempting)
 {
 	const struct lb_ledger *ledger = plan->ledger;
+	const struct lb_request *request =
+		requester == LB_NONE ? NULL : &ledger->lsps[requester].request;
+	unsigned weakest = request && preempting ? request->setup_priority : LB_PRIORITIES - 1;
 	uint32_t n_links = plan->graph->n_links;
 
 	for (uint32_t l = 0; l < n_links; l++)
@@ -28,25 +41,44 @@ void lb_plan_begin(struct lb_plan *plan, uint32_t requester, bool preempting)
 	memcpy(plan->n_crossing, ledger->n_crossing, n_links * sizeof(*plan->n_crossing));
 	plan->requester = requester;
 	plan->preempting = preempting;
+	plan->traffic_class = request ? request->traffic_class : 0;
 	plan->n_moves = 0;
 	plan->rejection = LB_ACCEPTED;
 	if (preempting)
-		leave_out_weaker(plan, ledger->lsps[requester].request.setup_priority);
+		leave_out_weaker(plan, weakest);
+	if (plan->class_bps)
+		count_classes(plan, weakest);
 	if (lb_ledger_path(ledger, requester))
 		lb_plan_lift(plan, requester);
 }
 
-double lb_plan_link_free_bps(const struct lb_plan *plan, uint32_t link)
+double lb_plan_unreserved_bps(const struct lb_plan *plan, uint32_t link)
 {
 	double free_bps = plan->graph->links[link].capacity_bps - plan->reserved_bps[link];
 
 	return free_bps > 0 ? free_bps : 0;
 }
 
+double lb_plan_class_free_bps(const struct lb_plan *plan, uint32_t link)
+{
+	if (!plan->class_bps || plan->graph->max_shares[link][plan->traffic_class] == 1)
+		return INFINITY;
+	return fmax(lb_graph_class_bps(plan->graph, link, plan->traffic_class) -
+	                    plan->class_bps[link][plan->traffic_class],
+	            0);
+}
+
+double lb_plan_link_free_bps(const struct lb_plan *plan, uint32_t link)
+{
+	double free_bps = lb_plan_unreserved_bps(plan, link);
+
+	return plan->class_bps ? fmin(free_bps, lb_plan_class_free_bps(plan, link)) : free_bps;
+}
+
 bool lb_plan_is_congested(const struct lb_plan *plan, uint32_t link)
 {
 	return !lb_fits(CONGESTED_BELOW * plan->graph->links[link].capacity_bps,
-	                lb_plan_link_free_bps(plan, link));
+	                lb_plan_unreserved_bps(plan, link));
 }
 
 static uint32_t tightest_link(const struct lb_plan *plan, const struct lb_path *path)
@@ -65,12 +97,19 @@ double lb_plan_free_bps(const struct lb_plan *plan, const struct lb_path *path)
 	return lb_plan_link_free_bps(plan, tightest_link(plan, path));
 }
 
+static void reserve(struct lb_plan *plan, uint32_t lsp, uint32_t link, double more_bps)
+{
+	plan->reserved_bps[link] += more_bps;
+	if (plan->class_bps)
+		plan->class_bps[link][plan->ledger->lsps[lsp].request.traffic_class] += more_bps;
+}
+
 void lb_plan_lift(struct lb_plan *plan, uint32_t lsp)
 {
 	const struct lb_lsp *entry = &plan->ledger->lsps[lsp];
 
 	for (uint32_t i = 0; i < entry->route->path.n_links; i++) {
-		plan->reserved_bps[entry->route->links[i]] -= entry->request.bandwidth_bps;
+		reserve(plan, lsp, entry->route->links[i], -entry->request.bandwidth_bps);
 		plan->n_crossing[entry->route->links[i]]--;
 	}
 }
@@ -99,7 +138,7 @@ int lb_plan_assign(struct lb_plan *plan, uint32_t lsp, const struct lb_path *pat
 		.cause = cause_of(plan, lsp, path),
 	};
 	for (uint32_t i = 0; path && i < path->n_links; i++) {
-		plan->reserved_bps[path->links[i]] += bandwidth_bps;
+		reserve(plan, lsp, path->links[i], bandwidth_bps);
 		plan->n_crossing[path->links[i]]++;
 	}
 	return 0;
@@ -110,6 +149,7 @@ int lb_plan_reject(struct lb_plan *plan, enum lb_rejection rejection, const stru
 	plan->rejection = rejection;
 	plan->bottleneck = path ? tightest_link(plan, path) : LB_NONE;
 	plan->available_bps = path ? lb_plan_link_free_bps(plan, plan->bottleneck) : 0;
+	plan->capped = path && plan->available_bps < lb_plan_unreserved_bps(plan, plan->bottleneck);
 	return -ENOSPC;
 }
 

@@ -32,9 +32,11 @@ struct lb_plan {
 	uint32_t requester; /* the LSP being placed, or LB_NONE */
 	/* The draft leaves out the LSPs that the requester could pre-empt, so none may be moved. */
 	bool preempting;
+	uint8_t traffic_class; /* that room is sought for: the requester's, at first */
 
 	/* On each link, as planned so far. Only the bandwidth includes other head ends' LSPs. */
 	double *reserved_bps;
+	double (*class_bps)[LB_CLASSES]; /* the same by class; NULL if the graph has no caps */
 	uint32_t *n_crossing;
 	struct lb_move *moves;
 	size_t n_moves, max_moves;
@@ -42,6 +44,7 @@ struct lb_plan {
 	enum lb_rejection rejection;
 	double available_bps;
 	uint32_t bottleneck;
+	bool capped;
 
 	struct lb_search search;
 	struct lb_random random;
@@ -64,6 +67,9 @@ typedef double lb_weigh_fn(const struct lb_link_state *link, const void *context
 /* Starts from the ledger as it stands, with the requester lifted if it is placed. */
 void lb_plan_begin(struct lb_plan *plan, uint32_t requester, bool preempting);
 
+/* What nobody has reserved; what the cap of the plan's class leaves; and the lesser of the two. */
+double lb_plan_unreserved_bps(const struct lb_plan *plan, uint32_t link);
+double lb_plan_class_free_bps(const struct lb_plan *plan, uint32_t link);
 double lb_plan_link_free_bps(const struct lb_plan *plan, uint32_t link);
 bool lb_plan_is_congested(const struct lb_plan *plan, uint32_t link);
 /* The least free bandwidth on any link of the path. */

@@ -69,6 +69,7 @@ static int conclude(struct lb_ledger *ledger, int err, const struct lb_placer *i
 		outcome->rejection = ledger->plan.rejection;
 		outcome->available_bps = ledger->plan.available_bps;
 		outcome->bottleneck = ledger->plan.bottleneck;
+		outcome->capped = ledger->plan.capped;
 	}
 	if (err)
 		return err;
@@ -89,7 +90,7 @@ static bool is_request(const struct lb_graph *graph, const struct lb_request *re
 	return request->placer && is_bandwidth(request->bandwidth_bps) &&
 	       request->from < graph->n_nodes && request->to < graph->n_nodes &&
 	       request->from != request->to && request->max_cost >= 0 &&
-	       request->setup_priority < LB_PRIORITIES &&
+	       request->traffic_class < LB_CLASSES && request->setup_priority < LB_PRIORITIES &&
 	       request->hold_priority <= request->setup_priority &&
 	       lb_constraints_valid(graph, &request->constraints);
 }

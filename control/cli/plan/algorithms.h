@@ -18,6 +18,7 @@ enum feature {
 	FEATURE_ROUNDS = 1 << 3,
 	FEATURE_MAX_COST = 1 << 4,
 	FEATURE_OLP = 1 << 5,
+	FEATURE_CLASS_SHARES = 1 << 9,
 	/* These are stated by single demands. */
 	FEATURE_OWN_CONSTRAINTS = 1 << 6,
 	FEATURE_OWN_MAX_PATHS = 1 << 7,

@@ -35,6 +35,8 @@ static void write_link(struct writer *writer, const struct wiring *wiring,
 	writer_format(writer, "\n    metric: %.0f", fmin(fmax(link->metric, 1), UINT32_MAX));
 	if (strlen(name) <= VALUE_MAX_NAME)
 		field_name(writer, "\n    name: ", name);
+	writer_flush(writer);
+	network_print_shares(network, ends[0].link, "\n    ", writer->out);
 	writer_text(writer, "\n");
 }
 
@@ -42,7 +44,10 @@ void deployment_write_network(const struct deployment *deployment, struct writer
 {
 	const struct wiring *wiring = &deployment->wiring;
 
-	writer_text(writer, EMITTED_YAML_MARK ".\nversion: 1\n\nnodes:\n");
+	writer_text(writer, EMITTED_YAML_MARK ".\nversion: 1\n");
+	writer_flush(writer);
+	network_print_classes(wiring->network, writer->out);
+	writer_text(writer, "\nnodes:\n");
 	for (uint32_t i = 0; i < wiring->network->graph.n_nodes; i++) {
 		const struct network_node *node = &wiring->network->nodes[i];
 

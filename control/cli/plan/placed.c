@@ -10,6 +10,7 @@ struct refusal {
 	enum lb_rejection rejection;
 	uint32_t preempted_by, bottleneck;
 	double available_bps;
+	bool capped;
 };
 
 static bool member(size_t index, struct plan_algorithm *algorithm)
@@ -23,6 +24,7 @@ static bool member(size_t index, struct plan_algorithm *algorithm)
 			.entry = placer,
 			.features = FEATURE_PATH_BOUNDS | FEATURE_OWN_CONSTRAINTS |
 		                    FEATURE_OWN_MAX_PATHS | FEATURE_MAX_PATHS | FEATURE_PRIORITIES |
+		                    (placer->overbooks ? 0 : FEATURE_CLASS_SHARES) |
 		                    (placer == lb_placer_find("lc") ? FEATURE_MAX_COST : 0)};
 	return placer != NULL;
 }
@@ -75,6 +77,7 @@ static int place(const struct scenario *scenario, struct plan *plan, struct lb_l
 		.max_cost = scenario->options->max_cost,
 		.setup_priority = demand->terms->setup_priority,
 		.hold_priority = demand->terms->hold_priority,
+		.traffic_class = demand->terms->traffic_class,
 	};
 	struct lb_outcome outcome;
 	int status = state_constraints(scenario, plan, demand->terms, &request.constraints);
@@ -83,7 +86,7 @@ static int place(const struct scenario *scenario, struct plan *plan, struct lb_l
 		status = lb_ledger_place(ledger, index, &request, &outcome);
 	if (status == -ENOSPC) {
 		refusals[index] = (struct refusal){outcome.rejection, LB_NONE, outcome.bottleneck,
-		                                   outcome.available_bps};
+		                                   outcome.available_bps, outcome.capped};
 		return 0;
 	}
 	for (uint32_t i = 0; status == 0 && i < outcome.n_moves; i++)
@@ -103,6 +106,8 @@ static int reject(const struct scenario *scenario, struct plan *plan, uint32_t d
 		reason = "it was pre-empted, and fits nowhere else";
 	else if (refusal->rejection == LB_REJECTED_UNREACHABLE)
 		reason = NULL;
+	else if (refusal->capped)
+		reason = "no route has enough free bandwidth within its class's share";
 	rejection = plan_reject(plan, demand, reason);
 	if (!rejection)
 		return -ENOMEM;

@@ -4,6 +4,18 @@
 
 #include "config/store/array.h"
 
+static int copy_caps(const struct lb_graph *graph, struct scenario *scenario)
+{
+	int status = 0;
+
+	for (uint32_t i = 0; graph->max_shares && i < scenario->graph.n_links; i++)
+		for (unsigned tc = 0; status == 0 && tc < LB_CLASSES; tc++)
+			status = lb_graph_cap_class(
+				&scenario->graph, i, tc,
+				lb_graph_class_share(graph, scenario->to_network[i], tc));
+	return status;
+}
+
 static int make_scenario(struct plan *plan, uint32_t also_failed, struct scenario *scenario)
 {
 	const struct plan_study *study = plan->study;
@@ -24,7 +36,8 @@ static int make_scenario(struct plan *plan, uint32_t also_failed, struct scenari
 		scenario->to_network[n_links] = i;
 		links[n_links++] = graph->links[i];
 	}
-	return lb_graph_init(&scenario->graph, graph->n_nodes, links, n_links);
+	return lb_graph_init(&scenario->graph, graph->n_nodes, links, n_links)
+	               ?: copy_caps(graph, scenario);
 }
 
 static void sum_up(struct plan *plan)
@@ -58,8 +71,10 @@ int plan_make(struct plan *plan, const struct plan_study *study,
 	                      .rounds = NAN};
 	plan->load_bps = arena_alloc(&plan->arena, study->network->graph.n_links * sizeof(double));
 	status = plan->load_bps ? make_scenario(plan, also_failed, &scenario) : -ENOMEM;
-	if (status < 0)
+	if (status < 0) {
+		lb_graph_release(&scenario.graph);
 		return status;
+	}
 	status = algorithm->family->run(&scenario, plan);
 	lb_graph_release(&scenario.graph);
 	sum_up(plan);

@@ -82,9 +82,11 @@ static void warn_of_ignored_terms(const struct plan_study *study)
 		{FEATURE_OWN_CONSTRAINTS, "the demands' own avoid, max-hops and max-delay"},
 		{FEATURE_OWN_MAX_PATHS, "the demands' own max-paths"},
 		{FEATURE_PRIORITIES, "the demands' priorities"},
+		{FEATURE_CLASS_SHARES, "the classes' max-share"},
 	};
 	const struct plan_options *options = study->options;
-	unsigned wanted = options->features;
+	unsigned wanted =
+		options->features | (study->network->graph.max_shares ? FEATURE_CLASS_SHARES : 0);
 
 	for (uint32_t i = 0; i < study->demands->n; i++)
 		if (study->demands->list[i].terms != &demand_default_terms)

@@ -39,6 +39,7 @@ int terms_request(const struct experiment *experiment, const struct demand *dema
 		.bandwidth_bps = demand->rate_bps * experiment->settings->scale,
 		.constraints = {.max_hops = terms->max_hops, .max_delay_us = terms->max_delay_us},
 		.setup_priority = (uint8_t)terms->setup_priority,
+		.traffic_class = terms->traffic_class,
 		.hold_priority = (uint8_t)terms->hold_priority,
 	};
 	return terms->n_avoid > 0 ? list_avoided(experiment, terms, arena, &request->constraints)
