@@ -2,6 +2,11 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+
+enum {
+	STATUS_FORBIDDEN = 403 /* libevent 2.1 has no name for it */
+};
 
 struct route {
 	const char *path, *type;
@@ -33,6 +38,9 @@ static const char *explain(int status)
 	switch (status) {
 	case HTTP_BADREQUEST:
 		return "The query is not valid.";
+	case STATUS_FORBIDDEN:
+		return "This server listens on loopback, and answers only to 'localhost' or an IP "
+		       "address. A proxy must send one of those as the Host.";
 	case HTTP_NOTFOUND:
 		return "There is no such page. Try / or /metrics.";
 	case HTTP_BADMETHOD:
@@ -76,10 +84,31 @@ static void finish(struct web_exchange *exchange, int status)
 	evhttp_send_reply(http, status, NULL, NULL);
 }
 
+static bool is_loopback(const char *endpoint)
+{
+	return strncmp(endpoint, "127.", strlen("127.")) == 0 ||
+	       strncmp(endpoint, "[::1]", strlen("[::1]")) == 0;
+}
+
+/*
+ * Whoever owns a name can point it at 127.0.0.1, and so have a browser on this machine read the
+ * router for their page (DNS rebinding). Elsewhere, we cannot know which names are the router's.
+ */
+static bool is_own_host(const char *endpoint, const char *host)
+{
+	struct ip_address address;
+
+	return !is_loopback(endpoint) || !host || strcasecmp(host, "localhost") == 0 ||
+	       host[0] == '[' || ip_address_parse(host, &address) == 0;
+}
+
 static int admit(struct web_exchange *exchange)
 {
 	const struct evhttp_uri *uri = evhttp_request_get_evhttp_uri(exchange->http);
+	const char *endpoint = exchange->request.daemon->router->config->http.listen;
 
+	if (!is_own_host(endpoint, evhttp_request_get_host(exchange->http)))
+		return STATUS_FORBIDDEN;
 	if (evhttp_parse_query_str(evhttp_uri_get_query(uri) ?: "", &exchange->request.query) != 0)
 		return HTTP_BADREQUEST;
 	if (!(evhttp_request_get_command(exchange->http) & (EVHTTP_REQ_GET | EVHTTP_REQ_HEAD)))

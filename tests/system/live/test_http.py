@@ -11,7 +11,7 @@ from tests.testbed.namespaces import Sandbox
 from tests.testbed.router import PATIENCE_S
 from tests.testbed.web import PORT, Browser, connect, get
 
-GET = b"GET /metrics HTTP/1.1\r\nHost: r1\r\n\r\n"
+GET = b"GET /metrics HTTP/1.1\r\nHost: localhost\r\n\r\n"
 MAX_CLIENTS = 64
 
 
@@ -50,6 +50,7 @@ def test_it_listens_on_an_ipv6_address_that_comes_later(rig):
     router = rig.start_on_taps(http={"listen": f"[::1]:{PORT}"})
     assert "until this machine has that address" in router.log()
     assert Browser(router, "::1").metrics()["shunt_router_info", "r1"] == 1
+    assert status_as(router, "example.com", "::1") == 403
 
 
 def test_a_port_that_is_taken_stops_the_start(rig):
@@ -73,6 +74,27 @@ def test_a_change_of_address_needs_a_restart_and_other_changes_are_served(rig):
     assert samples["shunt_labels", "configured"] == 0
     assert [samples["shunt_config_changes_total", outcome]
             for outcome in ("applied", "refused")] == [1, 1]
+
+
+def status_as(router, host, address="127.0.0.1"):
+    client = connect(router, address)
+    client.sendall(f"GET /api/ports HTTP/1.0\r\nHost: {host}\r\n\r\n".encode())
+    answer = read_to_the_end(client)
+    status = int(answer.split()[1])
+    assert (b"west" in answer) == (status == 200)
+    return status
+
+
+def test_on_loopback_it_answers_to_no_name_that_a_stranger_could_point_there(router):
+    for host in ("localhost", "LocalHost:8080", f"127.0.0.1:{PORT}", "[::1]:80", "192.0.2.1"):
+        assert status_as(router, host) == 200, host
+    for host in (f"example.com:{PORT}", "localhost.example.com", "127.0.0.1.example.com"):
+        assert status_as(router, host) == 403, host
+
+
+def test_beyond_loopback_it_answers_to_any_name(rig):
+    router = rig.start_on_taps(http={"listen": f"0.0.0.0:{PORT}"})
+    assert status_as(router, f"r1.example.com:{PORT}") == 200
 
 
 def test_head_has_no_body_and_the_connection_goes_on(router):
