@@ -45,6 +45,18 @@ static void add_link(struct story *story, const struct router *router, uint32_t 
 	add_path(story, router, &(struct lb_path){&link, 1});
 }
 
+/* A link that this group leaves may yet end fuller, if the same solution moves others onto it. */
+static void add_purpose(struct story *story, const struct router *router,
+                        const struct lb_agent_decision *why)
+{
+	const bool relieved = why->link_after < why->link_before;
+
+	add(story, relieved ? ", to take link " : ", to make room for other traffic on link ");
+	add_link(story, router, why->link);
+	add(story, "%s from %.1f%% to %.1f%%", relieved ? "" : ", which goes",
+	    100 * why->link_before, 100 * why->link_after);
+}
+
 static void add_reason(struct story *story, const struct router *router,
                        const struct lb_agent_decision *why)
 {
@@ -60,11 +72,8 @@ static void add_reason(struct story *story, const struct router *router,
 	} else {
 		add(story, "%s%s", chosen ? "" : "as ", lb_agent_cause_text(why->cause));
 	}
-	if (chosen && why->link != LB_NONE) {
-		add(story, ", to take link ");
-		add_link(story, router, why->link);
-		add(story, " from %.1f%% to %.1f%%", 100 * why->link_before, 100 * why->link_after);
-	}
+	if (chosen && why->link != LB_NONE)
+		add_purpose(story, router, why);
 	if (why->before.link != LB_NONE && why->after.link != LB_NONE)
 		add(story, "; the network's peak goes from %.1f%% to %.1f%%",
 		    100 * why->before.utilization, 100 * why->after.utilization);

@@ -1,4 +1,5 @@
-foreach name : ['bfd_message', 'bfd_session', 'echo', 'failover', 'item', 'keys', 'netlink', 'orders', 'packet']
+foreach name : ['bfd_message', 'bfd_session', 'echo', 'failover', 'item', 'keys', 'netlink', 'orders', 'packet',
+                'story']
   test('control/' + name,
     executable('test_control_' + name, 'test_' + name + '.c',
       c_args: '-DSHARED_DATA="@0@/../shared"'.format(meson.project_source_root()),
