@@ -4,6 +4,7 @@
  */
 #include <sodium.h>
 #include <stddef.h>
+#include <string.h>
 #include <sys/param.h>
 
 #include "config/bundle.h"
@@ -161,7 +162,8 @@ static int run(const struct global_options *global, int argc, char **argv)
 		return command_usage_error(&command_apply, "--check leaves nothing to --confirm");
 	if (client_open(&client, global->socket) != 0)
 		return EXIT_FAILURE;
-	status = apply(&client, files.words[0], &options, global->json);
+	status = apply(&client, strcmp(files.words[0], "-") == 0 ? "/dev/stdin" : files.words[0],
+	               &options, global->json);
 	client_close(&client);
 	return status;
 }
@@ -178,6 +180,7 @@ const struct command command_apply = {
 	.help = "Shows how FILE differs from the configuration in force, and puts all of it in force\n"
 		"or none. Entries that stay the same lose no packet. A change that needs a restart is\n"
 		"refused. Only you need to be able to read FILE, and the files that it names.\n"
+		"A FILE of - is standard input.\n"
 		"\n",
 	.print_more_help = print_flags,
 	.run = run,

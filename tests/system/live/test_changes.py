@@ -58,7 +58,7 @@ def test_check_apply_and_rollback_show_the_diff_and_packets_follow(rig, tmp_path
     expect_swap(201)
 
     # What `show config` prints is what is in force, and applying it spends no rollback.
-    same = shunt(router, "apply", "/dev/stdin", input=router.show("config"))
+    same = shunt(router, "apply", "-", input=router.show("config"))
     assert (same.returncode, same.stdout) == (0, "No difference from the configuration in force.\n")
     assert "Rolled back: 1 added, 1 changed, 1 removed.\n" in shunt(router, "rollback").stdout
     expect_swap(200)
