@@ -113,6 +113,19 @@ static struct holding look_at(const struct router *router, uint32_t group)
 	return holding;
 }
 
+/* A group without paths leaves its buckets where they were, and those would go on forwarding. */
+static void drop_outlaws(struct router *router, uint32_t group)
+{
+	const struct config_group *config = &router->config->groups[group];
+
+	for (uint32_t i = 0; i < config->n_members; i++) {
+		const struct chosen_path *chosen = router->lsps[config->members[i].lsp].chosen;
+
+		if (chosen && !is_allowed(router, group, &chosen->path))
+			chosen_drop(router, group, i);
+	}
+}
+
 /* Until one of the new paths is ready, the old ones are the best that there is. */
 static int adopt(struct router *router, uint32_t group, const struct lb_path_set *set)
 {
@@ -135,6 +148,8 @@ static int adopt(struct router *router, uint32_t group, const struct lb_path_set
 		chosen_keep(router, group, members, now_us);
 	else if (members)
 		router->candidates->needs[group] = NEED_LABELS;
+	if (set->n_paths == 0)
+		drop_outlaws(router, group);
 	chosen_sweep(router, group, now_us);
 	router->unpublished = true;
 	return error;

@@ -133,6 +133,11 @@ void chosen_sweep(struct router *router, uint32_t group, uint64_t now_us)
 	}
 }
 
+void chosen_drop(struct router *router, uint32_t group, uint32_t member)
+{
+	empty(router, slot_of(router, group, member));
+}
+
 void chosen_relabel(struct router *router)
 {
 	for (uint32_t i = router->config->n_named_lsps; i < router->config->n_lsps; i++) {

@@ -35,6 +35,8 @@ int chosen_take(struct router *router, uint32_t group, const struct lb_path *pat
 void chosen_keep(struct router *router, uint32_t group, uint64_t members, uint64_t now_us);
 /* Empties the slots that have long had no buckets. */
 void chosen_sweep(struct router *router, uint32_t group, uint64_t now_us);
+/* Empties a slot at once, whatever buckets it has. */
+void chosen_drop(struct router *router, uint32_t group, uint32_t member);
 
 /* Looks up all labels again. */
 void chosen_relabel(struct router *router);

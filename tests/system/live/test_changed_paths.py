@@ -176,6 +176,16 @@ def test_a_group_to_a_router_gives_up_only_the_paths_that_its_keys_rule_out(rig)
     assert head.router.drops() == {}
 
 
+@pytest.mark.parametrize("balance", ["static", "auto"])
+def test_a_group_goes_down_sooner_than_use_a_path_that_is_ruled_out(rig, balance):
+    head = Head(rig, with_group(balance=balance))
+    head.apply(with_group(balance=balance, avoid="far"))
+    head.wires["west"].send(arriving("west", [INGRESS], ipv4()))
+    wait_for("a drop", lambda: head.router.drops() == {"lsp-down": 1})
+    head.apply(with_group(balance=balance, avoid=["r1-far", "s1"]))
+    head.expect_by("north")
+
+
 def test_a_bypass_in_use_goes_on_and_follows_the_network_file(rig):
     head = Head(rig, configured())
     head.cut("east")
