@@ -11,7 +11,9 @@ import pytest
 from scapy.layers.inet import UDP
 
 from tests.system.frames import Entry, ethernet, flows, ipv4, of_size
-from tests.system.live.rig import arriving, leaving, peer_mac, port_mac, router_config, set_carrier
+from tests.system.live.changing import TAPS, applied
+from tests.system.live.rig import (arriving, leaving, peer_mac, port_mac, router_config,
+                                   set_carrier, toward)
 from tests.system.programs import SHUNT, run_shunt
 from tests.system.replay import read_pcap
 from tests.system.tshark import dissect
@@ -233,3 +235,18 @@ def test_a_wrong_request_is_refused_and_the_file_is_left_alone(rig):
     for keys in [{"snapshot": 1}, {"count": -1}, {"label": "x"}, {"drops": []}, {"program": [[1]]}]:
         assert next(iter(keys)) in router.ask("capture", **keys)["error"]
     assert "no capture" in router.ask("captured")["error"]
+
+
+def test_a_capture_stays_on_its_port_through_a_change_that_lists_the_ports_otherwise(rig):
+    router = rig.start_on_taps()
+    west, east = rig.wire("west"), rig.wire("east")
+    with session(router) as ask:
+        ask("capture", port="east", direction="out")
+        pump(west, east, [SWAPPED])
+        applied(router, router_config(dict(reversed(TAPS.items())),
+                                      labels={100: toward("east", 201)}))
+        pump(west, east, [SWAPPED])
+        rows, missed = fetch_rest(ask)
+    assert missed == 0
+    assert [(row["port"], bytes.fromhex(row["frame"])) for row in rows] == [
+        ("east", leaving("east", label, ipv4())) for label in (200, 201)]

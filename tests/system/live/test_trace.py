@@ -3,6 +3,7 @@
 import json
 
 from tests.system.frames import flows, ipv4
+from tests.system.live.changing import TAPS, applied
 from tests.system.live.hosts import ip
 from tests.system.live.rig import arriving, router_config, set_carrier, toward
 from tests.system.live.test_bypass import EAST, FAR_TAIL, N_FAR, Scene, configured
@@ -90,3 +91,33 @@ def test_a_trace_says_where_each_route_came_from(rig):
         step = router.ask("trace", port="west", frame=frame.hex())["steps"][0]
         assert (step["prefix"], step["origin"]) == (prefix, origin)
     assert traced(router, "--destination", "203.0.113.1")["group"].startswith("the entry's own")
+
+
+def test_a_trace_names_a_controllers_entries_and_follows_a_change(rig):
+    def config(labels, **lsps):
+        return router_config(TAPS, labels=labels, lsps=lsps,
+                             groups={name: {"members": [name]} for name in lsps})
+
+    def told(stack, address="203.0.113.1"):
+        frame = arriving("west", stack, ipv4(address))
+        answer = router.ask("trace", port="west", frame=frame.hex())
+        names = [step[key] for step in answer["steps"] for key in ("origin", "group", "lsp")
+                 if step.get(key)]
+        return *names, answer.get("reason") or int(answer["out"]["frame"][28:33], 16)
+
+    router = rig.start(config({}, upper=toward("east", 301), lower=toward("east", 302)))
+    assert "error" not in router.ask("batch", entries=[
+        {"label": 500, **toward("east", 600)}, {"label": 501, "lsp": "upper"},
+        {"label": 502, "hops": [toward("east", 602)]}, {"label": 503, "lookup": True},
+        {"prefix": "203.0.113.0/24", "group": "lower"},
+        {"prefix": "192.0.2.0/24", "discard": True}])
+    assert [told([label]) for label in range(500, 504)] == [
+        ("api", 600), ("api", "upper", 301), ("api", 602),
+        ("api", "api", "lower", "lower", "lower", 302)]
+    assert told([], "192.0.2.1")[0] == "api"
+
+    applied(router, config({500: toward("east", 700)}, lower=toward("east", 303)))
+    assert [told([500]), told([501]), told([])] == [
+        ("configured", 700), ("api", "lsp-down"), ("api", "lower", "lower", "lower", 303)]
+    router.ask("rollback")
+    assert [told([500]), told([501])] == [("api", 600), ("api", "upper", 301)]
