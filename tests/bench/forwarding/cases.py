@@ -32,6 +32,8 @@ CASES = {case.name: case for case in [
          Workload("swap", weights=FOUR_WAYS, balanced=True), most_instructions=160),
     Case("split-flowlets", "4-way split, balanced, with flowlets",
          Workload("swap", weights=FOUR_WAYS, balanced=True, flowlets=True)),
+    Case("swap-classes", "Swap, with classes of service", Workload("swap", classes=True)),
+    Case("push-classes", "Push, with classes of service", Workload("push", classes=True)),
     Case("split-10k", "4-way split, 10,000 groups", Workload("swap", 10_000, FOUR_WAYS),
          {"vpp": 2.0, "testpmd": 0.7}),
     Case("push-1m", "Push, 1,000,000 IPv4 routes", Workload("push", MILLION)),

@@ -15,6 +15,7 @@ class Workload:
     weights: tuple[int, ...] = (1,)  # of each entry's paths
     balanced: bool = False  # shuntd counts each bucket's bytes, as `balance: auto` needs
     flowlets: bool = False
+    classes: bool = False  # shuntd finds each packet's class of service
     depth: int = 1  # labels on arrival, or for a push on departure
     ipv6: bool = False
     sizes: tuple[int, ...] = (64,)  # with FCS; each is as likely as the others

@@ -37,7 +37,7 @@ class Device(ABC):
 
     @classmethod
     def supports(cls, workload: Workload) -> bool:
-        return not workload.surge_s
+        return not (workload.surge_s or workload.classes)
 
     @abstractmethod
     def start(self) -> None:

@@ -56,6 +56,8 @@ class Shuntd(Device):
         yield f"router: {{name: bench, id: 10.255.0.1, host-stack: false{sleep}}}"
         yield f"workers: [{self.setup.cores.worker}]"
         yield f"control: {self.setup.cores.control}"
+        if self.workload.classes:
+            yield "classes: {voice: {tc: 5, dscp: ef}}"
         yield from self._ports()
         if len(self.workload.paths) > 1:
             yield from self._groups()
