@@ -34,8 +34,9 @@ struct config_class {
 struct config_classes {
 	struct config_class by_tc[CONFIG_CLASS_COUNT];
 	enum config_class_model model;
-	uint8_t bypass_tc; /* that marks the labels of a bypass */
-	bool in_use;       /* something in the file needs each packet's class */
+	uint8_t bypass_tc;          /* that marks the labels of a bypass */
+	bool bypass_tc_is_reserved; /* bypasses may pass here, and no class has it */
+	bool in_use;                /* something in the file needs each packet's class */
 };
 
 /* Its name in the file, else "default" or its number. */

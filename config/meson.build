@@ -56,6 +56,7 @@ config_sources = files(
   'router/routes.c',
   'router/settings.c',
   'router/slots.c',
+  'router/steers.c',
   'router/subnets.c',
   'router/target.c',
   'router/topology.c',

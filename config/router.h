@@ -39,6 +39,7 @@ enum {
 	CONFIG_MAX_TOTAL_MEMBERS = 1 << 21,
 	CONFIG_MAX_FLOWLET_DEADLINE_US = 5000000,
 	CONFIG_MAX_ROUTES = 1 << 21,
+	CONFIG_MAX_STEERED_ROUTES = 1 << 18,
 	CONFIG_MAX_PORT_ADDRESSES = 64,
 	CONFIG_MAX_CORE = 1023,
 	CONFIG_MIN_MTU = 68,
@@ -210,8 +211,17 @@ struct config_label {
 	uint8_t origin; /* enum config_origin */
 };
 
+/* Where a route sends one class, which is never class 0. */
+struct config_steer {
+	uint32_t tc;
+	uint32_t line;
+	struct config_target target; /* CONFIG_TARGET_LSP or CONFIG_TARGET_GROUP */
+};
+
 struct config_route {
 	struct ip_prefix prefix;
+	uint8_t n_steers;
+	uint32_t first_steer; /* in `steers` */
 	uint32_t line;
 	struct config_target target;
 };
@@ -280,6 +290,7 @@ struct router_config {
 	struct config_group *groups;
 	struct config_label *labels; /* those that the network file gives this router included */
 	struct config_route *routes;
+	struct config_steer *steers;
 	uint32_t *out_labels;
 	struct fec *fecs;
 	uint32_t n_ports, n_nexthops, n_lsps, n_groups, n_labels, n_routes, n_fecs;
@@ -329,6 +340,10 @@ const struct ip_address *config_port_source(const struct config_port *port,
 uint16_t config_port_largest_mtu(const struct config_port *port);
 /* How many labels a target pushes, an entropy pair included; but not those of a computed path. */
 uint32_t config_target_depth(const struct config_target *target);
+
+/* Where a route sends a class: its own target, unless it steers that class. */
+const struct config_target *config_route_target(const struct router_config *config,
+                                                const struct config_route *route, uint32_t tc);
 
 /* Of a label or an LSP; NULL if it names none. */
 static inline const struct fec *router_config_fec(const struct router_config *config, uint32_t fec)

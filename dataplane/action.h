@@ -16,9 +16,10 @@ enum action_kind {
 	ACTION_SEND_STACK,   /* under `depth` labels; the operand is their place in `stacks` */
 	ACTION_SEND_ENTROPY, /* the same, and two of them are label 7 and the flow's own */
 	ACTION_SEND_NARROW, /* either of those two, if the packet fits the limit after the labels */
-	ACTION_SEND_BYPASS, /* like either, but the top labels get BYPASS_CLASS; only as a backup */
+	ACTION_SEND_BYPASS, /* like either, but the top labels get `bypass_tc`; only as a backup */
 	ACTION_PATH,        /* count the packet, and do what the path in the operand says */
 	ACTION_GROUP,       /* the same, with a path that the flow picks from the operand's group */
+	ACTION_BY_CLASS,    /* do what the operand's steering says for the packet's class */
 	ACTION_POP,         /* decide again on what is beneath */
 	ACTION_ALERT,       /* label 1 */
 	ACTION_POP_ENTROPY, /* labels 7 and 15 */
@@ -31,14 +32,6 @@ enum action_flag {
 	ACTION_PIPE = 1 << 0,    /* TTLs do not carry over between headers (RFC 3443) */
 	ACTION_NO_IPV4 = 1 << 1, /* what may not lie beneath the label, if it is the last */
 	ACTION_NO_IPV6 = 1 << 2,
-};
-
-/*
- * The traffic class of a bypass's labels. A packet that has it is never given a bypass, so it
- * cannot go round between two failures.
- */
-enum {
-	BYPASS_CLASS = 1
 };
 
 /* The word that follows the labels of ACTION_SEND_NARROW. */

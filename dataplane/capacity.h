@@ -19,6 +19,7 @@ enum {
 	/* One for each group, and room for those that are waiting out a grace period. */
 	MAX_BUCKET_TABLES = MAX_GROUPS + (1 << 16),
 	MAX_STACKED_LABELS = 1 << 26,
+	MAX_STEERINGS = 1 << 20,
 
 	MAX_PUSH = 24,
 	MAX_POPS = 16,

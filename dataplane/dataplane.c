@@ -94,6 +94,7 @@ static int init(struct dataplane *dataplane, const struct dataplane_settings *se
 	slots_init(&dataplane->nexthops, MAX_NEXTHOPS);
 	slots_init(&dataplane->paths, MAX_PATHS);
 	slots_init(&dataplane->stacks, MAX_STACKED_LABELS);
+	slots_init(&dataplane->steerings, MAX_STEERINGS);
 	slots_init(&dataplane->meters, MAX_METERS);
 	slots_init(&dataplane->groups, MAX_GROUPS);
 	dataplane->groups.end = settings->n_groups ?: 1;
@@ -101,6 +102,7 @@ static int init(struct dataplane *dataplane, const struct dataplane_settings *se
 	fib_init(&dataplane->tables->ipv4, false);
 	fib_init(&dataplane->tables->ipv6, true);
 	set_forwarding(&dataplane->tables->settings, settings);
+	dataplane->tables->classes.bypass_tc = DEFAULT_BYPASS_TC;
 	return builtin_install(dataplane, settings);
 }
 
@@ -129,6 +131,7 @@ void dataplane_free(struct dataplane *dataplane)
 	slots_release(&dataplane->nexthops);
 	slots_release(&dataplane->paths);
 	slots_release(&dataplane->stacks);
+	slots_release(&dataplane->steerings);
 	slots_release(&dataplane->meters);
 	slots_release(&dataplane->groups);
 	bucket_store_release(&dataplane->buckets);

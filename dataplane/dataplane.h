@@ -12,6 +12,7 @@
 
 #include "dataplane/action.h"
 #include "dataplane/capacity.h"
+#include "dataplane/class_map.h"
 #include "dataplane/flowlets.h"
 
 struct dataplane;
@@ -40,6 +41,8 @@ void dataplane_reclaim(struct dataplane *dataplane);
 /* A moment, and whether every worker has since finished the packets that it had then. */
 uint64_t dataplane_mark(struct dataplane *dataplane);
 bool dataplane_has_passed(const struct dataplane *dataplane, uint64_t mark);
+
+void dataplane_set_classes(struct dataplane *dataplane, const struct class_map *map);
 
 /* Interfaces are added before the workers start. A device's own comes before its VLANs. */
 void dataplane_add_device(struct dataplane *dataplane, unsigned interface, const uint8_t mac[6],
@@ -86,6 +89,13 @@ int dataplane_make_narrow_send(struct dataplane *dataplane, uint16_t nexthop,
  */
 int dataplane_make_bypass(struct dataplane *dataplane, uint16_t nexthop, const uint32_t *labels,
                           unsigned n_labels, unsigned n_own, unsigned flags, struct action *action);
+
+/*
+ * Makes the action, for a route alone, that does one of these by the packet's class. It takes over
+ * class 0's, even if it fails. Each of the others is that one again, or a path or a group.
+ */
+int dataplane_make_steering(struct dataplane *dataplane, const struct action by_class[CLASS_COUNT],
+                            struct action *action);
 
 enum {
 	MAX_SEND_DEPTH = MAX_PUSH + 2 /* with an entropy pair */

@@ -85,8 +85,7 @@ int dataplane_make_bypass(struct dataplane *dataplane, uint16_t nexthop, const u
 
 	write_stack(stack, labels + n_own, n_labels - n_own, above_entropy);
 	for (unsigned i = 0; i < n_own; i++)
-		stack[depth - 1 - i] =
-			labels[i] << ENTRY_LABEL_SHIFT | BYPASS_CLASS << ENTRY_CLASS_SHIFT;
+		stack[depth - 1 - i] = labels[i] << ENTRY_LABEL_SHIFT | ENTRY_CLASS;
 	flags &= ~(SEND_ENTROPY_BENEATH_TOP | SEND_ENTROPY_BENEATH_ALL);
 	*action = action_toward(action_make(ACTION_SEND_BYPASS, flags, place), nexthop, depth);
 	return 0;
@@ -138,16 +137,46 @@ static bool has_stack(struct action action)
 	       action_kind(action) == ACTION_SEND_BYPASS;
 }
 
+/* Gives up a steering's place, and returns the one action in it that may have a stack. */
+static struct action release_steering(struct dataplane *dataplane, struct action action,
+                                      bool published)
+{
+	if (action_kind(action) != ACTION_BY_CLASS)
+		return action;
+	if (published)
+		slots_retire(&dataplane->steerings, 1, action_operand(action), &dataplane->rcu);
+	else
+		slots_return(&dataplane->steerings, 1, action_operand(action));
+	return dataplane->tables->steerings[action_operand(action)][0];
+}
+
 /* Ends a change: of the two actions, the one that is not in the table gives up its stack. */
 static int finish(struct dataplane *dataplane, int error, struct action action,
                   struct action replaced)
 {
+	if (error)
+		action = release_steering(dataplane, action, false);
+	else
+		replaced = release_steering(dataplane, replaced, true);
 	if (error && has_stack(action))
 		slots_return(&dataplane->stacks, stack_size(action), action_operand(action));
 	if (!error && has_stack(replaced))
 		slots_retire(&dataplane->stacks, stack_size(replaced), action_operand(replaced),
 		             &dataplane->rcu);
 	return error;
+}
+
+int dataplane_make_steering(struct dataplane *dataplane, const struct action by_class[CLASS_COUNT],
+                            struct action *action)
+{
+	uint32_t place;
+	int error = slots_take(&dataplane->steerings, 1, &place);
+
+	if (error)
+		return finish(dataplane, error, by_class[0], by_class[0]);
+	memcpy(dataplane->tables->steerings[place], by_class, CLASS_COUNT * sizeof(*by_class));
+	*action = action_make(ACTION_BY_CLASS, 0, place);
+	return 0;
 }
 
 static int replace(struct dataplane *dataplane, struct action *entry, struct action action)
@@ -231,6 +260,8 @@ bool dataplane_can_send(const struct dataplane *dataplane, struct action action)
 {
 	const struct tables *tables = dataplane->tables;
 
+	if (action_kind(action) == ACTION_BY_CLASS)
+		return dataplane_can_send(dataplane, tables->steerings[action_operand(action)][0]);
 	if (action_kind(action) == ACTION_GROUP) {
 		struct group group = tables->groups[action_operand(action)];
 		size_t some_path =

@@ -294,7 +294,8 @@ static void paint_root(struct fib *fib, size_t index, struct action action)
 int fib_set(struct fib *fib, fib_key prefix, unsigned length, struct action action,
             struct action *replaced, struct rcu *rcu)
 {
-	int error = rcu_reserve(rcu, MAX_LEVELS + 1);
+	/* The caller may retire the replaced action's stack and its steering. */
+	int error = rcu_reserve(rcu, MAX_LEVELS + 2);
 
 	if (error)
 		return error;

@@ -15,12 +15,6 @@
 #include "dataplane/stages/fetch.h"
 #include "dataplane/stages/shed.h"
 
-HOT struct context express_context(struct burst *burst, const bool flowlets)
-{
-	return (struct context){
-		.burst = burst, .tables = burst->tables, .express = true, .flowlets = flowlets};
-}
-
 HOT uint16_t type_of(const struct rte_mbuf *mbuf)
 {
 	if (unlikely(mbuf->data_len < ETHER_HEADER_SIZE))
@@ -77,53 +71,41 @@ static void forward_injected(struct burst *burst)
 	note_fate(c, classify_injected(c, stop_of(c)));
 }
 
-APART bool express_mpls(struct burst *burst)
-{
-	return run_express(express_context(burst, false), TYPE_MPLS, false);
-}
-
-APART bool express_mpls_fetching(struct burst *burst)
-{
-	return run_express(express_context(burst, false), TYPE_MPLS, true);
-}
-
-APART bool express_ipv4(struct burst *burst)
-{
-	return run_express(express_context(burst, false), TYPE_IPV4, false);
-}
-
-APART bool express_ipv6(struct burst *burst)
-{
-	return run_express(express_context(burst, false), TYPE_IPV6, false);
-}
-
-APART bool express_mpls_flowlets(struct burst *burst)
-{
-	return run_express(express_context(burst, true), TYPE_MPLS, false);
-}
-
-APART bool express_ipv4_flowlets(struct burst *burst)
-{
-	return run_express(express_context(burst, true), TYPE_IPV4, false);
-}
-
-APART bool express_ipv6_flowlets(struct burst *burst)
-{
-	return run_express(express_context(burst, true), TYPE_IPV6, false);
-}
-
 struct lanes {
 	bool (*mpls)(struct burst *burst);
 	bool (*ipv4)(struct burst *burst);
 	bool (*ipv6)(struct burst *burst);
 };
 
+#define LANE(name, type, fetching, ...)                                                         \
+	APART bool express_##name(struct burst *burst)                                          \
+	{                                                                                       \
+		const struct context c = {                                                      \
+			.burst = burst, .tables = burst->tables, .express = true, __VA_ARGS__}; \
+		return run_express(c, type, fetching);                                          \
+	}
+
+LANE(mpls, TYPE_MPLS, false)
+LANE(mpls_fetching, TYPE_MPLS, true)
+LANE(ipv4, TYPE_IPV4, false)
+LANE(ipv6, TYPE_IPV6, false)
+LANE(mpls_flowlets, TYPE_MPLS, false, .flowlets = true)
+LANE(ipv4_flowlets, TYPE_IPV4, false, .flowlets = true)
+LANE(ipv6_flowlets, TYPE_IPV6, false, .flowlets = true)
+LANE(mpls_classes, TYPE_MPLS, false, .flowlets = true, .classes = true)
+LANE(ipv4_classes, TYPE_IPV4, false, .flowlets = true, .classes = true)
+LANE(ipv6_classes, TYPE_IPV6, false, .flowlets = true, .classes = true)
+
 /* Fetches for the burst, and returns the variants of the express lane that are to follow. */
 HOT struct lanes prepare(struct burst *burst)
 {
 	bool flowlets = READ_ONCE(burst->tables->any_flowlets);
-	bool fetching = fetch(burst, burst->frames, burst->n_frames, !flowlets);
+	bool classes = READ_ONCE(burst->tables->classes.in_use);
+	bool fetching = fetch(burst, burst->frames, burst->n_frames, !flowlets && !classes);
 
+	if (classes)
+		return (struct lanes){express_mpls_classes, express_ipv4_classes,
+		                      express_ipv6_classes};
 	if (flowlets)
 		return (struct lanes){express_mpls_flowlets, express_ipv4_flowlets,
 		                      express_ipv6_flowlets};

@@ -2,6 +2,7 @@
 
 #include <rte_mbuf.h>
 
+#include "dataplane/classes.h"
 #include "dataplane/sort.h"
 #include "dataplane/witness.h"
 
@@ -83,6 +84,9 @@ bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
 
 static void tag_and_send(struct burst *burst, unsigned interface, struct rte_mbuf *mbuf)
 {
+	frame_set_class(mbuf, class_of_frame(&burst->tables->classes,
+	                                     rte_pktmbuf_mtod(mbuf, uint8_t *), mbuf->data_len));
+
 	uint16_t vlan = burst->tables->interfaces[interface].vlan;
 	uint8_t *frame = vlan ? (uint8_t *)rte_pktmbuf_prepend(mbuf, VLAN_TAG_SIZE) : NULL;
 

@@ -13,6 +13,7 @@
 
 #include "dataplane/action.h"
 #include "dataplane/capacity.h"
+#include "dataplane/class_map.h"
 #include "dataplane/fib.h"
 #include "dataplane/flowlets.h"
 #include "dataplane/region.h"
@@ -120,12 +121,15 @@ struct tables {
 	struct forwarding_settings settings HUGE_PAGE_ALIGNED;
 	unsigned large;    /* enum large_table */
 	bool any_flowlets; /* some group has had them */
+	struct class_map classes;
 	unsigned n_captures;
 	struct capture *captures[MAX_CAPTURES]; /* with NULLs among them */
 	struct interface interfaces[MAX_INTERFACES];
 	struct flowlet_settings flowlets[MAX_METERS];
 	uint16_t vlans[MAX_DEVICES][VLAN_COUNT]; /* the interface plus 1, or 0 */
-	uint32_t stacks[MAX_STACKED_LABELS];     /* labels, and a bypass's class; deepest first */
+	uint32_t stacks[MAX_STACKED_LABELS];     /* deepest first; a bypass's own have a TC */
+	/* They never change. All but class 0's action are that one again, or paths or groups. */
+	struct action steerings[MAX_STEERINGS][CLASS_COUNT] __attribute__((aligned(64)));
 	uint8_t buckets[MAX_BUCKET_TABLES][BUCKET_COUNT]; /* member numbers */
 };
 

@@ -16,6 +16,8 @@ enum step_kind {
 	STEP_LABEL,   /* `entry` is looked up, and has `action` */
 	STEP_ENTROPY, /* `entry` is an entropy label, and comes off */
 	STEP_ROUTE,   /* the IP header at `offset` is looked up, and finds `action` */
+	STEP_CLASS,   /* it is of class `index`: by `entry` if `labeled`, and otherwise by `dscp` */
+	STEP_REMARK,  /* that class is written into `entry` if `labeled`, and otherwise as `dscp` */
 	STEP_GROUP,   /* `hash` picks `bucket` of the group `index`, whose table names `member` */
 	STEP_DETOUR,  /* that one is dead, so the flow takes `member` */
 	STEP_PATH,    /* the path `index` does `action`, which is its own or its backup's */
@@ -30,6 +32,10 @@ struct step {
 	uint32_t entry, ttl; /* the TTL that is in force */
 	uint32_t offset, length;
 	bool ipv6, labeled;
+
+	uint8_t dscp;
+	bool beneath; /* `entry` is a bypass's, and has the class of what it carries */
+	bool steered; /* the route's `action` is not that of class 0 */
 
 	uint64_t hash;
 	uint32_t bucket, member;
@@ -49,8 +55,8 @@ enum trace_outcome {
 };
 
 enum {
-	/* Each pop may be that of labels 15 and 7 and an entropy label, which makes two steps. */
-	TRACE_MAX_STEPS = 2 * (MAX_POPS + 2) + 8,
+	/* Each pop may be that of labels 15 and 7 and an entropy label, and change the class. */
+	TRACE_MAX_STEPS = 3 * (MAX_POPS + 2) + 12,
 	TRACE_HEADROOM = 128,
 };
 

@@ -55,6 +55,7 @@ enum special_label {
 
 enum {
 	IPV4_TOS = 1,
+	IPV4_DSCP_SHIFT = 2, /* in that byte */
 	IPV4_LENGTH = 2,
 	IPV4_FRAGMENT = 6,
 	IPV4_TTL = 8,
@@ -74,6 +75,7 @@ enum {
 	IPV6_SOURCE = 8,
 	IPV6_DESTINATION = 24,
 	IPV6_HEADER_SIZE = 40,
+	IPV6_DSCP_SHIFT = 6,       /* in the first two bytes */
 	IPV6_FLOW_LABEL = 0xfffff, /* of the first word */
 };
 

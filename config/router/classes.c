@@ -36,7 +36,6 @@ static bool parse_range(const char *text, uint8_t *first, uint8_t *last)
 static bool is_free(const struct loader *loader, uint8_t dscp, uint32_t line)
 {
 	char text[DSCP_TEXT_SIZE];
-	const char *name = dscp_format(dscp, text);
 
 	for (uint32_t tc = 0; tc < CONFIG_CLASS_COUNT; tc++) {
 		const struct config_class *other = &loader->config->classes.by_tc[tc];
@@ -44,9 +43,8 @@ static bool is_free(const struct loader *loader, uint8_t dscp, uint32_t line)
 		if (!(other->dscps >> dscp & 1))
 			continue;
 		source_error(loader->source, line,
-		             "DSCP %u%s%s is already in class %s on line %u; keep it in one class",
-		             dscp, name == text ? "" : ", or ", name == text ? "" : name,
-		             text_quote(other->name).text, other->line);
+		             "DSCP %s is already in class %s on line %u; keep it in one class",
+		             dscp_format(dscp, text), text_quote(other->name).text, other->line);
 		return false;
 	}
 	return true;
@@ -120,7 +118,9 @@ uint32_t classes_refer(struct loader *loader, const struct value *value)
 	if (strcmp(value->text, CONFIG_DEFAULT_CLASS_NAME) == 0)
 		return 0;
 	if (is_number(value->text)) {
-		value_uint(loader->source, value, 0, CONFIG_CLASS_COUNT - 1, &number);
+		if (value_uint(loader->source, value, 0, CONFIG_CLASS_COUNT - 1, &number) &&
+		    !loader->class_number_lines[number])
+			loader->class_number_lines[number] = value->line;
 		return number;
 	}
 	number = loader_refer(loader, &loader->class_names, value);
@@ -147,15 +147,18 @@ void classes_read_settings(struct loader *loader, const struct value *model,
 		classes->bypass_tc = number;
 }
 
-/* Its packets would never be given a bypass. */
+/* A class that had the TC of bypasses would never be given one. */
 void classes_finish(struct loader *loader)
 {
 	const struct router_config *config = loader->config;
-	const struct config_class *class = &config->classes.by_tc[config->classes.bypass_tc];
+	struct config_classes *classes = &loader->config->classes;
+	const uint32_t tc = classes->bypass_tc;
+	const uint32_t taken_on = classes->by_tc[tc].line ?: loader->class_number_lines[tc];
 
-	if (class->name && config->network && config->bypass)
-		source_error(loader->source, class->line,
-		             "TC %u marks the labels of bypasses; give class %s another, or set "
-		             "'bypass-tc' under 'router' to an unused one on every router",
-		             config->classes.bypass_tc, text_quote(class->name).text);
+	classes->bypass_tc_is_reserved = !taken_on && (config->network || config->frr.sockets);
+	if (taken_on && config->network && config->bypass)
+		source_error(loader->source, taken_on,
+		             "TC %u marks the labels of bypasses; use another, or set 'bypass-tc' "
+		             "under 'router' to one that is free, on every router",
+		             tc);
 }

@@ -204,6 +204,7 @@ void router_config_free(struct router_config *config)
 	free(config->groups);
 	free(config->labels);
 	free(config->routes);
+	free(config->steers);
 	free(config->out_labels);
 	free(config->fecs);
 	arena_release(&config->arena);

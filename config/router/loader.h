@@ -64,6 +64,9 @@ struct loader {
 	struct nexthop_origin *nexthop_origins;
 	uint32_t n_nexthop_origins;
 
+	uint32_t class_number_lines[CONFIG_CLASS_COUNT]; /* where a TC is first used; or 0 */
+	uint32_t n_steers, n_steered_routes;
+
 	uint32_t n_out_labels;
 	uint32_t n_members, n_balanced_groups, n_groups_with_to;
 	uint32_t *label_places;       /* by label: its index in config->labels plus one, or 0 */
@@ -184,6 +187,8 @@ void labels_finish(struct loader *loader);
 
 void routes_read(void *context, const struct value *entry);
 void routes_finish(struct loader *loader);
+void steers_read(struct loader *loader, const struct value *map, struct config_route *route);
+void steers_finish(struct loader *loader, const struct config_route *route);
 
 void room_finish(struct loader *loader);
 

@@ -466,6 +466,26 @@ static void print_label(struct printer *printer, const struct config_label *labe
 	end_entry(printer);
 }
 
+static void print_steers(struct printer *printer, const struct config_route *route)
+{
+	const struct router_config *config = printer->config;
+	const char *lead = ", classes: {";
+
+	for (uint32_t tc = 0; tc < CONFIG_CLASS_COUNT; tc++) {
+		const struct config_target *target = config_route_target(config, route, tc);
+
+		if (target == &route->target)
+			continue;
+		fputs(lead, printer->out);
+		put_text(printer, config_class_name(&config->classes, tc));
+		begin_keys(printer, ":");
+		print_target(printer, target, false);
+		fputc('}', printer->out);
+		lead = ", ";
+	}
+	fputc('}', printer->out);
+}
+
 static void print_route(struct printer *printer, const struct config_route *route)
 {
 	char text[IP_TEXT_SIZE];
@@ -474,6 +494,8 @@ static void print_route(struct printer *printer, const struct config_route *rout
 	put_address(printer, ip_prefix_format(&route->prefix, text));
 	begin_keys(printer, ":");
 	print_target(printer, &route->target, false);
+	if (route->n_steers)
+		print_steers(printer, route);
 	end_entry(printer);
 }
 

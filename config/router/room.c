@@ -101,9 +101,14 @@ static void check_entries(struct survey *survey)
 	const struct router_config *config = survey->config;
 
 	for (uint32_t i = 0; i < config->n_routes; i++) {
-		survey->line = config->routes[i].line;
-		if (config->routes[i].prefix.address.version == 6)
-			check_target(survey, &config->routes[i].target);
+		const struct config_route *route = &config->routes[i];
+
+		if (route->prefix.address.version != 6)
+			continue;
+		survey->line = route->line;
+		check_target(survey, &route->target);
+		for (uint32_t j = 0; j < route->n_steers; j++)
+			check_target(survey, &config->steers[route->first_steer + j].target);
 	}
 	for (uint32_t i = 0; i < config->n_labels; i++) {
 		survey->line = config->labels[i].line;

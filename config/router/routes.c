@@ -6,11 +6,16 @@
 
 #include "config/router/loader.h"
 
-static const struct key keys[N_TARGET_KEYS] = {
+enum {
+	CLASSES = N_TARGET_KEYS,
+	N_KEYS
+};
+
+static const struct key keys[N_KEYS] = {
 	[TARGET_PORT] = {.name = "port"},       [TARGET_VIA] = {.name = "via"},
 	[TARGET_OUT] = {.name = "out"},         [TARGET_LSP] = {.name = "lsp"},
 	[TARGET_GROUP] = {.name = "group"},     [TARGET_TTL_MODEL] = {.name = "ttl-model"},
-	[TARGET_ENTROPY] = {.name = "entropy"},
+	[TARGET_ENTROPY] = {.name = "entropy"}, [CLASSES] = {.name = "classes"},
 };
 
 static bool read_prefix(const struct source *source, const struct value *entry,
@@ -48,17 +53,18 @@ static void check_explicit_null(struct loader *loader, const struct config_route
 
 void routes_read(void *context, const struct value *entry)
 {
-	static const struct key_table table = {"a route", keys, N_TARGET_KEYS};
+	static const struct key_table table = {"a route", keys, N_KEYS};
 	struct loader *loader = context;
 	struct router_config *config = loader->config;
 	const struct source *source = loader->source;
 	struct config_route route = {.line = entry->line}, *added;
 	bool has_prefix = read_prefix(source, entry, &route.prefix);
-	const struct value *given[N_TARGET_KEYS];
+	const struct value *given[N_KEYS];
 	uint32_t index;
 	int status;
 
 	target_read(loader, entry, &table, given, &route.target);
+	steers_read(loader, given[CLASSES], &route);
 	if (!has_prefix ||
 	    !source_has_room(source, entry->line, config->n_routes, CONFIG_MAX_ROUTES, "routes"))
 		return;
@@ -78,6 +84,8 @@ void routes_read(void *context, const struct value *entry)
 
 void routes_finish(struct loader *loader)
 {
-	for (uint32_t i = 0; i < loader->config->n_routes; i++)
+	for (uint32_t i = 0; i < loader->config->n_routes; i++) {
 		target_finish(loader, &loader->config->routes[i].target);
+		steers_finish(loader, &loader->config->routes[i]);
+	}
 }

@@ -56,6 +56,24 @@ json_t *view_labels(const struct daemon *daemon, struct page *page)
 	                 label_row);
 }
 
+/* By class, the LSP or group that it takes. */
+static json_t *steers_of(const struct router *router, const struct config_route *route)
+{
+	const struct router_config *config = router->config;
+	json_t *steers = json_object();
+
+	for (uint32_t i = 0; i < route->n_steers; i++) {
+		const struct config_steer *steer = &config->steers[route->first_steer + i];
+		const uint32_t index = steer->target.index;
+		json_t *target = steer->target.kind == CONFIG_TARGET_LSP
+		                         ? json_pack("{ss}", "lsp", config->lsps[index].name)
+		                         : json_pack("{ss}", "group", config->groups[index].name);
+
+		steers = with_field(steers, config_class_name(&config->classes, steer->tc), target);
+	}
+	return steers;
+}
+
 /* The configured routes, the subnet of each of the ports' addresses, and the learned routes. */
 static json_t *route_row(const struct daemon *daemon, uint32_t index)
 {
@@ -70,6 +88,8 @@ static json_t *route_row(const struct daemon *daemon, uint32_t index)
 
 		if (rib_find_route(daemon->router, RIB_INSTALLED, &route->prefix))
 			row = with_loss(row, rib_origin_name(RIB_LOCAL));
+		if (route->n_steers)
+			row = with_field(row, "classes", steers_of(daemon->router, route));
 		return with_target(row, daemon->router, &route->target,
 		                   (const char *const[]){"send", "push"});
 	}

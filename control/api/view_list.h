@@ -15,12 +15,13 @@
 	  "label action lsp group hops.port hops.via hops.out fec origin state lost_to "         \
 	  "packets bytes")                                                                       \
 	X(routes, "IPv4 and IPv6 routes",                                                        \
-	  "prefix action lsp group hops.port hops.via hops.out origin state lost_to")            \
+	  "prefix action lsp group classes hops.port hops.via hops.out origin state lost_to")    \
 	X(lsps, "state, path, reservation and rate of each LSP",                                 \
 	  "name state path port via out backup bandwidth_bps rate_bps packets reroutes reason")  \
 	X(groups, "how each group is split",                                                     \
 	  "name balance state mode members.lsp members.state members.weight members.buckets "    \
 	  "members.rate_bps members.packets members.bytes members.path reason")                  \
+	X(classes, "the classes of service, and their DSCPs", "name tc use dscp writes")         \
 	X(flowlets, "how the buckets of groups with flowlets came to move",                      \
 	  "group gap_us deadline_us at_gap at_deadline at_failure")                              \
 	X(neighbors, "next hops and their MACs", "port address mac state origin reason")         \

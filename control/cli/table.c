@@ -135,16 +135,19 @@ static void write_plain(FILE *out, const struct column *column, const json_t *va
 		fputc(iscntrl((unsigned char)*at) ? '?' : *at, out);
 }
 
-/* Those that are not zero. */
-static void write_counts(FILE *out, const json_t *counts)
+/* As NAME=VALUE, but for counts of zero. An object stands for its first value. */
+static void write_pairs(FILE *out, const struct column *column, const json_t *pairs)
 {
 	const char *name, *separator = "";
-	json_t *count;
+	json_t *value;
 
-	json_object_foreach((json_t *)counts, name, count) {
-		if (json_integer_value(count) == 0)
+	json_object_foreach((json_t *)pairs, name, value) {
+		if (json_is_object(value))
+			value = json_object_iter_value(json_object_iter(value));
+		if (!json_is_string(value) && json_integer_value(value) == 0)
 			continue;
-		fprintf(out, "%s%s=%lld", separator, name, json_integer_value(count));
+		fprintf(out, "%s%s=", separator, name);
+		write_plain(out, column, value);
 		separator = ",";
 	}
 	if (!*separator)
@@ -161,7 +164,7 @@ static void write_value(FILE *out, struct column *column, const json_t *value)
 	column->has_values = true;
 	column->numeric = json_is_number(value);
 	if (json_is_object(value))
-		write_counts(out, value);
+		write_pairs(out, column, value);
 	write_plain(out, column, value);
 	for (size_t i = 0; i < json_array_size(value); i++) {
 		if (i > 0)

@@ -54,6 +54,23 @@ int entries_publish_label(struct router *router, uint32_t label)
 	return error ?: dataplane_set_label(router->dataplane, label, action);
 }
 
+static int make_steering(struct router *router, const struct config_route *route,
+                         struct action *action)
+{
+	struct action by_class[CLASS_COUNT];
+	int error = entries_make_action(router, &route->target, &by_class[0]);
+
+	/* An LSP's action or a group's takes nothing, and so cannot fail. */
+	for (uint32_t tc = 1; !error && tc < CLASS_COUNT; tc++) {
+		const struct config_target *target = config_route_target(router->config, route, tc);
+
+		by_class[tc] = by_class[0];
+		if (target != &route->target)
+			entries_make_action(router, target, &by_class[tc]);
+	}
+	return error ?: dataplane_make_steering(router->dataplane, by_class, action);
+}
+
 static int make_route_action(struct router *router, struct static_route route,
                              struct action *action)
 {
@@ -65,6 +82,8 @@ static int make_route_action(struct router *router, struct static_route route,
 		*action = action_make(ACTION_DROP, 0, DROP_NO_NEIGHBOR);
 		return 0;
 	case STATIC_CONFIGURED:
+		if (router->config->routes[route.index].n_steers)
+			return make_steering(router, &router->config->routes[route.index], action);
 		return entries_make_action(router, &router->config->routes[route.index].target,
 		                           action);
 	case STATIC_NEIGHBOR:

@@ -5,6 +5,7 @@
 
 #include "control/clock.h"
 #include "control/rib/names.h"
+#include "control/tables/classes.h"
 #include "control/tables/directory.h"
 #include "control/tables/groups.h"
 #include "control/tables/lsps.h"
@@ -174,6 +175,7 @@ void transition_switch(struct transition *transition)
 	router->next_lsp = router->next_group = 0;
 	router->unpublished = transition->switched = true;
 
+	classes_publish(router);
 	targets_switch_nexthops(transition);
 	paths_switch_lsps(transition);
 	members_switch_groups(transition);

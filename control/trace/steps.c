@@ -164,7 +164,32 @@ static json_t *tell_route(struct telling *telling, const struct step *step)
 	                  found ? ip_prefix_format(&prefix, prefix_text) : NULL, "origin",
 	                  found ? route_origin(telling->router, &prefix, step->action) : NULL);
 
+	if (step->steered)
+		row = with_field(row, "steered", json_true());
 	return with_action(row, telling, step);
+}
+
+static json_t *class_step(const struct telling *telling, const char *name, const struct step *step)
+{
+	json_t *row = json_pack("{ss ss si}", "step", name, "class",
+	                        config_class_name(&telling->router->config->classes, step->index),
+	                        "tc", step->index);
+
+	if (!step->labeled)
+		return with_count(row, "dscp", step->dscp);
+	return with_count(row, "label", step->entry >> ENTRY_LABEL_SHIFT);
+}
+
+static json_t *tell_class(struct telling *telling, const struct step *step)
+{
+	json_t *row = class_step(telling, "class", step);
+
+	return step->beneath ? with_field(row, "bypass", json_true()) : row;
+}
+
+static json_t *tell_remark(struct telling *telling, const struct step *step)
+{
+	return class_step(telling, "remark", step);
 }
 
 static json_t *with_member(json_t *row, struct telling *telling, const struct step *step)
@@ -264,7 +289,8 @@ json_t *steps_describe(const struct router *router, const struct trace *trace, c
 		[STEP_ENTROPY] = tell_entropy, [STEP_ROUTE] = tell_route,
 		[STEP_GROUP] = tell_group,     [STEP_DETOUR] = tell_detour,
 		[STEP_PATH] = tell_path,       [STEP_NARROW] = tell_narrow,
-		[STEP_NEXTHOP] = tell_nexthop,
+		[STEP_NEXTHOP] = tell_nexthop, [STEP_CLASS] = tell_class,
+		[STEP_REMARK] = tell_remark,
 	};
 	struct telling telling = {
 		.router = router, .frame = frame, .group = CONFIG_NONE, .lsp = CONFIG_NONE};

@@ -144,21 +144,37 @@ HOT uint32_t ip_ttl(const uint8_t *ip, const bool ipv6)
 	return ip[ipv6 ? IPV6_HOP_LIMIT : IPV4_TTL];
 }
 
+/* For a word of the header that has become so much less in load16()'s order: a sum does not mind.
+ */
+HOT void ipv4_adjust_checksum(uint8_t *ip, uint32_t decrease)
+{
+	uint32_t checksum = load16(ip + IPV4_CHECKSUM) + decrease;
+
+	/* Modulo 0xffff, which like a full computation gives 0 and never 0xffff (RFC 1624). */
+	if (unlikely(checksum >= 0xffff))
+		checksum += (int32_t)checksum < 0 ? 0xffff : -0xffff;
+	store16(ip + IPV4_CHECKSUM, checksum);
+}
+
 HOT void ip_set_ttl(uint8_t *ip, uint32_t old_ttl, uint32_t ttl, const bool ipv6)
 {
 	if (ipv6) {
 		ip[IPV6_HOP_LIMIT] = ttl;
 		return;
 	}
-
-	/* The TTL is the low byte of its word in load16()'s order, which a sum does not mind. */
-	uint32_t checksum = load16(ip + IPV4_CHECKSUM) + (old_ttl - ttl);
-
-	/* Modulo 0xffff, which like a full computation gives 0 and never 0xffff (RFC 1624). */
-	if (unlikely(checksum >= 0xffff))
-		checksum += (int32_t)checksum < 0 ? 0xffff : -0xffff;
-	store16(ip + IPV4_CHECKSUM, checksum);
+	ipv4_adjust_checksum(ip, old_ttl - ttl);
 	ip[IPV4_TTL] = ttl;
+}
+
+/* The two ECN bits stay. */
+HOT void ip_set_dscp(uint8_t *ip, uint32_t old_dscp, uint32_t dscp, const bool ipv6)
+{
+	if (ipv6) {
+		store_be16(ip, load_be16(ip) ^ (old_dscp ^ dscp) << IPV6_DSCP_SHIFT);
+		return;
+	}
+	ipv4_adjust_checksum(ip, (old_dscp - dscp) << IPV4_DSCP_SHIFT << 8);
+	ip[IPV4_TOS] ^= (old_dscp ^ dscp) << IPV4_DSCP_SHIFT;
 }
 
 #endif

@@ -49,11 +49,6 @@ HOT struct fate switch_label(struct context c, struct packet p, struct action ac
 	return stopped(DROP_RESERVED_LABEL);
 }
 
-HOT struct action find_label(const struct tables *tables, uint32_t entry)
-{
-	return action_load(tables->labels + (entry >> ENTRY_LABEL_SHIFT));
-}
-
 HOT void count_label(struct context c, struct packet p)
 {
 	traffic_add(c.burst->counters.labels + (p.entry >> ENTRY_LABEL_SHIFT), 1, p.size);
@@ -110,6 +105,8 @@ HOT struct fate pop_and_switch(struct context c, struct packet p)
 			return switch_label(c, p, action);
 		}
 		p = pop_label(p, action);
+		if (uses_classes(c) && action_kind(action) == ACTION_POP)
+			p = take_exposed_class(c, p);
 	}
 }
 
@@ -119,6 +116,8 @@ HOT struct fate label_packet(struct context c, struct packet p)
 	p = take_entry(p);
 	if (unlikely(!(p.entry & ENTRY_BOTTOM)) && unlikely(!stack_ends(head_of(p), length_of(p))))
 		return stopped(DROP_TRUNCATED);
+	if (uses_classes(c))
+		p = take_label_class(c, p);
 	if (!c.express)
 		return pop_and_switch(c, p);
 

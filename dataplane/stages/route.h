@@ -16,6 +16,14 @@ HOT struct action find_route(const struct tables *tables, const uint8_t *ip, con
 	return fib_lookup(fib_for(tables, ipv6), ip_destination(ip, ipv6), ipv6);
 }
 
+/* A lane that knows no classes cannot forward by such a route, and leaves it to the full lane. */
+HOT struct action steer(struct context c, struct action route, unsigned class)
+{
+	if (c.classes && action_kind(route) == ACTION_BY_CLASS)
+		return c.tables->steerings[action_operand(route)][class];
+	return route;
+}
+
 /* A packet for the router itself is accepted whatever its source and TTL. */
 HOT unsigned why_not_routed(struct packet p, struct action route, const bool ipv6)
 {
@@ -45,14 +53,23 @@ HOT struct fate route_packet(struct context c, struct packet p, bool own_ttl, co
 	p.ip_ttl = ip_ttl(head_of(p), ipv6);
 	if (own_ttl)
 		p.ttl = p.ip_ttl;
+	if (uses_classes(c))
+		p = take_ip_class(c, p, ipv6);
 
-	struct action route = find_route(c.tables, head_of(p), ipv6);
+	const struct action found = find_route(c.tables, head_of(p), ipv6);
+	const struct action route = steer(c, found, p.class);
 
-	NOTE(c, STEP_ROUTE, .offset = p.start, .ipv6 = ipv6, .ttl = p.ttl, .action = route);
+	NOTE(c, STEP_ROUTE, .offset = p.start, .ipv6 = ipv6, .ttl = p.ttl, .action = route,
+	     .steered = route.word != steer(c, found, 0).word);
 	if (unlikely(p.ttl <= 1) || unlikely(ip_source_is_martian(head_of(p), ipv6)) ||
 	    unlikely(!action_forwards(route)))
 		return stopped(why_not_routed(p, route, ipv6));
-	return forward_packet(c, p, route, ipv6 ? FROM_IPV6 : FROM_IPV4);
+
+	struct fate fate = forward_packet(c, p, route, ipv6 ? FROM_IPV6 : FROM_IPV4);
+
+	if (p.entry & ENTRY_BOTTOM && has_model(c, CLASS_UNIFORM) && was_sent(fate))
+		remark_ip(c, p, ipv6);
+	return fate;
 }
 
 #endif

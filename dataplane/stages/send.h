@@ -6,6 +6,7 @@
 #define SHUNT_DATAPLANE_STAGES_SEND_H
 
 #include "dataplane/stages/flow_hash.h"
+#include "dataplane/stages/marks.h"
 
 /* The type of what the last label hid, if the label's binding allows it (RFC 3032 section 2.2). */
 HOT uint16_t exposed_type(struct action binding, const uint8_t *payload, size_t length)
@@ -58,6 +59,8 @@ HOT struct fate enframe(struct context c, struct packet p, const struct nexthop 
 		store_be16(frame + header_size - 2, type);
 	if (p.alert && type == TYPE_MPLS)
 		store_be32(frame + header_size, (p.alert & ~ENTRY_TTL) | (p.ttl - 1));
+	if (c.classes)
+		frame_set_class(p.mbuf, p.class);
 	return (struct fate){
 		.verdict = VERDICT_SENT, .size = size, .interface = nexthop->interface};
 }
@@ -109,7 +112,7 @@ HOT struct fate send_labeled(struct context c, struct packet p, struct action ac
 
 	uint32_t deepest = origin == FROM_LABEL
 	                           ? (p.entry & (ENTRY_CLASS | ENTRY_BOTTOM)) | (p.ttl - 1)
-	                           : ENTRY_BOTTOM | pushed_ttl;
+	                           : p.class << ENTRY_CLASS_SHIFT | ENTRY_BOTTOM | pushed_ttl;
 
 	if (one_label) {
 		store_be32(head_of(p) - ENTRY_SIZE, action_operand(action) | deepest);
@@ -152,7 +155,7 @@ APART struct fate send_with_entropy(struct burst *burst, struct packet p, struct
 	return fate;
 }
 
-/* The bypass's own labels are those that have a class in the table. They get that one alone. */
+/* The bypass's own labels are those that have a TC in the table. They get the mark instead. */
 APART struct fate send_on_bypass(struct burst *burst, struct packet p, struct action action,
                                  enum origin origin)
 {
@@ -170,8 +173,13 @@ APART struct fate send_on_bypass(struct burst *burst, struct packet p, struct ac
 		uint8_t *at = head_of(p) - (i + 1) * ENTRY_SIZE;
 
 		if (labels[i] & ENTRY_CLASS)
-			store_be32(at, (load_be32(at) & ~ENTRY_CLASS) | labels[i]);
+			store_be32(at, entry_with_tc(load_be32(at),
+			                             READ_ONCE(c.tables->classes.bypass_tc)));
 	}
+	/* If all of them are, the bypass stands in for a pop. */
+	if (was_sent(fate) && origin == FROM_LABEL && labels[0] & ENTRY_CLASS &&
+	    has_model(c, CLASS_UNIFORM))
+		remark_exposed(c, p);
 	return fate;
 }
 
@@ -227,6 +235,19 @@ HOT struct fate send_popped(struct context c, struct packet p, struct action act
 	return type == TYPE_IPV6 ? send_ip(c, p, action, uniform, true) : stopped(DROP_BAD_PAYLOAD);
 }
 
+HOT struct fate send_bare(struct context c, struct packet p, struct action action,
+                          struct action binding, const enum origin origin)
+{
+	if (origin != FROM_LABEL)
+		return send_ip(c, p, action, true, origin == FROM_IPV6);
+
+	struct fate fate = send_popped(c, p, action, binding);
+
+	if (has_model(c, CLASS_UNIFORM) && was_sent(fate))
+		remark_exposed(c, p);
+	return fate;
+}
+
 /* Carries out a send or a drop. `binding` is the incoming label's own action, if there was one. */
 HOT struct fate send_packet(struct context c, struct packet p, struct action action,
                             struct action binding, const enum origin origin)
@@ -234,8 +255,7 @@ HOT struct fate send_packet(struct context c, struct packet p, struct action act
 	if (likely(action_kind(action) == ACTION_SEND_ONE))
 		return send_labeled(c, p, action, origin, true);
 	if (action_kind(action) == ACTION_SEND_BARE)
-		return origin == FROM_LABEL ? send_popped(c, p, action, binding)
-		                            : send_ip(c, p, action, true, origin == FROM_IPV6);
+		return send_bare(c, p, action, binding, origin);
 	if (likely(action_kind(action) == ACTION_SEND_STACK))
 		return send_labeled(c, p, action, origin, false);
 	if (action_kind(action) == ACTION_SEND_ENTROPY)

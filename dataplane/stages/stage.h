@@ -41,11 +41,13 @@ struct context {
 	bool express;
 	/* The express lane has a variant for routers with flowlets, so that others pay nothing. */
 	bool flowlets;
+	bool classes; /* likewise */
 };
 
 HOT struct context full_context(struct burst *burst)
 {
-	return (struct context){.burst = burst, .tables = burst->tables, .flowlets = true};
+	return (struct context){
+		.burst = burst, .tables = burst->tables, .flowlets = true, .classes = true};
 }
 
 /* Offsets are from the frame's start as it came, so that in the express lane they are constants. */
@@ -59,6 +61,7 @@ struct packet {
 	uint32_t ttl;    /* that is in force, as it came */
 	uint32_t ip_ttl; /* in the IP header, once that has been checked */
 	uint32_t alert;  /* the entry of label 1 that has to go back on top; or 0 */
+	uint8_t class;   /* of service, which picks its queue */
 	bool injected;   /* its labels have been counted, or are not to be */
 };
 
@@ -103,6 +106,11 @@ HOT struct stop *stop_of(struct context c)
 HOT bool was_sent(struct fate fate)
 {
 	return likely(fate.verdict == VERDICT_SENT);
+}
+
+HOT struct action find_label(const struct tables *tables, uint32_t entry)
+{
+	return action_load(tables->labels + (entry >> ENTRY_LABEL_SHIFT));
 }
 
 HOT const struct nexthop *nexthop_of(const struct tables *tables, struct action action)

@@ -52,6 +52,7 @@ static const struct flag flags[] = {
 	{"flow-label", "N", "of IPv6 (0)", flag_count, PART(flow_label), .most = IPV6_FLOW_LABEL},
 	{"ttl", "N", "of its labels and of IP (64)", flag_count, PART(ttl), .most = UINT8_MAX},
 	{"class", "N", "its labels' traffic class (0)", flag_count, PART(traffic_class), .most = 7},
+	{"dscp", "N", "of IP: a number, or a name such as ef (0)", sketch_flag_dscp, PART(dscp)},
 	{"size", "BYTES", "of the IP packet (64)",
 	 flag_count, PART(size), .least = 1, .most = SKETCH_MAX_SIZE},
 	{"may-fragment", NULL, "IPv4 without DF", flag_switch, PART(may_fragment)},

@@ -9,6 +9,7 @@
 #include <strings.h>
 #include <sys/param.h>
 
+#include "config/classes.h"
 #include "config/label.h"
 
 const struct sketch sketch_defaults = {.ttl = 64,
@@ -43,6 +44,13 @@ bool sketch_flag_address(const struct flag *flag, const char *text, void *field,
 	(void)flag;
 	return ip_address_parse(text, field) == 0 ||
 	       flag_advise(advice, "use an IPv4 or IPv6 address");
+}
+
+bool sketch_flag_dscp(const struct flag *flag, const char *text, void *field, struct phrase *advice)
+{
+	(void)flag;
+	return dscp_parse(text, field) ||
+	       flag_advise(advice, "use 0 to 63, or a name such as ef, af41 or cs6");
 }
 
 bool sketch_flag_protocol(const struct flag *flag, const char *text, void *field,
@@ -127,6 +135,7 @@ bool sketch_build(const struct sketch *sketch, struct packet_buffer *packet)
 		.source = sketch->source.version ? sketch->source : usual[ipv6][0],
 		.destination = sketch->destination.version ? sketch->destination : usual[ipv6][1],
 		.ttl = sketch->ttl,
+		.tos = sketch->dscp << IPV4_DSCP_SHIFT,
 	};
 
 	if (ip.source.version != ip.destination.version)

@@ -20,6 +20,7 @@ struct sketch {
 	uint32_t ttl, traffic_class, flow_label;
 	uint32_t protocol, source_port, destination_port;
 	uint32_t size; /* of the IP packet, which is never shorter than its headers */
+	uint8_t dscp;
 	bool may_fragment;
 };
 
@@ -27,6 +28,7 @@ extern const struct sketch sketch_defaults;
 
 flag_parser sketch_flag_labels;   /* struct sketch_stack */
 flag_parser sketch_flag_address;  /* struct ip_address */
+flag_parser sketch_flag_dscp;     /* uint8_t */
 flag_parser sketch_flag_protocol; /* uint32_t */
 
 /* The frame has no destination MAC. False if the two addresses are of different versions. */

@@ -80,6 +80,29 @@ static void print_route(const json_t *step)
 	printf("%s%s%s", text_of(step, "destination"), has(step, "prefix") ? " in " : "",
 	       text_of(step, "prefix"));
 	print_action(step);
+	if (json_is_true(json_object_get(step, "steered")))
+		fputs(", for this class", stdout);
+}
+
+static void print_mark(const json_t *step, const char *before_label, const char *before_dscp)
+{
+	printf("%s (TC %lld), ", text_of(step, "class"), number_of(step, "tc"));
+	if (json_object_get(step, "label"))
+		printf("%s label %lld", before_label, number_of(step, "label"));
+	else
+		printf("%s DSCP %lld", before_dscp, number_of(step, "dscp"));
+}
+
+static void print_class(const json_t *step)
+{
+	bool bypass = json_is_true(json_object_get(step, "bypass"));
+
+	print_mark(step, bypass ? "by what lies beneath the bypass's" : "by", "by");
+}
+
+static void print_remark(const json_t *step)
+{
+	print_mark(step, "written into", "written as");
 }
 
 static void print_member(const json_t *step)
@@ -144,6 +167,7 @@ static void print_step(const json_t *step)
 		{"vlan", print_vlan},   {"label", print_label},       {"entropy", print_entropy},
 		{"route", print_route}, {"group", print_group},       {"detour", print_detour},
 		{"lsp", print_lsp},     {"path-mtu", print_path_mtu}, {"next-hop", print_next_hop},
+		{"class", print_class}, {"remark", print_remark},
 	};
 
 	printf(HEAD, text_of(step, "step"));

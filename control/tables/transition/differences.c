@@ -69,6 +69,20 @@ int differences_list_route(struct transition *transition, uint32_t step)
 	return static_routes_fill(transition->offstage.routes, step) ? 0 : STAGE_OVER;
 }
 
+static bool classes_go_alike(const struct transition *transition, const struct config_route *former,
+                             const struct config_route *next)
+{
+	const struct succession *succession = &transition->succession;
+	const uint32_t n_classes = next->n_steers ? CONFIG_CLASS_COUNT : 1;
+	bool alike = former->n_steers == next->n_steers;
+
+	for (uint32_t tc = 0; alike && tc < n_classes; tc++)
+		alike = targets_are_alike(transition,
+		                          config_route_target(succession->former, former, tc),
+		                          config_route_target(succession->next, next, tc));
+	return alike;
+}
+
 static bool routes_are_alike(const struct transition *transition, struct static_route former,
                              struct static_route next)
 {
@@ -77,9 +91,8 @@ static bool routes_are_alike(const struct transition *transition, struct static_
 	if (former.kind != next.kind)
 		return false;
 	if (next.kind == STATIC_CONFIGURED)
-		return targets_are_alike(transition,
-		                         &succession->former->routes[former.index].target,
-		                         &succession->next->routes[next.index].target);
+		return classes_go_alike(transition, &succession->former->routes[former.index],
+		                        &succession->next->routes[next.index]);
 	return next.kind != STATIC_NEIGHBOR ||
 	       nexthop_configured(transition->router, former.index) ==
 	               succession->nexthops[next.index];

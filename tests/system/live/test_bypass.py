@@ -93,6 +93,24 @@ def test_a_links_label_takes_a_bypass_that_follows_further_failures(rig):
     wait_for("a drop", lambda: scene.router.drops() == {"link-down": 1})
 
 
+def test_a_bypass_keeps_a_packets_class_beneath_a_mark_that_can_be_changed(rig):
+    config = configured(lsps={"fixed": toward("east", 900)}, routes={"0.0.0.0/0": {"lsp": "fixed"}},
+                        classes={"voice": {"tc": 5, "dscp": "ef"}})
+    scene = Scene(rig, config)
+    scene.cut("east")
+    scene.expect([], "north", [*around(N_FAR), Entry(900, 63, 5)],
+                 ipv4(tos=0xb8), ipv4(tos=0xb8, ttl=63))
+
+    config["router"].update({"bypass-tc": 3, "class-model": "uniform"})
+    config["classes"]["bulk"] = {"tc": 1, "dscp": "cs1"}
+    assert scene.router.apply(config)["applied"]
+    mark = Entry(N_FAR, 63, 3)
+    scene.expect([Entry(EAST, tc=1), FAR_TAIL], "north", [mark, Entry(FAR_TAIL, tc=1)])
+    scene.expect([Entry(EAST, tc=5)], "north", [mark], ipv4(), ipv4(tos=0xb8))
+    scene.wires["west"].send(arriving("west", [Entry(EAST, tc=3), FAR_TAIL], ipv4()))
+    wait_for("a drop", lambda: scene.router.drops() == {"link-down": 1})
+
+
 def test_bfd_sets_off_a_bypass_and_the_hold_ends_it(rig):
     config = configured(bfd=watch("east"))
     config["router"]["hold-time"] = "100ms"

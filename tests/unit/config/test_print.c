@@ -10,12 +10,15 @@
 	"router: {name: a, id: 10.255.0.1, ttl-model: short-pipe, pipe-ttl: 64, hash-seed: 7, "   \
 	"hash-payload: false, hash-ports: false, "                                                \
 	"accept-entropy: false, idle-sleep: 50us, hold-time: 2s, max-hold-time: 10s, "            \
-	"bypass: false}\n"                                                                        \
+	"bypass: false, bypass-tc: 2, class-model: uniform}\n"                                    \
 	"workers: [1, 2]\n"                                                                       \
 	"control: 0\n"                                                                            \
 	"network: %s/network.yaml\n"                                                              \
 	"icmp: {rate: 5, extensions: false}\n"                                                    \
 	"frr: {pathspace: a, interval: 200ms, hold: 30s}\n"                                       \
+	"\nclasses:\n"                                                                            \
+	"  \"a: b\": {tc: 1}\n"                                                                   \
+	"  voice: {tc: 5, dscp: [ef, 7, cs5, voice-admit]}\n"                                     \
 	"\nports:\n"                                                                              \
 	"  east: {device: \"memif:/run/m,id=1\", mac: \"02:00:00:00:00:01\", "                    \
 	"addresses: [10.0.2.1/30, \"2001:db8::1/64\"], mpls: true, bandwidth: 2500M, mtu: 9000, " \
@@ -47,7 +50,8 @@
 	"  1048575: {group: \"7\"}\n"                                                             \
 	"\nroutes:\n"                                                                             \
 	"  \"::/0\": {port: east, via: \"2001:db8::2\", out: [2]}\n"                              \
-	"  10.0.0.0/8: {port: east, via: 10.0.2.2}\n"
+	"  10.0.0.0/8: {port: east, via: 10.0.2.2, "                                              \
+	"classes: {\"3\": {lsp: \"null\"}, voice: {group: \"7\"}}}\n"
 
 static void assert_prints(const char *text, const char *expected)
 {
