@@ -107,7 +107,8 @@ part-clone() {
 # therefore depend on its release: a memif peer that dies, and fragments through af_packet.
 part-trixie() {
 	install_clone
-	apt_get install ethtool iproute2 iputils-ping libcmocka-dev python3-{pytest,scapy,yaml}
+	apt_get install ethtool iproute2 iputils-ping libcmocka-dev python3-{pytest,scapy,yaml} \
+		traceroute
 	meson setup --reconfigure build -Dtests=true
 	ninja -C build tests/bench/memif-generator
 	python3 -m pytest -q tests/system/live/test_{af_xdp,host_stack,port_failures,ports,stopping}.py |

@@ -45,6 +45,7 @@ class Host:
             "mkdir -p /kernel /tmp /var/tmp /var/lib /etc/shunt /etc/sysctl.d /etc/systemd/system",
             *(f"/busybox mount -t 9p -o trans=virtio,ro,cache=loose {Path(place).name} {place}"
               for place in shares),
+            "install -D -t /etc/udev/rules.d /usr/lib/udev/rules.d/50-udev-default.rules",
             f"for folder in {UNITS}/*.wants {UNITS}-generators /usr/lib/udev/rules.d; "
             "do /busybox mount -t tmpfs empty $folder; done",
             f"for unit in {BOOT}; do ln -s ../$unit {UNITS}/sysinit.target.wants; done",
