@@ -45,7 +45,7 @@ class Host:
             "mkdir -p /kernel /tmp /var/tmp /var/lib /etc/shunt /etc/sysctl.d /etc/systemd/system",
             *(f"/busybox mount -t 9p -o trans=virtio,ro,cache=loose {Path(place).name} {place}"
               for place in shares),
-            "install -D -t /etc/udev/rules.d /usr/lib/udev/rules.d/50-udev-default.rules",
+            "install -Dm644 -t /etc/udev/rules.d /usr/lib/udev/rules.d/50-udev-default.rules",
             f"for folder in {UNITS}/*.wants {UNITS}-generators /usr/lib/udev/rules.d; "
             "do /busybox mount -t tmpfs empty $folder; done",
             f"for unit in {BOOT}; do ln -s ../$unit {UNITS}/sysinit.target.wants; done",
@@ -135,9 +135,10 @@ def check_reload_and_watchdog(host, wires):
 def check_af_xdp_with_its_drop_in(host):
     host.systemctl("stop")
     host.run("ip link add west up type veth peer far", "ip link set far up",
-             "install -D -t /etc/systemd/system/shunt.service.d "
+             "install -D -m644 -t /etc/systemd/system/shunt.service.d "
              "/usr/local/share/doc/shunt/examples/systemd/af-xdp.conf", "systemctl daemon-reload")
-    host.configure(router_config({"west": "af-xdp:west"}, labels={}, routes={}))
+    host.configure({"router": {"name": "r1", "id": "10.255.0.1"},
+                    "ports": {"west": {"device": "af-xdp:west", "addresses": "10.0.1.1/24"}}})
     host.systemctl("start")
     assert "xdp" in host.run("ip link show west")
     host.systemctl("stop")
