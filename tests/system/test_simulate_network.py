@@ -90,7 +90,7 @@ def test_what_cannot_be_simulated_is_refused(tmp_path):
 @pytest.mark.parametrize("cut", scale.CUTS)
 def test_a_large_network_stays_stable_with_lost_reports_and_a_partition(tmp_path, cut):
     _, result = run(scale.write_network(tmp_path, 60, 5, seed=1), "--load", 0.7, "--report-loss",
-                    "10%", "--surge", 2, "--partition", cut, "--duration", "24s")
+                    "10%", "--surge", 2, "--partition", cut, "--duration", "16s", "--flows", 250)
     assert result["final_gap"] <= scale.MOST_GAP
     assert result["moved_steady"] < scale.MOST_MOVED
     assert result["peak_reports_bps"] < scale.MOST_REPORTS_BPS

@@ -20,7 +20,7 @@ def seconds(phase: Phase, gap: float) -> str:
 def detail_row(network: str, name: str, phase: Phase) -> list[str]:
     aim = phase.settles_at(AIMED_GAP)
     return [network, name, f"{phase.optimum:.3f}", f"{phase.gap:+.1%}",
-            verdict(f"{MOST_GAP:.0%}", phase.gap <= MOST_GAP), seconds(phase, MOST_GAP),
+            verdict(f"{MOST_GAP:.0%}", abs(phase.gap) <= MOST_GAP), seconds(phase, MOST_GAP),
             f"{seconds(phase, AIMED_GAP)}{'' if aim is not None and aim <= AIMED_S else ' *'}",
             "unknown" if phase.moved is None else f"{phase.moved:.3%}",
             verdict(f"{MOST_MOVED:.1%}", phase.moved is not None and phase.moved < MOST_MOVED),

@@ -30,11 +30,12 @@ class Phase:
 
     @property
     def gap(self) -> float:
-        return max(self.gaps[SETTLING_S:])
+        """The farthest from 0: only traffic that went missing can beat the optimum."""
+        return max(self.gaps[SETTLING_S:], key=abs)
 
     def settles_at(self, gap: float) -> int | None:
         """The second from which every window is within `gap`."""
-        late = [second for second, each in enumerate(self.gaps) if each > gap]
+        late = [second for second, each in enumerate(self.gaps) if abs(each) > gap]
         first = late[-1] + 1 if late else 0
         return first if first < len(self.gaps) else None
 
