@@ -41,7 +41,7 @@ struct steer {
 	struct event *timer;
 	struct topology_subscriber subscriber;
 
-	struct solver *solver;
+	struct helper *solver;
 	bool job_is_orphan; /* the solver works for an agent that is gone */
 
 	struct traffic *offered; /* to each port, at the last reading */

@@ -7,9 +7,9 @@
 #include <sys/param.h>
 
 #include "control/bindings/bindings.h"
+#include "control/helper.h"
 #include "control/log.h"
 #include "control/steer/candidates.h"
-#include "control/steer/solver.h"
 #include "control/steer/state.h"
 #include "control/tables/chosen.h"
 #include "lb/flood.h"
@@ -37,17 +37,27 @@ static void on_timer(evutil_socket_t fd, short what, void *argument)
 
 	uint64_t due_us = lb_agent_run(steering->agent, clock_now_us());
 	struct lb_agent_job *job =
-		solver_busy(steering->solver) ? NULL : lb_agent_take_job(steering->agent);
+		helper_busy(steering->solver) ? NULL : lb_agent_take_job(steering->agent);
 	uint64_t now_us = clock_now_us();
 	const struct timeval wait = timeval_of(due_us - MIN(due_us, now_us));
 
 	if (job)
-		solver_begin(steering->solver, job);
+		helper_begin(steering->solver, job);
 	event_add(steering->timer, &wait);
 	topology_announce(router->topology);
 }
 
-static void on_solved(void *context, struct lb_agent_job *job)
+static void solve(void *job)
+{
+	lb_agent_job_solve(job);
+}
+
+static void discard(void *job)
+{
+	lb_agent_job_free(job);
+}
+
+static void on_solved(void *context, void *job)
 {
 	struct steer *steering = context;
 
@@ -58,6 +68,8 @@ static void on_solved(void *context, struct lb_agent_job *job)
 	steering->job_is_orphan = false;
 	wake(steering);
 }
+
+static const struct helper_trade solving = {"solver", solve, on_solved, discard};
 
 static void on_record(void *steering, const struct lb_record *record, uint64_t now_us)
 {
@@ -164,7 +176,7 @@ static int create_agent(struct steer *steering, struct lb_agent **agent)
 
 static void dismiss(struct steer *steering, struct lb_agent *agent)
 {
-	steering->job_is_orphan = solver_busy(steering->solver);
+	steering->job_is_orphan = helper_busy(steering->solver);
 	lb_agent_free(agent);
 	for (uint32_t i = 0; i < steering->n_groups; i++)
 		steering->groups[i].waiting = false;
@@ -258,7 +270,7 @@ static int create(struct router *router, const struct router_config *config,
 	steering->timer = evtimer_new(events, on_timer, steering);
 	if (!steering->offered || !steering->timer)
 		return -ENOMEM;
-	return solver_start(events, on_solved, steering, &steering->solver);
+	return helper_start(events, &solving, steering, &steering->solver);
 }
 
 int steer_start(struct router *router, struct event_base *events)
@@ -280,7 +292,7 @@ void steer_discard(struct steer *steering)
 {
 	if (!steering)
 		return;
-	solver_free(steering->solver);
+	helper_free(steering->solver);
 	lb_agent_free(steering->agent);
 	if (steering->timer)
 		event_free(steering->timer);
