@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include <rte_bitops.h>
 #include <rte_common.h>
 
 #include "dataplane/capture_state.h"
