@@ -55,6 +55,7 @@ config_sources = files(
   'router/room.c',
   'router/routes.c',
   'router/settings.c',
+  'router/shape.c',
   'router/slots.c',
   'router/steers.c',
   'router/subnets.c',

@@ -104,6 +104,7 @@ struct config_port {
 	uint32_t n_addresses;
 	const char *twin; /* the name that `host` gives; or NULL */
 	bool no_twin;
+	struct config_shape *shape; /* or NULL; see config/shape.h */
 };
 
 /* One for each distinct port and address in `neighbors`, `bfd`, a `via` or its own links. */

@@ -105,6 +105,7 @@ static int start_workers(struct loop *loop)
 		.idle_sleep_us = bfd_idle_sleep_us(daemon->router->config),
 		.devices = daemon->devices.open,
 		.n_devices = daemon->devices.count,
+		.shapers = daemon->devices.shaping.by_port,
 	};
 
 	loop->punts = event_new(loop->daemon.events, punt_fd(dataplane, CLIENT_CONTROL),

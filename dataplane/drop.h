@@ -34,6 +34,7 @@
 	X(LOCAL_LIMIT, "local-limit")                 \
 	X(NO_BUFFER_ROOM, "no-buffer-room")           \
 	X(WORKER_QUEUE_FULL, "worker-queue-full")     \
+	X(CLASS_QUEUE_FULL, "class-queue-full")       \
 	X(TX_QUEUE_FULL, "tx-queue-full")             \
 	X(LINK_DOWN, "link-down")
 

@@ -66,6 +66,7 @@ static void follow(struct burst *burst, unsigned interface, struct rte_mbuf *mbu
 	}
 	trace->outcome = TRACE_SENT;
 	trace->interface = fate.interface;
+	trace->class = frame_class(mbuf);
 	trace->frame = rte_pktmbuf_mtod(mbuf, uint8_t *);
 	trace->size = fate.size;
 }

@@ -70,7 +70,7 @@ struct trace {
 	uint16_t mtu;            /* if it is too big: the longest IP packet that would pass */
 
 	/* If it is sent. The frame lies in `room`. */
-	unsigned interface;
+	unsigned interface, class;
 	const uint8_t *frame;
 	size_t size;
 	uint8_t room[TRACE_HEADROOM + MAX_FRAME + ETHER_MIN_FRAME];

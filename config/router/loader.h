@@ -120,6 +120,10 @@ void ports_finish(struct loader *loader);
 void subnets_read(struct loader *loader, const struct value *list, struct config_port *port);
 void subnets_finish(struct loader *loader);
 
+/* shape.c */
+void shape_read(struct loader *loader, const struct value *value, struct config_port *port);
+void shape_finish(struct loader *loader);
+
 /* twins.c */
 void twins_read(struct loader *loader, const struct value *value, struct config_port *port);
 void twins_finish(struct loader *loader);

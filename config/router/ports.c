@@ -20,6 +20,7 @@ enum {
 	QUEUES,
 	SPREAD,
 	HOST,
+	SHAPE,
 	N_KEYS
 };
 
@@ -30,6 +31,7 @@ static const struct key keys[N_KEYS] = {
 	[BANDWIDTH] = {.name = "bandwidth"}, [MTU] = {.name = "mtu"},
 	[MPLS_MTU] = {.name = "mpls-mtu"},   [QUEUES] = {.name = "queues"},
 	[SPREAD] = {.name = "spread"},       [HOST] = {.name = "host"},
+	[SHAPE] = {.name = "shape"},
 };
 
 uint32_t router_config_find_port(const struct router_config *config, const char *name)
@@ -91,6 +93,7 @@ static void read_keys(struct loader *loader, const struct value *entry, struct c
 		port->queues = number;
 	port->has_spread = value_bool(source, given[SPREAD], &port->spread);
 	twins_read(loader, given[HOST], port);
+	shape_read(loader, given[SHAPE], port);
 }
 
 void ports_read(void *context, const struct value *entry)

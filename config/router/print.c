@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "config/router/loader.h"
+#include "config/shape.h"
 #include "config/units.h"
 #include "config/yaml/quote.h"
 
@@ -235,6 +236,56 @@ static void print_mtus(struct printer *printer, const struct config_port *port,
 		key_number(printer, "mpls-mtu", port->mpls_mtu);
 }
 
+static void print_priorities(struct printer *printer, const struct config_shape *shape)
+{
+	bool any = false;
+
+	for (uint32_t priority = 1; priority <= CONFIG_CLASS_COUNT; priority++) {
+		for (uint32_t tc = 0; tc < CONFIG_CLASS_COUNT; tc++) {
+			if (shape->by_tc[tc].priority != priority)
+				continue;
+			if (any)
+				fputs(", ", printer->out);
+			else
+				key_word(printer, "priority", "[");
+			put_text(printer, config_class_name(&printer->config->classes, tc));
+			any = true;
+		}
+	}
+	fputs(any ? "]" : "", printer->out);
+}
+
+static void print_weights(struct printer *printer, const struct config_shape *shape)
+{
+	bool any = false;
+
+	for (uint32_t tc = CONFIG_CLASS_COUNT; tc-- > 0;) {
+		if (!shape->by_tc[tc].weight)
+			continue;
+		if (any)
+			fputs(", ", printer->out);
+		else
+			key_word(printer, "weights", "{");
+		put_text(printer, config_class_name(&printer->config->classes, tc));
+		fprintf(printer->out, ": %u", shape->by_tc[tc].weight);
+		any = true;
+	}
+	fputs(any ? "}" : "", printer->out);
+}
+
+static void print_shape(struct printer *printer, const struct config_shape *shape)
+{
+	key_word(printer, "shape", "{");
+	printer->first_key = true;
+	print_priorities(printer, shape);
+	print_weights(printer, shape);
+	if (shape->depth_us != CONFIG_DEFAULT_SHAPE_DEPTH_US)
+		key_duration(printer, "depth", shape->depth_us);
+	if (shape->buffers != CONFIG_DEFAULT_SHAPE_BUFFERS)
+		key_number(printer, "buffers", shape->buffers);
+	fputc('}', printer->out);
+}
+
 static void print_port(struct printer *printer, const struct config_port *port)
 {
 	const struct config_port *parent =
@@ -261,6 +312,8 @@ static void print_port(struct printer *printer, const struct config_port *port)
 		key_word(printer, "mpls", "true");
 	if (port->bandwidth_bps > 0)
 		key_rate(printer, "bandwidth", port->bandwidth_bps);
+	if (port->shape)
+		print_shape(printer, port->shape);
 	print_mtus(printer, port, parent);
 	if (port->queues)
 		key_number(printer, "queues", port->queues);

@@ -3,6 +3,7 @@
  */
 #include "control/api/views.h"
 #include "control/tables/interfaces.h"
+#include "dataplane/shaping/shaper.h"
 #include "dataplane/totals.h"
 
 static json_t *addresses_of(const struct config_port *port)
@@ -16,10 +17,29 @@ static json_t *addresses_of(const struct config_port *port)
 	return addresses;
 }
 
-/* What a device refuses is not known by VLAN, so a sub-port counts all that it offers as sent. */
-static json_t *with_port_counters(json_t *row, struct interface_counters counters, bool sub_port)
+/* What its parent refuses is not known by VLAN, so a sub-port counts all it passes on as sent. */
+static struct traffic passed_on(const struct shaper *shaper, struct traffic offered)
 {
-	struct traffic sent = sub_port ? counters.offered : counters.sent;
+	struct traffic sum = {0};
+
+	if (!shaper)
+		return offered;
+	for (unsigned i = 0; i < SHAPER_CLASSES; i++) {
+		const struct traffic sent = shaper_count(shaper, i).sent;
+
+		traffic_add(&sum, sent.packets, sent.bytes);
+	}
+	return sum;
+}
+
+static json_t *with_port_counters(json_t *row, const struct daemon *daemon, uint32_t port)
+{
+	const struct interface_counters counters =
+		totals_interface(daemon->router->dataplane, port);
+	const struct traffic sent =
+		daemon->router->config->ports[port].parent == CONFIG_NONE
+			? counters.sent
+			: passed_on(daemon->devices.shaping.by_port[port], counters.offered);
 
 	row = with_count(row, "rx_packets", counters.received.packets);
 	row = with_count(row, "rx_bytes", counters.received.bytes);
@@ -52,7 +72,7 @@ static json_t *port_row(const struct daemon *daemon, uint32_t index)
 	}
 	row = with_count(row, "mpls_mtu", port->facts.mpls_mtu);
 	row = with_rate(row, "bandwidth_bps", bandwidth_bps);
-	row = with_port_counters(row, totals_interface(router->dataplane, index), sub_port);
+	row = with_port_counters(row, daemon, index);
 	row = with_count(row, "rx_missed", sub_port ? 0 : devices_missed(&daemon->devices, open));
 	row = with_rate(row, "rx_bps", port->received.bps);
 	row = with_rate(row, "offered_bps", port->offered.bps);

@@ -11,6 +11,8 @@
 	X(ports, "link, load and counters of each port",                                         \
 	  "name device link mac bandwidth_bps rx_bps offered_bps utilization rx_packets "        \
 	  "tx_packets rx_missed")                                                                \
+	X(queues, "what each class has sent and lost on the shaped ports",                       \
+	  "port class queue priority weight packets bytes dropped waiting")                      \
 	X(labels, "what is done with each incoming label",                                       \
 	  "label action lsp group hops.port hops.via hops.out fec origin state lost_to "         \
 	  "packets bytes")                                                                       \

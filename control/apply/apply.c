@@ -113,6 +113,11 @@ static int prepare_bfd(struct apply *apply)
 	                   apply->succession->nexthops);
 }
 
+static int prepare_shapers(struct apply *apply)
+{
+	return shaping_prepare(&apply->daemon->devices.shaping, apply->succession->next);
+}
+
 /* Whatever has pointers into the configuration, or has copied from it, follows in the same turn. */
 static void tell_services(struct apply *apply)
 {
@@ -123,6 +128,7 @@ static void tell_services(struct apply *apply)
 	interfaces_follow(router);
 	icmp_errors_start(router);
 	workers_set_idle_sleep(daemon->workers, bfd_idle_sleep_us(router->config));
+	shaping_commit(&daemon->devices.shaping);
 	host_switch(daemon->host);
 	sharing_switch(daemon->sharing, daemon->host, router->config);
 	bfd_switch(daemon->bfd);
@@ -179,8 +185,8 @@ static int retire(struct apply *apply)
 }
 
 static stage_fn *const stages[] = {
-	match,   await_neighbors, list_fecs,  allocate,   prepare_bfd, switch_over,
-	publish, finish_carrying, tell_linux, settle_bfd, retire,      NULL,
+	match,   await_neighbors, list_fecs,  allocate,   prepare_shapers, prepare_bfd, switch_over,
+	publish, finish_carrying, tell_linux, settle_bfd, retire,          NULL,
 };
 
 static stage_fn *const undoing[] = {settle_bfd, retire, NULL};

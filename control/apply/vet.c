@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "config/shape.h"
 #include "config/store/array.h"
 #include "control/apply/apply.h"
 
@@ -81,8 +82,12 @@ static void vet_port(const struct router_config *running, const struct config_po
 		{"queues", a->queues != b->queues},
 		{"spread", a->has_spread != b->has_spread || a->spread != b->spread},
 		{"host", a->no_twin != b->no_twin || texts_differ(a->twin, b->twin)},
+		{"buffers", a->shape && b->shape && a->shape->buffers != b->shape->buffers},
 	};
 
+	if (!a->shape != !b->shape)
+		source_error(source, b->line, "%s 'shape' in port %s needs a restart",
+		             b->shape ? "adding" : "removing", text_quote(b->name).text);
 	for (size_t i = 0; i < ARRAY_LENGTH(differences); i++) {
 		if (differences[i].differs)
 			source_error(source, b->line, "a change of '%s' in port %s needs a restart",

@@ -44,6 +44,17 @@ static const struct metric_family ports[] = {
 	{0},
 };
 
+static const struct metric_family queues[] = {
+	{"queue_sent_packets_total", "packets",
+         .help = "Packets of the class that a shaped port let go."},
+	{"queue_sent_bytes_total", "bytes",
+         .help = "Bytes of the class that a shaped port let go."},
+	{"queue_dropped_packets_total", "dropped",
+         .help = "Packets of the class that found its queue full."},
+	{"queue_waiting_packets", "waiting", .help = "Packets of the class that are in its queue."},
+	{0},
+};
+
 static const struct metric_family workers[] = {
 	{"worker_busy_seconds_total", "busy_us",
          .help = "Time spent on packets, without sleeping or polling in vain."},
@@ -144,6 +155,7 @@ const struct metric_source metric_sources[] = {
 	{"router", view_overview, .families = router},
 	{"drops", view_drops, .families = drops},
 	{"ports", view_ports, ports, {{"port", "name"}}},
+	{"queues", view_queues, queues, {{"port", "port"}, {"class", "class"}}},
 	{"workers", view_workers, workers, {{"worker", "id"}}},
 	{"punts", view_punts, punts, {{"kind", "kind"}}},
 	{"lsps", view_lsps, lsps, {{"lsp", "name"}}},

@@ -56,6 +56,7 @@ static unsigned plan(struct devices *devices, const struct router_config *config
 			devices->open[count++] = (struct worker_device){
 				.device.n_queues = wanted_queues(&config->ports[i], n_workers),
 				.interface = i,
+				.shaped_buffers = shaping_buffers(config, i),
 			};
 	}
 	for (unsigned i = 0; i < count; i++) {
@@ -208,6 +209,9 @@ int devices_open(struct devices *devices, const struct router_config *config,
 	devices->runtime_started = !error;
 	while (!error && devices->count < count)
 		error = open_next(devices, config, buffers);
+	for (unsigned i = 0; !error && i < count; i++)
+		error = shaping_add_device(&devices->shaping, config, devices->open[i].interface,
+		                           devices->open[i].device.node);
 	if (!error)
 		dpdk_log_stop_holding();
 	return error;
@@ -215,6 +219,7 @@ int devices_open(struct devices *devices, const struct router_config *config,
 
 void devices_close(struct devices *devices)
 {
+	shaping_release(&devices->shaping);
 	while (devices->count > 0)
 		device_close(&devices->open[--devices->count].device);
 	if (devices->runtime_started)

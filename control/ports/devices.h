@@ -7,6 +7,7 @@
 #include "control/af_xdp/port.h"
 #include "control/ports/cores.h"
 #include "control/ports/overflow.h"
+#include "control/ports/shaping.h"
 #include "control/router.h"
 #include "dataplane/io/workers.h"
 
@@ -25,6 +26,7 @@ struct devices {
 	struct overflow *overflows[CONFIG_MAX_DEVICES]; /* of af-packet devices; or NULL */
 	struct port_facts facts[CONFIG_MAX_PORTS];      /* as they were at the start */
 	enum carrier carriers[CONFIG_MAX_DEVICES];
+	struct shaping shaping;
 };
 
 /* `devices` must be zeroed, and closed even after a failure. Failures are logged. */

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "control/api/view_queues.h"
 #include "control/api/views.h"
 #include "control/rib/rib.h"
 #include "control/tables/entries.h"
@@ -281,6 +282,20 @@ static json_t *tell_nexthop(struct telling *telling, const struct step *step)
 	                 "trouble", nexthop_trouble(router, index));
 }
 
+/* A sub-port's, and then its parent's. */
+static json_t *with_queues(json_t *rows, const struct router_config *config,
+                           const struct trace *trace)
+{
+	for (uint32_t port = trace->interface; port != CONFIG_NONE;
+	     port = config->ports[port].parent) {
+		if (config->ports[port].shape)
+			rows = with_item(rows,
+			                 with_field(queue_describe(config, port, trace->class),
+			                            "step", json_string("queue")));
+	}
+	return rows;
+}
+
 json_t *steps_describe(const struct router *router, const struct trace *trace, const uint8_t *frame)
 {
 	/* A JSON null stands for a step that is not worth telling. */
@@ -302,5 +317,5 @@ json_t *steps_describe(const struct router *router, const struct trace *trace, c
 		if (!json_is_null(row))
 			rows = with_item(rows, row);
 	}
-	return rows;
+	return trace->outcome == TRACE_SENT ? with_queues(rows, router->config, trace) : rows;
 }

@@ -80,7 +80,7 @@ static int set_up_queues(const struct device_request *request, struct device *de
                          const char **failure)
 {
 	uint16_t n_rx = request->af_xdp ? AF_XDP_DESCRIPTORS : DEVICE_DESCRIPTORS, n_tx = n_rx;
-	int node = rte_eth_dev_socket_id(device->id);
+	int node = device->node = rte_eth_dev_socket_id(device->id);
 
 	device->pool = request->af_xdp ? runtime_paged_pool(request->buffers)
 	                               : runtime_pool(node, request->buffers);

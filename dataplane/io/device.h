@@ -30,6 +30,7 @@ struct device_request {
 struct device {
 	uint16_t id;
 	uint16_t n_queues; /* of each direction */
+	int node;          /* NUMA; negative if unknown */
 	uint8_t mac[6];
 	bool promiscuous_refused;
 	struct rte_mempool *pool; /* of its receive buffers */

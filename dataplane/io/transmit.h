@@ -8,12 +8,17 @@
 #include "dataplane/capture.h"
 #include "dataplane/io/worker.h"
 
-/* Frames that find no room are kept while the device has fewer than `most_urgent` waiting. */
+/*
+ * Frames that find no room are kept while the device has fewer than `most_urgent` waiting. With
+ * MAX_URGENT, which is for BFD, they also pass by any shaper.
+ */
 void transmit_outbox(struct worker *worker, struct outbox outbox, unsigned most_urgent);
 void transmit_relayed(struct worker *worker, struct output *output, struct rte_mbuf **mbufs,
                       unsigned n);
 /* Tries again with the frames that were kept. */
 void transmit_urgent(struct worker *worker);
+/* Sends what the worker's shapers let go, and returns how many frames that was. */
+unsigned transmit_shaped(struct worker *worker);
 
 /* Of frames that came by an interface, or were to leave by it. Returns their bytes. */
 uint64_t worker_drop(struct worker *worker, unsigned interface, enum capture_direction direction,

@@ -6,13 +6,17 @@
 #include <rte_ethdev.h>
 #include <rte_rcu_qsbr.h>
 
+#include "dataplane/classes.h"
 #include "dataplane/io/idle.h"
 #include "dataplane/io/transmit.h"
+#include "dataplane/shaping/protocols.h"
+#include "dataplane/shaping/shaper.h"
 #include "dataplane/stops.h"
 #include "dataplane/witness.h"
 
 enum {
-	INJECTIONS_PER_TURN = 32
+	INJECTIONS_PER_TURN = 32,
+	LONGEST_SLEEP_WHILE_SHAPING_US = 500,
 };
 
 static uint64_t clock_ns(void)
@@ -174,6 +178,9 @@ static __rte_noinline void take_injection(struct worker *worker, enum punt_clien
 	}
 	burst_set_time(worker->burst, clock_ns());
 	burst_inject(worker->burst, worker->fast_path, injection, mbuf);
+	if ((injection->mode == INJECT_FRAME || injection->mode == INJECT_OWN) &&
+	    is_network_control(injection->frame, injection->size))
+		frame_set_class(mbuf, SHAPER_CONTROL);
 	finish_burst(worker, injection->mode == INJECT_FRAME ? most_urgent : 0);
 }
 
@@ -206,7 +213,20 @@ __rte_noinline unsigned worker_poll(struct worker *worker)
 		n += poll_input(worker, &worker->inputs[i]);
 	for (unsigned i = 0; i < worker->n_relays; i++)
 		n += poll_relay(worker, &worker->relays[i]);
+	if (unlikely(worker->n_shaped > 0))
+		n += transmit_shaped(worker);
 	return n;
+}
+
+static uint64_t longest_sleep_us(const struct worker *worker)
+{
+	const uint64_t configured_us = READ_ONCE(worker->idle_sleep_us);
+
+	for (unsigned i = 0; i < worker->n_shaped; i++) {
+		if (!shaper_is_empty(worker->shapers[worker->shaped[i]]))
+			return RTE_MIN(configured_us, (uint64_t)LONGEST_SLEEP_WHILE_SHAPING_US);
+	}
+	return configured_us;
 }
 
 /* Offline meanwhile, so that it holds up no grace period. */
@@ -240,7 +260,7 @@ void worker_run(struct worker *worker)
 			continue;
 		}
 
-		idle.longest_sleep_us = READ_ONCE(worker->idle_sleep_us);
+		idle.longest_sleep_us = longest_sleep_us(worker);
 
 		uint64_t sleep_us = idle_sleep_us(&idle, now_ns / 1000);
 

@@ -32,6 +32,7 @@ struct output {
 	struct rte_ring *ring; /* to the worker that relays; if NULL, the device's queue */
 	uint16_t device_id, queue;
 	uint16_t interface, mtu;
+	bool shaped; /* the port or a sub-port is, so one worker sends all its frames */
 	/* The router's own frames that the device had no room for. They go before all others. */
 	unsigned n_urgent;
 	struct rte_mbuf *urgent[MAX_URGENT];
@@ -52,7 +53,10 @@ struct worker {
 	struct rte_mempool *pool; /* for injected frames */
 	uint32_t urgent_devices;  /* a bit for each output that may have urgent frames */
 
-	unsigned n_inputs, n_relays;
+	struct shaper *const *shapers; /* by interface; NULL for one that is not shaped */
+
+	unsigned n_inputs, n_relays, n_shaped;
+	uint16_t shaped[MAX_SHAPERS]; /* the interfaces that it shapes, each before its parent */
 	struct output outputs[MAX_DEVICES];
 	struct input inputs[MAX_DEVICES * MAX_QUEUES];
 	struct relay relays[MAX_DEVICES * MAX_WORKERS];
@@ -62,8 +66,8 @@ struct worker {
 void worker_run(struct worker *worker);
 
 /*
- * One turn of that: what has been injected, and a burst from each input and relay.
- * Returns how many frames there were.
+ * One turn of that: what has been injected, and a burst from each input and relay, and what its
+ * shapers let go. Returns how many frames there were.
  */
 unsigned worker_poll(struct worker *worker);
 

@@ -50,6 +50,11 @@ void workers_set_idle_sleep(struct workers *workers, uint64_t idle_sleep_us)
 		WRITE_ONCE(workers->threads[i].worker->idle_sleep_us, idle_sleep_us);
 }
 
+static unsigned count_senders(const struct worker_device *device)
+{
+	return device->shaped_buffers > 0 ? 1 : device->device.n_queues;
+}
+
 uint32_t workers_buffers(unsigned n_workers, const struct worker_device *devices,
                          unsigned n_devices)
 {
@@ -58,11 +63,12 @@ uint32_t workers_buffers(unsigned n_workers, const struct worker_device *devices
 		n_workers * (POOL_CACHE_SIZE * 3 / 2 + 2 * BURST_SIZE) + POOL_CACHE_SIZE * 2;
 
 	for (unsigned i = 0; i < n_devices; i++) {
-		unsigned n_queues = devices[i].device.n_queues;
+		unsigned n_senders = count_senders(&devices[i]);
 
-		count += n_queues * 2 * DEVICE_DESCRIPTORS + MAX_URGENT;
-		if (n_queues < n_workers)
-			count += (n_workers - n_queues) * RING_SIZE;
+		count += devices[i].device.n_queues * 2 * DEVICE_DESCRIPTORS + MAX_URGENT +
+		         devices[i].shaped_buffers;
+		if (n_senders < n_workers)
+			count += (n_workers - n_senders) * RING_SIZE;
 		/* Only a worker that is behind has its rings full, and rarely from all queues. */
 		if (devices[i].spread)
 			count += (n_workers - 1) * RING_SIZE;
@@ -139,7 +145,7 @@ static int wire_outputs(struct workers *workers, unsigned index, const struct wo
 	for (unsigned turn = 0; turn < workers->n_workers; turn++) {
 		struct worker *worker =
 			workers->threads[workers_queue_owner(workers, index, turn)].worker;
-		unsigned queue = turn % device->device.n_queues;
+		unsigned queue = turn % count_senders(device);
 		struct thread *owner =
 			&workers->threads[workers_queue_owner(workers, index, queue)];
 		struct output *output = &worker->outputs[slot];
@@ -147,7 +153,8 @@ static int wire_outputs(struct workers *workers, unsigned index, const struct wo
 		*output = (struct output){.device_id = device->device.id,
 		                          .queue = queue,
 		                          .interface = device->interface,
-		                          .mtu = device->mtu};
+		                          .mtu = device->mtu,
+		                          .shaped = device->shaped_buffers > 0};
 		if (owner->worker == worker)
 			continue;
 		output->ring = ring_create(owner);
@@ -157,6 +164,17 @@ static int wire_outputs(struct workers *workers, unsigned index, const struct wo
 			(struct relay){output->ring, &owner->worker->outputs[slot]};
 	}
 	return 0;
+}
+
+/* Sub-ports come first, so that what they let go can pass their parent in the same turn. */
+static void wire_shapers(struct worker *worker, const struct tables *tables, unsigned parent)
+{
+	for (unsigned i = 0; i < MAX_INTERFACES; i++) {
+		if (worker->shapers[i] && i != parent && tables->interfaces[i].parent == parent)
+			worker->shaped[worker->n_shaped++] = i;
+	}
+	if (worker->shapers[parent])
+		worker->shaped[worker->n_shaped++] = parent;
 }
 
 /* A worker copies the injections for all its devices into the pool with the longest buffers. */
@@ -199,6 +217,7 @@ static int wire(struct workers *workers, struct dataplane *dataplane,
 		worker->qsbr = dataplane->rcu.qsbr;
 		worker->idle_sleep_us = plan->idle_sleep_us;
 		worker->stop = &workers->stop;
+		worker->shapers = plan->shapers;
 		worker->burst = dataplane->workers[i].burst;
 		workers->threads[i].worker = worker;
 		workers->threads[i].node = dataplane->workers[i].node;
@@ -207,10 +226,11 @@ static int wire(struct workers *workers, struct dataplane *dataplane,
 	for (unsigned i = 0; !error && i < plan->n_devices; i++) {
 		const struct worker_device *device = &plan->devices[i];
 		unsigned slot = dataplane->tables->interfaces[device->interface].device;
+		struct worker *sender = workers->threads[workers_queue_owner(workers, i, 0)].worker;
 
-		dataplane->exchange.senders[slot] = workers_queue_owner(workers, i, 0);
-		offer_pool(workers->threads[dataplane->exchange.senders[slot]].worker,
-		           device->device.pool);
+		dataplane->exchange.senders[slot] = sender->id;
+		offer_pool(sender, device->device.pool);
+		wire_shapers(sender, dataplane->tables, device->interface);
 		error = wire_inputs(workers, i, device);
 		if (!error)
 			error = wire_outputs(workers, i, device, slot);

@@ -2,8 +2,9 @@
  * The worker threads, and which of them does what.
  *
  * Queues are dealt out to the workers in turn, and a worker alone uses its queues. One that has
- * none on a device relays its frames through one that has. The frames of a device that spreads
- * are handed to the workers by flow. For the main thread alone.
+ * none on a device relays its frames through one that has. All relay those of a shaped device
+ * through the one with its first queue. The frames of a device that spreads are handed to the
+ * workers by flow. For the main thread alone.
  */
 #ifndef SHUNT_DATAPLANE_IO_WORKERS_H
 #define SHUNT_DATAPLANE_IO_WORKERS_H
@@ -21,6 +22,7 @@ struct worker_device {
 	unsigned interface;
 	uint16_t mtu; /* the largest of its port's */
 	bool spread;
+	uint32_t shaped_buffers; /* that the shapers on it can hold; 0 if it has none */
 };
 
 struct workers_plan {
@@ -29,6 +31,7 @@ struct workers_plan {
 	uint64_t idle_sleep_us; /* the longest; 0: never */
 	const struct worker_device *devices;
 	unsigned n_devices;
+	struct shaper *const *shapers; /* by interface, for as long as the workers run */
 };
 
 /* The most buffers that so many workers and these devices can hold at once. */

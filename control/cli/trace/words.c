@@ -158,6 +158,15 @@ static void print_next_hop(const json_t *step)
 		printf("; %s", text_of(step, "trouble"));
 }
 
+static void print_queue(const json_t *step)
+{
+	printf("%s on %s, ", text_of(step, "queue"), text_of(step, "port"));
+	if (number_of(step, "priority") > 0)
+		printf("with priority %lld", number_of(step, "priority"));
+	else
+		printf("with weight %lld", number_of(step, "weight"));
+}
+
 static void print_step(const json_t *step)
 {
 	static const struct {
@@ -167,7 +176,7 @@ static void print_step(const json_t *step)
 		{"vlan", print_vlan},   {"label", print_label},       {"entropy", print_entropy},
 		{"route", print_route}, {"group", print_group},       {"detour", print_detour},
 		{"lsp", print_lsp},     {"path-mtu", print_path_mtu}, {"next-hop", print_next_hop},
-		{"class", print_class}, {"remark", print_remark},
+		{"class", print_class}, {"remark", print_remark},     {"queue", print_queue},
 	};
 
 	printf(HEAD, text_of(step, "step"));

@@ -30,7 +30,8 @@ def scraped():
                           "bandwidth": "5M"}]})
         key = sandbox.folder / "key"
         assert run_shunt("keygen", key).returncode == 0
-        router = rig.start_on_taps(
+        config = router_config(
+            {"west": "tap:west", "east": "tap:east"},
             http={"listen": PORT}, network="network.yaml", reports={"key-file": "key"},
             frr={"sockets": "/run/absent"}, bfd=[{"port": "west", "address": "10.0.1.2"}],
             lsps={"upper": toward("east", 301), ODD: toward("east", 302),
@@ -38,6 +39,8 @@ def scraped():
                   "huge": {"to": "r3", "bandwidth": "1G"}},
             groups={"web": {"members": {"upper": 75, ODD: 25}}},
             routes={"198.51.100.0/24": {"group": "web"}, "203.0.113.0/24": {"lsp": "video"}})
+        config["ports"]["east"]["shape"] = True
+        router = rig.start(config)
         wait_for("its path", lambda: router.named("lsps")["video"]["state"] == "up")
         east, sent = rig.wire("east"), []
         rig.wire("west").send(*FRAMES)
@@ -65,6 +68,7 @@ def test_samples_are_what_happened_in_base_units(scraped):
         ("shunt_port_bandwidth_bytes_per_second", "east"): 10e6 / 8,
         ("shunt_dropped_packets_total", "unknown-label"): 1,
         ("shunt_dropped_packets_total", "ttl-expired"): 0,
+        ("shunt_queue_dropped_packets_total", "east", "default"): 0,
         ("shunt_lsp_packets_total", "video"): 2,
         ("shunt_lsp_state", "huge", "down"): 1,
         ("shunt_lsps_down",): 1,
