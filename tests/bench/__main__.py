@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from tests.bench.api import suite as api
+from tests.bench.classes import suite as classes
 from tests.bench.failover import suite as failover
 from tests.bench.flowlets import suite as flowlets
 from tests.bench.forwarding import suite as forwarding
@@ -24,7 +25,8 @@ class Suite(Protocol):
 
 
 SUITES: dict[str, Suite] = {"forwarding": forwarding, "te": te, "failover": failover,
-                            "flowlets": flowlets, "network": network, "api": api}
+                            "flowlets": flowlets, "network": network, "api": api,
+                            "classes": classes}
 DEFAULT_SUITE = "forwarding"
 
 

@@ -19,16 +19,16 @@ TICK_S = 0.001
 MAX_BACKLOG_S = 0.1
 
 
-def _ip_header(source: bytes, destination: bytes, length: int) -> bytes:
+def _ip_header(source: bytes, destination: bytes, length: int, dscp: int) -> bytes:
     def header(checksum: int) -> bytes:
-        return struct.pack("!BxH4xBBH4s4s", 0x45, length, 64, socket.IPPROTO_UDP, checksum,
-                           source, destination)
+        return struct.pack("!BBH4xBBH4s4s", 0x45, dscp << 2, length, 64, socket.IPPROTO_UDP,
+                           checksum, source, destination)
 
     return header(-sum(struct.unpack("!10H", header(0))) % 0xFFFF)
 
 
 def flow_frames(mac: str, destination: str, sizes: Sequence[float],
-                frame_bytes: int) -> Iterator[bytes]:
+                frame_bytes: int, dscp: int = 0) -> Iterator[bytes]:
     """Endless frames to `destination`, by way of the router port `mac`.
 
     Each flow has a source address of its own, and comes round at even intervals, as often as its
@@ -38,7 +38,7 @@ def flow_frames(mac: str, destination: str, sizes: Sequence[float],
     ethernet = bytes.fromhex(mac.replace(":", "")) + SOURCE_MAC + b"\x08\x00"
     ip_bytes = frame_bytes - len(ethernet)
     address = ipaddress.IPv4Address(destination).packed
-    headers = [ethernet + _ip_header((FIRST_SOURCE + flow).packed, address, ip_bytes)
+    headers = [ethernet + _ip_header((FIRST_SOURCE + flow).packed, address, ip_bytes, dscp)
                + struct.pack("!HHH2x", 49152 + flow % 16384, 9, ip_bytes - 20)
                for flow in range(len(sizes))]
     due = sorted((flow / len(sizes) / size, flow, 0) for flow, size in enumerate(sizes))
@@ -52,10 +52,11 @@ class Stream:
     """Flows to one address. Any thread may set `rate_bps`, which counts whole frames."""
 
     def __init__(self, mac: str, destination: str, rate_bps: float,
-                 sizes: Sequence[float] = (1,) * 500, frame_bytes: int = 500) -> None:
+                 sizes: Sequence[float] = (1,) * 500, frame_bytes: int = 500,
+                 dscp: int = 0) -> None:
         self.rate_bps = rate_bps
         self._frame_bits = 8 * frame_bytes
-        self._frames = flow_frames(mac, destination, sizes, frame_bytes)
+        self._frames = flow_frames(mac, destination, sizes, frame_bytes, dscp)
         self._owed = 0.0
 
     def frames_for(self, seconds: float) -> Iterator[bytes]:
