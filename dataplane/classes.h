@@ -24,6 +24,12 @@ static inline unsigned entry_tc(uint32_t entry)
 	return (entry & ENTRY_CLASS) >> ENTRY_CLASS_SHIFT;
 }
 
+/* With entry_tc(), GCC would keep the entry in both byte orders, at a cost to every swap. */
+static inline bool entry_has_tc(uint32_t entry, unsigned tc)
+{
+	return (entry & ENTRY_CLASS) == tc << ENTRY_CLASS_SHIFT;
+}
+
 static inline uint32_t entry_with_tc(uint32_t entry, unsigned tc)
 {
 	return (entry & ~ENTRY_CLASS) | tc << ENTRY_CLASS_SHIFT;

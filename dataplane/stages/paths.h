@@ -31,7 +31,7 @@ HOT bool load_path(const struct tables *tables, size_t path, uint32_t entry, str
 	struct action backup = action_load(tables->backups + path);
 
 	if (action_kind(backup) == ACTION_SEND_BYPASS &&
-	    entry_tc(entry) == READ_ONCE(tables->classes.bypass_tc))
+	    entry_has_tc(entry, READ_ONCE(tables->classes.bypass_tc)))
 		return false;
 	if (path_is_alive(tables, backup)) {
 		*action = backup;
