@@ -3,7 +3,7 @@
  *
  * It is given only a short window of each level, for it cannot be trusted with a backlog. While a
  * long frame waits for credit, it spends that on short frames of lower levels, for as long as there
- * are any. And it weighs only four queues, with 8 bits of memory between visits.
+ * are any. And it weighs only four queues, by costs that must fit in 8 bits.
  *
  * Any thread may create and free one, and one thread at a time may use it.
  */

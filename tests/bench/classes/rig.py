@@ -106,14 +106,13 @@ def overload(config: Mapping[str, object], classes: Sequence[Class], sizes: Sequ
         offered = sender.stop()
 
         def has_drained() -> bool:
-            ended = sum(row["packets"] + row["dropped"] for row in router.show("queues"))
+            ended = router.named("ports")["east"]["tx_packets"] + sum(router.drops().values())
             receive(wire, tallies, steady)
             return bool(ended == offered)
 
         wait_for("the port to have sent or dropped every frame", has_drained, 5)
-        sent = sum(row["packets"] for row in router.show("queues"))
+        sent = router.named("ports")["east"]["tx_packets"]
         router.stop()
-        receive(wire, tallies, steady)
     if missed := sent - sum(tally.arrived for tally in tallies.values()):
         raise BenchError(f"the receiver missed {missed:,} frames; is the machine busy?")
     return list(tallies.values())
