@@ -245,6 +245,7 @@ NEEDING_A_RESTART = [
         "device": "tap:other", "mac": "02:00:00:00:09:09", "mtu": 1400, "mpls-mtu": 1600,
         "queues": 2, "spread": False, "host": "other"}.items()),
     (["ports", "sub", "vlan"], 21, "a change of 'vlan' in port 'sub'"),
+    (["ports", "sub", "parent"], "west", "a change of 'parent' in port 'sub'"),
     (["ports", "new"], {"parent": "east", "vlan": 30}, "adding port 'new'"),
     (["ports", "sub"], None, "removing port 'sub'"),
     (["workers"], [0], "a change of 'workers'"),
@@ -256,7 +257,7 @@ NEEDING_A_RESTART = [
 def test_what_needs_a_restart_is_refused_by_name_and_nothing_else_is_applied(rig):
     def config(label):
         made = swapping_to(label)
-        made["ports"]["sub"] = {"parent": "east", "vlan": 20}
+        made["ports"]["sub"] = {"parent": "east", "vlan": 20, "mac": "02:00:00:00:02:20"}
         return made
 
     router = rig.start(config(200))
