@@ -1,6 +1,7 @@
 config_sources = files(
   'address.c',
   'bundle.c',
+  'channel.c',
   'claims.c',
   'classes.c',
   'demands/csv.c',
@@ -32,6 +33,7 @@ config_sources = files(
   'report.c',
   'router/balancing.c',
   'router/bfd.c',
+  'router/channels.c',
   'router/classes.c',
   'router/device.c',
   'router/diff.c',
@@ -61,6 +63,7 @@ config_sources = files(
   'router/subnets.c',
   'router/target.c',
   'router/topology.c',
+  'router/trees.c',
   'router/twins.c',
   'spelling.c',
   'store/arena.c',

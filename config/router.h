@@ -11,6 +11,7 @@
 #include <stdio.h>
 
 #include "config/address.h"
+#include "config/channel.h"
 #include "config/classes.h"
 #include "config/fec.h"
 #include "config/key.h"
@@ -40,6 +41,8 @@ enum {
 	CONFIG_MAX_FLOWLET_DEADLINE_US = 5000000,
 	CONFIG_MAX_ROUTES = 1 << 21,
 	CONFIG_MAX_STEERED_ROUTES = 1 << 18,
+	CONFIG_MAX_TREES = 1 << 16,
+	CONFIG_MAX_BRANCHES = 64,
 	CONFIG_MAX_PORT_ADDRESSES = 64,
 	CONFIG_MAX_CORE = 1023,
 	CONFIG_MIN_MTU = 68,
@@ -129,6 +132,7 @@ enum config_target_kind {
 	CONFIG_TARGET_GROUP,
 	CONFIG_TARGET_LOOKUP,
 	CONFIG_TARGET_COMPUTED, /* an LSP's `to` */
+	CONFIG_TARGET_TREE,     /* a label's `replicate` */
 };
 
 /* Where a label, a route or an LSP sends its packets. */
@@ -139,7 +143,7 @@ struct config_target {
 	bool entropy : 1;    /* label 7 and an entropy label are pushed too, if any label is */
 	uint8_t n_out;       /* implicit nulls are already gone */
 	uint32_t out;        /* where the labels start in `out_labels`, top first */
-	uint32_t index;      /* of the next hop, LSP, group or network node */
+	uint32_t index;      /* of the next hop, LSP, group, network node or tree */
 };
 
 /* A node or a link, as the file names it. */
@@ -227,6 +231,21 @@ struct config_route {
 	struct config_target target;
 };
 
+/* This router's part of a point-to-multipoint LSP. Each label or channel has its own. */
+struct config_tree {
+	uint32_t line;
+	uint32_t from;          /* the port that it must come by; or CONFIG_NONE */
+	uint32_t *lsps, *ports; /* its branches; only a channel has ports */
+	uint32_t n_lsps, n_ports;
+	bool is_bud; /* of a label: what is beneath it is looked up too */
+};
+
+struct config_channel {
+	struct ip_channel addresses; /* first, so that they are its key */
+	uint32_t line;
+	uint32_t tree;
+};
+
 struct config_frr {
 	const char *sockets;   /* the folder; NULL if FRR is not used */
 	const char *pathspace; /* if that gives the folder; or NULL */
@@ -297,6 +316,10 @@ struct router_config {
 	uint32_t n_ports, n_nexthops, n_lsps, n_groups, n_labels, n_routes, n_fecs;
 	uint32_t n_named_lsps; /* those in the file; the slots of `to` groups follow them */
 
+	struct config_tree *trees;
+	struct config_channel *channels; /* in the order of ip_channel_compare() */
+	uint32_t n_trees, n_channels;
+
 	struct config_bfd_peer *bfd_peers;
 	uint32_t n_bfd_peers;
 
@@ -328,6 +351,9 @@ int router_config_print(const struct router_config *config, FILE *out);
 
 /* The port's index, or CONFIG_NONE. */
 uint32_t router_config_find_port(const struct router_config *config, const char *name);
+/* NULL if there is none. */
+const struct config_channel *router_config_find_channel(const struct router_config *config,
+                                                        const struct ip_channel *addresses);
 
 /* What a port's twin is called: its `host`, else PORT-host, or portN-host where that will not do.
  */

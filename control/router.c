@@ -35,6 +35,9 @@ FITS(CONFIG_MAX_BALANCED_GROUPS, MAX_METERS - 1);
 FITS(2 * CONFIG_MAX_STEERED_ROUTES, MAX_STEERINGS - 1);
 FITS(CONFIG_MAX_MEMBERS, MAX_MEMBERS);
 FITS(CONFIG_MAX_PUSH, MAX_PUSH);
+FITS(2 * CONFIG_MAX_TREES, MAX_TREES - 1); /* those of two configurations */
+FITS(2 * CONFIG_MAX_TREES, MAX_CHANNELS - 1);
+FITS(CONFIG_MAX_BRANCHES, MAX_BRANCHES);
 static_assert((int)LB_BUCKETS == (int)BUCKET_COUNT, "the planner's tables are the workers'");
 
 static int create_dataplane(struct router *router, unsigned n_workers, const uint32_t *cores)

@@ -21,6 +21,7 @@ enum action_kind {
 	ACTION_GROUP,       /* the same, with a path that the flow picks from the operand's group */
 	ACTION_BY_CLASS,    /* do what the operand's steering says for the packet's class */
 	ACTION_POP,         /* decide again on what is beneath */
+	ACTION_TREE,        /* a copy for each branch of the operand's tree */
 	ACTION_ALERT,       /* label 1 */
 	ACTION_POP_ENTROPY, /* labels 7 and 15 */
 	ACTION_LOCAL,       /* for the router itself */

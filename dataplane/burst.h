@@ -21,6 +21,8 @@ enum {
 	VERDICT_SENT = DROP_REASON_COUNT,
 	VERDICT_UNUSUAL, /* for the full lane */
 	VERDICT_LOCAL,
+	VERDICT_REPLICATE, /* see replicate.h */
+	VERDICT_BENEATH, /* within the stages: a bud has sent its copies, and now pops its label */
 	VERDICT_COUNT
 };
 
@@ -34,6 +36,7 @@ struct stop {
 	uint16_t nexthop; /* that could not take it */
 	uint32_t entry;   /* of the last label that was looked up */
 	int32_t longest;  /* the size at which the frame would have passed that next hop's MTU */
+	struct tree_leg leg;
 };
 
 /* How a frame leaves. */
@@ -43,6 +46,13 @@ union exit {
 		uint32_t path; /* or 0, whose counter nobody reads */
 	};
 	uint64_t word;
+};
+
+/* Of the frame that is being replicated. */
+struct replication {
+	struct copier *copier;   /* NULL at other times */
+	struct tree_leg resumes; /* if it is a copy that software has sent on */
+	unsigned n_sent;         /* of its further copies */
 };
 
 /* All that one worker writes, in one block, so that the loop needs one register for it. */
@@ -74,6 +84,7 @@ struct burst {
 	struct rte_mbuf **ends[MAX_INTERFACES];
 	uint64_t bytes[MAX_INTERFACES];
 
+	struct replication replication;
 	struct mailbox mailbox;
 	struct flowlet flowlets[MAX_METERS][BUCKET_COUNT];
 };

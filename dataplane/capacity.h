@@ -21,9 +21,14 @@ enum {
 	MAX_BUCKET_TABLES = MAX_GROUPS + (1 << 16),
 	MAX_STACKED_LABELS = 1 << 26,
 	MAX_STEERINGS = 1 << 20,
+	MAX_TREES = 1 << 18,
+	MAX_BRANCHES = 64,
+	MAX_CHANNELS = 1 << 18,
+	CHANNEL_LISTS = 1 << 16,
 
 	MAX_PUSH = 24,
 	MAX_POPS = 16,
+	MAX_NESTED_TREES = 3, /* that one packet meets: labels of buds, and then a channel */
 
 	MAX_FRAME = 12288, /* the largest buffer that a device is given */
 	MAX_CAPTURES = 4,

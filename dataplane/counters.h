@@ -34,10 +34,12 @@ struct worker_counters {
 	uint64_t sleeps;
 	uint64_t delivered;                 /* to the router itself */
 	uint64_t generated, generated_lost; /* the router's own packets: offered, or not */
-	uint64_t router_alerts;             /* these go on, and count as sent or dropped */
+	uint64_t shared_copies; /* for a tree's branches, that point to their original's payload */
+	uint64_t router_alerts; /* these go on, and count as sent or dropped */
 	uint64_t punts[PUNT_KIND_COUNT];
 	uint64_t refused[PUNT_KIND_COUNT]; /* by the kind's rate limit, or its full queue */
 	uint64_t drops[DROP_REASON_COUNT];
+	uint64_t lost_copies[DROP_REASON_COUNT]; /* for a tree's branches; they are not drops */
 };
 
 struct counters {
@@ -47,6 +49,7 @@ struct counters {
 	struct flowlet_moves flowlet_moves[MAX_METERS];
 	struct interface_counters interfaces[MAX_INTERFACES];
 	struct worker_counters worker;
+	struct traffic channels[MAX_CHANNELS]; /* as they arrive */
 };
 
 /*

@@ -97,6 +97,8 @@ static int init(struct dataplane *dataplane, const struct dataplane_settings *se
 	slots_init(&dataplane->steerings, MAX_STEERINGS);
 	slots_init(&dataplane->meters, MAX_METERS);
 	slots_init(&dataplane->groups, MAX_GROUPS);
+	slots_init(&dataplane->trees, MAX_TREES);
+	slots_init(&dataplane->channels, MAX_CHANNELS);
 	dataplane->groups.end = settings->n_groups ?: 1;
 	bucket_store_init(&dataplane->buckets, dataplane->tables->buckets);
 	fib_init(&dataplane->tables->ipv4, false);
@@ -134,6 +136,8 @@ void dataplane_free(struct dataplane *dataplane)
 	slots_release(&dataplane->steerings);
 	slots_release(&dataplane->meters);
 	slots_release(&dataplane->groups);
+	slots_release(&dataplane->trees);
+	slots_release(&dataplane->channels);
 	bucket_store_release(&dataplane->buckets);
 	if (dataplane->tables) {
 		fib_release(&dataplane->tables->ipv4);

@@ -26,6 +26,7 @@
 	X(DIRECTED_BROADCAST, "directed-broadcast")   \
 	X(IP_MULTICAST, "ip-multicast")               \
 	X(IP_IN_GROUP_FRAME, "ip-in-group-frame")     \
+	X(WRONG_PORT, "wrong-port")                   \
 	X(NO_ROUTE, "no-route")                       \
 	X(BLACKHOLE, "blackhole")                     \
 	X(NO_NEIGHBOR, "no-neighbor")                 \

@@ -150,14 +150,17 @@ static struct action release_steering(struct dataplane *dataplane, struct action
 	return dataplane->tables->steerings[action_operand(action)][0];
 }
 
-/* Ends a change: of the two actions, the one that is not in the table gives up its stack. */
-static int finish(struct dataplane *dataplane, int error, struct action action,
-                  struct action replaced)
+int entries_finish(struct dataplane *dataplane, int error, struct action action,
+                   struct action replaced)
 {
 	if (error)
 		action = release_steering(dataplane, action, false);
 	else
 		replaced = release_steering(dataplane, replaced, true);
+	if (error && action_kind(action) == ACTION_TREE)
+		slots_return(&dataplane->trees, 1, action_operand(action));
+	if (!error && action_kind(replaced) == ACTION_TREE)
+		slots_retire(&dataplane->trees, 1, action_operand(replaced), &dataplane->rcu);
 	if (error && has_stack(action))
 		slots_return(&dataplane->stacks, stack_size(action), action_operand(action));
 	if (!error && has_stack(replaced))
@@ -173,7 +176,7 @@ int dataplane_make_steering(struct dataplane *dataplane, const struct action by_
 	int error = slots_take(&dataplane->steerings, 1, &place);
 
 	if (error)
-		return finish(dataplane, error, by_class[0], by_class[0]);
+		return entries_finish(dataplane, error, by_class[0], by_class[0]);
 	memcpy(dataplane->tables->steerings[place], by_class, CLASS_COUNT * sizeof(*by_class));
 	*action = action_make(ACTION_BY_CLASS, 0, place);
 	return 0;
@@ -186,7 +189,7 @@ static int replace(struct dataplane *dataplane, struct action *entry, struct act
 
 	if (!error)
 		action_publish(entry, action);
-	return finish(dataplane, error, action, replaced);
+	return entries_finish(dataplane, error, action, replaced);
 }
 
 /* Gives memory to the same part of every worker's burst. */
@@ -206,7 +209,7 @@ static void populate_once(struct dataplane *dataplane, bool *pages, size_t table
 int dataplane_set_label(struct dataplane *dataplane, uint32_t label, struct action action)
 {
 	if (label < LABEL_FIRST_ORDINARY || label >= MAX_LABELS)
-		return finish(dataplane, -EINVAL, action, action);
+		return entries_finish(dataplane, -EINVAL, action, action);
 	populate_once(dataplane, dataplane->label_pages, offsetof(struct burst, counters.labels),
 	              label);
 	if (action_kind(dataplane->tables->labels[label]) == ACTION_NONE)
@@ -229,7 +232,7 @@ int dataplane_set_route(struct dataplane *dataplane, bool ipv6, const uint8_t *a
 	else
 		error = fib_set(fib, prefix, length, action, &replaced, &dataplane->rcu);
 	note_size(dataplane, LARGE_ROUTES, fib->n_nodes > CACHED_FIB_NODES);
-	return finish(dataplane, error, action, replaced);
+	return entries_finish(dataplane, error, action, replaced);
 }
 
 bool dataplane_forbids_route(bool ipv6, const uint8_t *address, unsigned length)
@@ -313,7 +316,8 @@ int dataplane_remove_paths(struct dataplane *dataplane, unsigned n, uint32_t fir
 		return error;
 	for (unsigned i = 0; i < n; i++) {
 		dataplane_set_backup(dataplane, first + i, (struct action){0});
-		finish(dataplane, 0, (struct action){0}, dataplane->tables->paths[first + i]);
+		entries_finish(dataplane, 0, (struct action){0},
+		               dataplane->tables->paths[first + i]);
 	}
 	slots_retire(&dataplane->paths, n, first, &dataplane->rcu);
 	return 0;

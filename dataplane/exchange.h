@@ -39,6 +39,7 @@ struct mailbox {
 struct injection {
 	uint8_t mode; /* enum inject_mode */
 	uint16_t interface, size;
+	struct tree_leg leg;
 	uint8_t frame[];
 };
 
@@ -61,8 +62,12 @@ bool exchange_dispatch(struct dataplane *dataplane, enum punt_client client, uin
 static inline void count_loss(struct worker_counters *counters, enum inject_mode mode,
                               enum drop_reason reason)
 {
-	counter_add(mode == INJECT_RESUMED ? &counters->drops[reason] : &counters->generated_lost,
-	            1);
+	if (mode == INJECT_RESUMED)
+		counter_add(&counters->drops[reason], 1);
+	else if (mode == INJECT_COPY)
+		counter_add(&counters->lost_copies[reason], 1);
+	else
+		counter_add(&counters->generated_lost, 1);
 }
 
 #endif

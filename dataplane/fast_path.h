@@ -17,6 +17,8 @@ struct fast_path {
 	void (*forward)(struct burst *burst, unsigned interface, unsigned n);
 	/* Forwards the frame that the burst's next stop describes, wherever it came from. */
 	void (*forward_injected)(struct burst *burst);
+	/* Likewise, a frame that has been stopped, and so has been classified and counted. */
+	void (*forward_again)(struct burst *burst);
 	/* Finds each frame's bucket, which is the same for all of a flow, and changes nothing. */
 	void (*find_buckets)(const struct tables *tables, struct rte_mbuf **mbufs, unsigned n,
 	                     uint16_t *buckets);

@@ -9,6 +9,8 @@
  *     classify -+-> label --+-> group -> path -+-> send
  *               |     |     |                  |
  *               +-> route --+------------------+
+ *
+ * A label or a route may also lead to a tree, whose copies each go on from "path".
  */
 #include "dataplane/stages/book.h"
 #include "dataplane/stages/express.h"
@@ -44,16 +46,6 @@ APART bool fetch(struct burst *burst, struct rte_mbuf **mbufs, size_t n, bool ma
 	return leave;
 }
 
-HOT void note_fate(struct context c, struct fate fate)
-{
-	if (was_sent(fate)) {
-		book_frame(c.burst, stop_of(c)->mbuf, fate);
-	} else {
-		stop_of(c)->verdict = fate.verdict;
-		c.burst->n_stops++;
-	}
-}
-
 APART void full_lane(struct burst *burst, struct rte_mbuf *mbuf)
 {
 	struct context c = full_context(burst);
@@ -69,6 +61,13 @@ static void forward_injected(struct burst *burst)
 	struct context c = full_context(burst);
 
 	note_fate(c, classify_injected(c, stop_of(c)));
+}
+
+static void forward_again(struct burst *burst)
+{
+	struct context c = full_context(burst);
+
+	note_fate(c, forward_fully(burst, stop_of(c)->mbuf, stop_of(c)->stack, 0, true));
 }
 
 struct lanes {
@@ -184,4 +183,4 @@ static void find_buckets(const struct tables *tables, struct rte_mbuf **mbufs, u
 #define FAST_PATH_SYMBOL(name) NAMED(fast_path_, name)
 
 const struct fast_path FAST_PATH_SYMBOL(FAST_PATH) = {RTE_STR(FAST_PATH), forward, forward_injected,
-                                                      find_buckets};
+                                                      forward_again, find_buckets};

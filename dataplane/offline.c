@@ -5,6 +5,7 @@
 
 #include <rte_mbuf.h>
 
+#include "dataplane/heap_buffers.h"
 #include "dataplane/state.h"
 #include "dataplane/stops.h"
 
@@ -23,20 +24,25 @@ struct offline {
 	struct rte_mbuf mbufs[BURST_SIZE];
 	uint64_t times_ns[BURST_SIZE];
 	struct burst *burst;
+	struct heap_copier *copies;
 };
 
 int offline_create(struct dataplane *dataplane, const struct fast_path *fast_path,
                    offline_sent_fn *sent, void *context, struct offline **result)
 {
 	struct offline *offline = aligned_alloc(RTE_CACHE_LINE_SIZE, sizeof(*offline));
+	struct heap_copier *copies = offline ? heap_copier_create() : NULL;
 
-	if (!offline)
+	if (!copies) {
+		free(offline);
 		return -ENOMEM;
+	}
 	*offline = (struct offline){.dataplane = dataplane,
 	                            .fast_path = fast_path,
 	                            .sent = sent,
 	                            .context = context,
-	                            .burst = dataplane->workers[0].burst};
+	                            .burst = dataplane->workers[0].burst,
+	                            .copies = copies};
 	for (int kind = 0; kind < PUNT_KIND_COUNT; kind++) {
 		if (kind != PUNT_ERROR)
 			punt_set_rate(dataplane, kind, 0);
@@ -53,8 +59,10 @@ static void free_buffers(struct offline *offline)
 
 void offline_free(struct offline *offline)
 {
-	if (offline)
-		free_buffers(offline);
+	if (!offline)
+		return;
+	free_buffers(offline);
+	heap_copier_free(offline->copies);
 	free(offline);
 }
 
@@ -63,18 +71,6 @@ void offline_drop(struct offline *offline, unsigned interface, uint32_t size,
 {
 	traffic_add(&offline->burst->counters.interfaces[interface].received, 1, size);
 	counter_add(&offline->burst->counters.worker.drops[reason], 1);
-}
-
-/* An empty buffer, with no more room than a frame of this size may need. */
-static int make_buffer(struct rte_mbuf *mbuf, uint32_t size)
-{
-	uint32_t room = RTE_PKTMBUF_HEADROOM + size + ETHER_MIN_FRAME;
-
-	*mbuf = (struct rte_mbuf){.buf_addr = malloc(room),
-	                          .buf_len = room,
-	                          .data_off = RTE_PKTMBUF_HEADROOM,
-	                          .nb_segs = 1};
-	return mbuf->buf_addr ? 0 : -ENOMEM;
 }
 
 int offline_receive(struct offline *offline, unsigned interface, const uint8_t *frame,
@@ -89,7 +85,7 @@ int offline_receive(struct offline *offline, unsigned interface, const uint8_t *
 
 	struct rte_mbuf *mbuf = &offline->mbufs[offline->n_waiting];
 
-	if (make_buffer(mbuf, size) != 0)
+	if (heap_buffer_make(mbuf, size) != 0)
 		return -ENOMEM;
 	memcpy(rte_pktmbuf_mtod(mbuf, uint8_t *), frame, size);
 	mbuf->pkt_len = mbuf->data_len = size;
@@ -98,32 +94,70 @@ int offline_receive(struct offline *offline, unsigned interface, const uint8_t *
 	return 0;
 }
 
+/* Counts it as sent, and gives the device's own interface in place of a VLAN. */
+static struct outbox take_outbox(struct burst *burst, unsigned index)
+{
+	struct outbox outbox = burst_outbox(burst, index);
+
+	outbox.interface = burst->tables->interfaces[outbox.interface].parent;
+	traffic_add(&burst->counters.interfaces[outbox.interface].sent, outbox.count, outbox.bytes);
+	return outbox;
+}
+
 /* Takes the burst's results, and puts each at its frame's place in `mbufs`. A shed one has none. */
 static void collect(struct burst *burst, const struct rte_mbuf *mbufs, struct outcome *outcomes)
 {
 	for (unsigned i = 0; i < burst->n_outboxes; i++) {
-		struct outbox outbox = burst_outbox(burst, i);
-		uint16_t device = burst->tables->interfaces[outbox.interface].parent;
+		struct outbox outbox = take_outbox(burst, i);
 
-		traffic_add(&burst->counters.interfaces[device].sent, outbox.count, outbox.bytes);
 		for (unsigned j = 0; j < outbox.count; j++)
 			outcomes[outbox.mbufs[j] - mbufs] = (struct outcome){
-				device, {.mbuf = outbox.mbufs[j], .verdict = VERDICT_SENT}};
+				outbox.interface,
+				{.mbuf = outbox.mbufs[j], .verdict = VERDICT_SENT}};
 	}
 	for (unsigned i = 0; i < burst->n_stops; i++)
 		outcomes[burst->stops[i].mbuf - mbufs].stop = burst->stops[i];
 	burst_clear(burst);
 }
 
+static void send_frame(struct offline *offline, unsigned device, const struct rte_mbuf *mbuf,
+                       uint64_t time_ns)
+{
+	offline->sent(offline->context, device, rte_pktmbuf_mtod(mbuf, uint8_t *), mbuf->data_len,
+	              time_ns);
+}
+
+static void settle(struct offline *offline, const struct stop *stop, uint64_t time_ns)
+{
+	if (stop_settle(offline->burst, stop, time_ns))
+		exchange_dispatch(offline->dataplane, CLIENT_CONTROL, time_ns / 1000);
+}
+
+static void replicate(struct offline *offline, const struct stop *stop, uint64_t time_ns)
+{
+	struct burst *burst = offline->burst;
+
+	burst_replicate(burst, offline->fast_path, stop, &offline->copies->copier);
+	for (unsigned i = 0; i < burst->n_outboxes; i++) {
+		struct outbox outbox = take_outbox(burst, i);
+
+		for (unsigned j = 0; j < outbox.count; j++)
+			send_frame(offline, outbox.interface, outbox.mbufs[j], time_ns);
+	}
+	for (unsigned i = 0; i < burst->n_stops; i++)
+		settle(offline, &burst->stops[i], time_ns);
+	burst_clear(burst);
+	heap_copier_clear(offline->copies);
+}
+
 static void carry_out(struct offline *offline, const struct outcome *outcome, uint64_t time_ns)
 {
-	const struct rte_mbuf *mbuf = outcome->stop.mbuf;
-
 	if (outcome->stop.verdict == VERDICT_SENT)
-		offline->sent(offline->context, outcome->device, rte_pktmbuf_mtod(mbuf, uint8_t *),
-		              mbuf->data_len, time_ns);
-	else if (mbuf && stop_settle(offline->burst, &outcome->stop, time_ns))
-		exchange_dispatch(offline->dataplane, CLIENT_CONTROL, time_ns / 1000);
+		send_frame(offline, outcome->device, outcome->stop.mbuf, time_ns);
+	else if (outcome->stop.verdict == VERDICT_REPLICATE)
+		replicate(offline, &outcome->stop, time_ns);
+	else if (outcome->stop.mbuf)
+		settle(offline, &outcome->stop, time_ns);
 }
 
 static void take_injections(struct offline *offline, uint64_t time_ns)
@@ -134,7 +168,7 @@ static void take_injections(struct offline *offline, uint64_t time_ns)
 		struct outcome outcome = {0};
 		struct rte_mbuf mbuf;
 
-		if (make_buffer(&mbuf, next->size) != 0) {
+		if (heap_buffer_make(&mbuf, next->size) != 0) {
 			count_loss(&offline->burst->counters.worker, next->mode,
 			           DROP_NO_BUFFER_ROOM);
 			continue;

@@ -121,7 +121,7 @@ static void witness_drop(const struct dataplane *dataplane, enum inject_mode mod
                          unsigned interface, enum drop_reason reason, const uint8_t *frame,
                          size_t size)
 {
-	if (mode == INJECT_RESUMED && witness_is_wanted(dataplane->tables))
+	if (inject_mode_is_transit(mode) && witness_is_wanted(dataplane->tables))
 		witness_frame(dataplane->tables,
 		              (struct sighting){WITNESS_SOFTWARE, interface, CAPTURE_IN, reason},
 		              frame, size);
@@ -133,8 +133,9 @@ void punt_drop(struct dataplane *dataplane, const struct punt *punt, enum drop_r
 	witness_drop(dataplane, punt->mode, punt->interface, reason, punt->frame, punt->size);
 }
 
-int inject(struct dataplane *dataplane, enum punt_client client, enum inject_mode mode,
-           unsigned interface, const uint8_t *frame, size_t size)
+static int inject_on_leg(struct dataplane *dataplane, enum punt_client client,
+                         enum inject_mode mode, unsigned interface, struct tree_leg leg,
+                         const uint8_t *frame, size_t size)
 {
 	struct exchange *exchange = &dataplane->exchange;
 	unsigned worker = exchange->senders[dataplane->tables->interfaces[interface].device];
@@ -151,16 +152,29 @@ int inject(struct dataplane *dataplane, enum punt_client client, enum inject_mod
 		witness_drop(dataplane, mode, interface, DROP_WORKER_QUEUE_FULL, frame, size);
 		return -ENOBUFS;
 	}
-	*injection = (struct injection){mode, interface, size};
+	*injection = (struct injection){mode, interface, size, leg};
 	memcpy(injection->frame, frame, size);
 	ring_commit(ring);
 	return 0;
+}
+
+int inject(struct dataplane *dataplane, enum punt_client client, enum inject_mode mode,
+           unsigned interface, const uint8_t *frame, size_t size)
+{
+	return inject_on_leg(dataplane, client, mode, interface, (struct tree_leg){0}, frame, size);
+}
+
+int inject_in_place_of(struct dataplane *dataplane, const struct punt *punt, enum inject_mode mode,
+                       const uint8_t *frame, size_t size)
+{
+	return inject_on_leg(dataplane, CLIENT_CONTROL, mode, punt->interface, punt->leg, frame,
+	                     size);
 }
 
 int inject_punt(struct dataplane *dataplane, const struct punt *punt)
 {
 	size_t tags = punt->stack - ETHER_HEADER_SIZE;
 
-	return inject(dataplane, CLIENT_CONTROL, punt->mode, punt->interface, punt->frame + tags,
-	              punt->size - tags);
+	return inject_in_place_of(dataplane, punt, punt->mode, punt->frame + tags,
+	                          punt->size - tags);
 }

@@ -53,8 +53,21 @@ enum punt_kind {
 enum inject_mode {
 	INJECT_RESUMED, /* a packet that was received: forwarded as if it had just come */
 	INJECT_PIECE,   /* the same, but counted as generated: a further fragment */
+	INJECT_COPY,    /* likewise: a further copy, for a branch of a tree */
 	INJECT_OWN,   /* generated here: forwarded, and if it is plain IP, with its TTL as given */
 	INJECT_FRAME, /* generated here: sent as it is, ahead of other traffic */
+};
+
+/* Whether a packet's source is elsewhere, and would want to know of its loss. */
+static inline bool inject_mode_is_transit(enum inject_mode mode)
+{
+	return mode == INJECT_RESUMED || mode == INJECT_COPY;
+}
+
+/* Which of a tree's copies a frame is, so that it resumes as that one alone. All 0 for others. */
+struct tree_leg {
+	uint32_t buds : 8;    /* that it has gone beneath */
+	uint32_t branch : 24; /* that it has then taken; or 0 */
 };
 
 /* A frame as it arrived, or as it was injected. */
@@ -66,6 +79,7 @@ struct punt {
 	uint16_t nexthop;   /* that has no MAC; NEXTHOP_NONE for a host on a port's subnet */
 	uint16_t mtu;       /* if it is too big: the longest IP packet that would have passed */
 	uint32_t entry;     /* of the last label that was looked up; 0 if it came without any */
+	struct tree_leg leg;
 	/* Where its labels start, right after their ethertype, and where they end. */
 	uint16_t stack, payload;
 	/* 4 or 6 if the payload has a good IP header whose length is within the frame; else 0. */
@@ -117,6 +131,9 @@ int inject(struct dataplane *dataplane, enum punt_client client, enum inject_mod
            unsigned interface, const uint8_t *frame, size_t size);
 /* For CLIENT_CONTROL: sends a punt on unchanged. */
 int inject_punt(struct dataplane *dataplane, const struct punt *punt);
+/* Likewise, a frame that has been made from it: a fragment. */
+int inject_in_place_of(struct dataplane *dataplane, const struct punt *punt, enum inject_mode mode,
+                       const uint8_t *frame, size_t size);
 
 const char *punt_kind_name(enum punt_kind kind);
 

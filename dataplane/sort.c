@@ -109,7 +109,7 @@ static unsigned kind_of(const struct burst *burst, const struct stop *stop, cons
 		return PUNT_FRAGMENT;
 	if (stop->verdict == DROP_UNKNOWN_LABEL || stop->verdict == DROP_MARTIAN_DESTINATION)
 		return NO_PUNT;
-	return punt->ip_version && stop->mode == INJECT_RESUMED ? PUNT_ERROR : NO_PUNT;
+	return punt->ip_version && inject_mode_is_transit(stop->mode) ? PUNT_ERROR : NO_PUNT;
 }
 
 /* The fast path has checked the stack of any frame that gets this far. */
@@ -146,6 +146,7 @@ bool sort_stop(const struct burst *burst, const struct stop *stop, struct punt *
 	                      .interface = stop->interface,
 	                      .nexthop = stop->nexthop,
 	                      .entry = stop->entry,
+	                      .leg = stop->leg,
 	                      .stack = stop->stack,
 	                      .size = stop->mbuf->data_len};
 	find_payload(punt, frame);

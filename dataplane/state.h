@@ -30,11 +30,18 @@ struct dataplane {
 	unsigned n_devices;
 	unsigned n_captures_held; /* those that have stopped included */
 	uint64_t labels_added;
-	struct slots nexthops, paths, stacks, meters, groups, steerings;
+	struct slots nexthops, paths, stacks, meters, groups, steerings, trees, channels;
 	/* The pages of counters that have memory. */
 	bool label_pages[MAX_LABELS / COUNTERS_PER_PAGE], path_pages[MAX_PATHS / COUNTERS_PER_PAGE];
 	struct bucket_store buckets;
 };
+
+/*
+ * Ends a change that has made one place of rcu_reserve(), or failed with `error`, which it returns.
+ * Of the two actions, the one that is not in the table gives up its stack or its tree.
+ */
+int entries_finish(struct dataplane *dataplane, int error, struct action action,
+                   struct action replaced);
 
 /* Installs the special labels, and the routes for addresses that are never forwarded to. */
 int builtin_install(struct dataplane *dataplane, const struct dataplane_settings *settings);

@@ -45,7 +45,7 @@ static bool pass_up_bfd(struct burst *burst, const struct punt *punt, const uint
 static void lose(struct burst *burst, const struct stop *stop, enum drop_reason reason)
 {
 	count_loss(&burst->counters.worker, stop->mode, reason);
-	if (witness_is_wanted(burst->tables) && stop->mode == INJECT_RESUMED)
+	if (witness_is_wanted(burst->tables) && inject_mode_is_transit(stop->mode))
 		witness_mbufs(burst->tables,
 		              (struct sighting){burst->worker, stop->interface, CAPTURE_IN, reason},
 		              &stop->mbuf, 1);
@@ -108,7 +108,8 @@ void burst_inject(struct burst *burst, const struct fast_path *fast_path,
 	burst->stops[n_stops] = (struct stop){.mbuf = mbuf,
 	                                      .verdict = DROP_FRAME_TOO_LONG,
 	                                      .mode = injection->mode,
-	                                      .interface = injection->interface};
+	                                      .interface = injection->interface,
+	                                      .leg = injection->leg};
 	if (!frame) {
 		burst->n_stops++;
 		return;

@@ -7,7 +7,10 @@
 
 #include "dataplane/burst.h"
 
-/* Counts the frame, and returns whether a copy was punted. The buffer stays the caller's. */
+/*
+ * Counts the frame, and returns whether a copy was punted. The buffer stays the caller's. Not for
+ * VERDICT_REPLICATE.
+ */
 bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns);
 
 /* Fills an empty buffer, and leaves it in an outbox or among the stops. */

@@ -17,6 +17,7 @@
 #include "dataplane/fib.h"
 #include "dataplane/flowlets.h"
 #include "dataplane/region.h"
+#include "dataplane/trees.h"
 #include "dataplane/wire.h"
 
 #define READ_ONCE(field) __atomic_load_n(&(field), __ATOMIC_RELAXED)
@@ -131,6 +132,9 @@ struct tables {
 	/* They never change. All but class 0's action are that one again, or paths or groups. */
 	struct action steerings[MAX_STEERINGS][CLASS_COUNT] __attribute__((aligned(64)));
 	uint8_t buckets[MAX_BUCKET_TABLES][BUCKET_COUNT]; /* member numbers */
+	struct tree trees[MAX_TREES];
+	uint32_t channel_lists[CHANNEL_LISTS]; /* the first place of each, or 0 */
+	struct channel_entry channels[MAX_CHANNELS];
 };
 
 static_assert(sizeof(struct nexthop) == 32, "a next hop must not straddle cache lines");

@@ -35,6 +35,14 @@ struct traffic totals_path(const struct dataplane *dataplane, uint32_t path)
 	return total;
 }
 
+struct traffic totals_channel(const struct dataplane *dataplane, uint32_t place)
+{
+	struct traffic total;
+
+	add_up(dataplane, offsetof(struct counters, channels), place, &total, sizeof(total));
+	return total;
+}
+
 struct interface_counters totals_interface(const struct dataplane *dataplane, unsigned interface)
 {
 	struct interface_counters total;

@@ -7,6 +7,7 @@
 
 #include <errno.h>
 
+#include "dataplane/heap_buffers.h"
 #include "dataplane/sort.h"
 #include "dataplane/stages/classify.h"
 #include "dataplane/state.h"
@@ -18,6 +19,43 @@ struct tracer {
 	struct trace *trace;
 };
 
+/* As stop_settle() would, while no rate limit has been reached. */
+static void settle(const struct burst *burst, const struct stop *stop, struct trace_end *end)
+{
+	struct punt punt;
+
+	end->reason = stop->verdict;
+	if (!sort_stop(burst, stop, &punt))
+		return;
+	end->mtu = punt.mtu;
+	if (punt.kind >= PUNT_DELIVERED_KINDS && !burst->mailbox.exchange->kinds[punt.kind].take)
+		return;
+	end->punt = punt.kind;
+	if (punt.kind < PUNT_DELIVERED_KINDS)
+		end->outcome = TRACE_DELIVERED;
+	else if (punt.kind != PUNT_ERROR)
+		end->outcome = punt.kind == PUNT_FRAGMENT ? TRACE_FRAGMENTED : TRACE_HELD;
+}
+
+/* Of the frame that the burst's next stop describes. */
+static struct trace_end find_end(struct burst *burst, unsigned verdict, unsigned interface)
+{
+	struct stop *stop = stop_of(full_context(burst));
+	struct trace_end end = {.outcome = TRACE_DROPPED, .punt = PUNT_KIND_COUNT};
+
+	if (verdict == VERDICT_SENT) {
+		end.outcome = TRACE_SENT;
+		end.interface = interface;
+		end.class = frame_class(stop->mbuf);
+		end.frame = rte_pktmbuf_mtod(stop->mbuf, uint8_t *);
+		end.size = stop->mbuf->data_len;
+	} else {
+		stop->verdict = verdict;
+		settle(burst, stop, &end);
+	}
+	return end;
+}
+
 static void note_step(struct burst *burst, struct step step)
 {
 	struct trace *trace = ((struct tracer *)burst)->trace;
@@ -28,26 +66,10 @@ static void note_step(struct burst *burst, struct step step)
 		step.backup = own.word != step.action.word;
 		step.own_nexthop = action_nexthop(own);
 	}
+	if (step.kind == STEP_COPY)
+		step.end = find_end(burst, step.verdict, step.interface);
 	if (trace->n_steps < TRACE_MAX_STEPS)
 		trace->steps[trace->n_steps++] = step;
-}
-
-/* As stop_settle() would, while no rate limit has been reached. */
-static void settle(const struct burst *burst, const struct stop *stop, struct trace *trace)
-{
-	struct punt punt;
-
-	trace->reason = stop->verdict;
-	if (!sort_stop(burst, stop, &punt))
-		return;
-	trace->mtu = punt.mtu;
-	if (punt.kind >= PUNT_DELIVERED_KINDS && !burst->mailbox.exchange->kinds[punt.kind].take)
-		return;
-	trace->punt = punt.kind;
-	if (punt.kind < PUNT_DELIVERED_KINDS)
-		trace->outcome = TRACE_DELIVERED;
-	else if (punt.kind != PUNT_ERROR)
-		trace->outcome = punt.kind == PUNT_FRAGMENT ? TRACE_FRAGMENTED : TRACE_HELD;
 }
 
 static void follow(struct burst *burst, unsigned interface, struct rte_mbuf *mbuf,
@@ -59,23 +81,18 @@ static void follow(struct burst *burst, unsigned interface, struct rte_mbuf *mbu
 
 	struct fate fate = classify_fully(c, &c.tables->interfaces[interface], mbuf);
 
-	if (!was_sent(fate)) {
-		stop_of(c)->verdict = fate.verdict;
-		settle(burst, stop_of(c), trace);
-		return;
-	}
-	trace->outcome = TRACE_SENT;
-	trace->interface = fate.interface;
-	trace->class = frame_class(mbuf);
-	trace->frame = rte_pktmbuf_mtod(mbuf, uint8_t *);
-	trace->size = fate.size;
+	trace->end = find_end(burst, fate.verdict, fate.interface);
 }
 
 int trace_frame(struct dataplane *dataplane, unsigned interface, const uint8_t *frame, size_t size,
                 struct trace *trace)
 {
-	*trace = (struct trace){
+	trace->n_steps = 0;
+	trace->end = (struct trace_end){
 		.outcome = TRACE_DROPPED, .reason = DROP_FRAME_TOO_LONG, .punt = PUNT_KIND_COUNT};
+	trace->copies = heap_copier_create();
+	if (!trace->copies)
+		return -ENOMEM;
 	if (size > MAX_FRAME)
 		return 0;
 
@@ -90,10 +107,16 @@ int trace_frame(struct dataplane *dataplane, unsigned interface, const uint8_t *
 		return -ENOMEM;
 	tracer->trace = trace;
 	tracer->burst.tables = dataplane->tables;
+	tracer->burst.replication.copier = &trace->copies->copier;
 	tracer->burst.mailbox.exchange = &dataplane->exchange;
 	memcpy(trace->room + TRACE_HEADROOM, frame, size);
 	mbuf.pkt_len = mbuf.data_len = size;
 	follow(&tracer->burst, interface, &mbuf, trace);
 	region_release(tracer, sizeof(*tracer));
 	return 0;
+}
+
+void trace_release(struct trace *trace)
+{
+	heap_copier_free(trace->copies);
 }

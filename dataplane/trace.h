@@ -23,6 +23,30 @@ enum step_kind {
 	STEP_PATH,    /* the path `index` does `action`, which is its own or its backup's */
 	STEP_NARROW,  /* a later link of it has room for `index` bytes, and not for `length` */
 	STEP_NEXTHOP, /* `length` bytes of labels and packet are for the next hop `index` */
+	STEP_CHANNEL, /* the multicast header at `offset` is looked up, and finds `action` */
+	STEP_BRANCH,  /* a tree sends a copy on the path `index`, or if that is 0, to `interface` */
+	STEP_COPY,    /* that copy has come to its `end`; the last has the trace's own */
+};
+
+enum trace_outcome {
+	TRACE_SENT,
+	TRACE_DELIVERED, /* to the router itself */
+	TRACE_DROPPED,
+	TRACE_FRAGMENTED, /* by software */
+	TRACE_HELD,       /* by software, until its next hop is resolved */
+};
+
+/* How the frame, or one of its copies, ends. */
+struct trace_end {
+	enum trace_outcome outcome;
+	enum drop_reason reason; /* unless it is sent or delivered */
+	enum punt_kind punt;     /* that software would get; or PUNT_KIND_COUNT */
+	uint16_t mtu;            /* if it is too big: the longest IP packet that would pass */
+
+	/* If it is sent. The frame lasts as long as the trace. */
+	unsigned interface, class;
+	const uint8_t *frame;
+	size_t size;
 };
 
 struct step {
@@ -44,40 +68,34 @@ struct step {
 	/* Of a path. */
 	bool backup;
 	uint16_t own_nexthop;
-};
 
-enum trace_outcome {
-	TRACE_SENT,
-	TRACE_DELIVERED, /* to the router itself */
-	TRACE_DROPPED,
-	TRACE_FRAGMENTED, /* by software */
-	TRACE_HELD,       /* by software, until its next hop is resolved */
+	/* Of a branch or a copy. */
+	unsigned interface, verdict;
+	struct trace_end end;
 };
 
 enum {
 	/* Each pop may be that of labels 15 and 7 and an entropy label, and change the class. */
-	TRACE_MAX_STEPS = 3 * (MAX_POPS + 2) + 12,
+	TRACE_MOST_STEPS_ALONE = 3 * (MAX_POPS + 2) + 12,
+	TRACE_MOST_STEPS_OF_COPY = 8,
+	TRACE_MAX_STEPS =
+		TRACE_MOST_STEPS_ALONE + MAX_NESTED_TREES * MAX_BRANCHES * TRACE_MOST_STEPS_OF_COPY,
 	TRACE_HEADROOM = 128,
 };
 
 struct trace {
 	unsigned n_steps;
 	struct step steps[TRACE_MAX_STEPS];
+	struct trace_end end;
 
-	enum trace_outcome outcome;
-	enum drop_reason reason; /* unless it is sent or delivered */
-	enum punt_kind punt;     /* that software would get; or PUNT_KIND_COUNT */
-	uint16_t mtu;            /* if it is too big: the longest IP packet that would pass */
-
-	/* If it is sent. The frame lies in `room`. */
-	unsigned interface, class;
-	const uint8_t *frame;
-	size_t size;
+	struct heap_copier *copies;
 	uint8_t room[TRACE_HEADROOM + MAX_FRAME + ETHER_MIN_FRAME];
 };
 
 /* For a frame that arrives on a device's interface. Fails only with -ENOMEM. */
 int trace_frame(struct dataplane *dataplane, unsigned interface, const uint8_t *frame, size_t size,
                 struct trace *trace);
+/* Even after a failure. */
+void trace_release(struct trace *trace);
 
 #endif

@@ -64,6 +64,7 @@ enum {
 	IPV4_SOURCE = 12,
 	IPV4_DESTINATION = 16,
 	IPV4_HEADER_SIZE = 20,
+	IPV4_LONGEST_HEADER = 60,
 	IPV4_NO_OPTIONS = 0x45,    /* the first byte */
 	IPV4_IS_FRAGMENT = 0x3fff, /* more fragments, or an offset */
 };

@@ -1,6 +1,6 @@
 /*
  * The printed form has three kinds of line: "section: value"; and, under "section:", either
- * "  name: value" or "  - {port: P, address: A, ...}", which those two keys name.
+ * "  name: value" or "  - {port: P, address: A, ...}", which its first two keys name.
  */
 #include "config/router/diff.h"
 

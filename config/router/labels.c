@@ -4,7 +4,7 @@
 #include "config/router/loader.h"
 
 enum {
-	REPLICATE = N_TARGET_KEYS,
+	FROM = N_TARGET_KEYS,
 	FEC,
 	N_KEYS
 };
@@ -16,12 +16,12 @@ static const struct key keys[N_KEYS] = {
 	[TARGET_LSP] = {.name = "lsp"},
 	[TARGET_GROUP] = {.name = "group"},
 	[TARGET_LOOKUP] = {.name = "lookup"},
+	[TARGET_REPLICATE] = {.name = "replicate"},
 	[TARGET_TTL_MODEL] = {.name = "ttl-model"},
 	[TARGET_ENTROPY] = {.name = "entropy"},
 	[TARGET_PAYLOAD] = {.name = "payload"},
 	[FEC] = {.name = "fec"},
-	[REPLICATE] = {.name = "replicate",
-                       .refusal = "is not supported in this release; send to one 'lsp' or 'group'"},
+	[FROM] = {.name = "from"},
 };
 
 static const struct config_label *find(const struct loader *loader, uint32_t label)
@@ -45,6 +45,23 @@ static void add(struct loader *loader, const struct config_label *label)
 	loader->label_places[label->label] = config->n_labels;
 }
 
+static void read_tree(struct loader *loader, const struct value **given, struct config_label *label)
+{
+	const struct tree_keys tree = {.from = given[FROM],
+	                               .lsps = given[TARGET_REPLICATE],
+	                               .is_bud = given[TARGET_LOOKUP] != NULL};
+
+	if (!tree.lsps && tree.from)
+		source_error(loader->source, tree.from->line,
+		             "'from' is for the label of a tree; remove it, or add 'replicate'");
+	if (!tree.lsps)
+		return;
+	if (!value_first_item(tree.lsps) && !tree.is_bud)
+		source_error(loader->source, tree.lsps->line,
+		             "'replicate' needs a branch; list the LSPs that get a copy");
+	label->target.index = trees_read(loader, label->line, tree);
+}
+
 void labels_read(void *context, const struct value *entry)
 {
 	static const struct key_table table = {"a label", keys, N_KEYS};
@@ -56,6 +73,7 @@ void labels_read(void *context, const struct value *entry)
 	const struct value *given[N_KEYS];
 
 	target_read(loader, entry, &table, given, &label.target);
+	read_tree(loader, given, &label);
 	label.fec = fecs_read(loader, given[FEC]);
 	if (!in_range)
 		return;

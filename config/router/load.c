@@ -60,6 +60,7 @@ enum {
 	GROUPS,
 	LABELS,
 	ROUTES,
+	CHANNELS,
 	ICMP,
 	BALANCING,
 	REPORTS,
@@ -84,6 +85,7 @@ static const struct section sections[N_SECTIONS] = {
 	[GROUPS] = {{.name = "groups"}, SECTION_MAP, groups_read},
 	[LABELS] = {{.name = "labels"}, SECTION_MAP, labels_read},
 	[ROUTES] = {{.name = "routes"}, SECTION_MAP, routes_read},
+	[CHANNELS] = {{.name = "channels"}, SECTION_LIST, channels_read},
 	[ICMP] = {{.name = "icmp"}, SECTION_WHOLE, icmp_read},
 	[BALANCING] = {{.name = "balancing"}, SECTION_WHOLE, balancing_read},
 	[REPORTS] = {{.name = "reports"}, SECTION_WHOLE, reports_read},
@@ -93,10 +95,10 @@ static const struct section sections[N_SECTIONS] = {
 
 /* Each may rely on those before it. */
 static void (*const finishers[])(struct loader *) = {
-	settings_finish, ports_finish,   subnets_finish, topology_finish,
-	nexthops_finish, lsps_finish,    groups_finish,  labels_finish,
-	routes_finish,   room_finish,    twins_finish,   frr_finish,
-	bfd_finish,      reports_finish, classes_finish, shape_finish,
+	settings_finish, ports_finish,   subnets_finish, topology_finish, nexthops_finish,
+	lsps_finish,     groups_finish,  labels_finish,  routes_finish,   trees_finish,
+	channels_finish, room_finish,    twins_finish,   frr_finish,      bfd_finish,
+	reports_finish,  classes_finish, shape_finish,
 };
 
 static void read_and_finish(struct loader *loader)
@@ -206,6 +208,8 @@ void router_config_free(struct router_config *config)
 	free(config->labels);
 	free(config->routes);
 	free(config->steers);
+	free(config->trees);
+	free(config->channels);
 	free(config->out_labels);
 	free(config->fecs);
 	arena_release(&config->arena);

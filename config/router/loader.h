@@ -148,6 +148,7 @@ enum {
 	TARGET_GROUP,
 	TARGET_LOOKUP,
 	TARGET_TO,
+	TARGET_REPLICATE,
 	TARGET_TTL_MODEL,
 	TARGET_PAYLOAD,
 	TARGET_ENTROPY,
@@ -193,6 +194,19 @@ void routes_read(void *context, const struct value *entry);
 void routes_finish(struct loader *loader);
 void steers_read(struct loader *loader, const struct value *map, struct config_route *route);
 void steers_finish(struct loader *loader, const struct config_route *route);
+
+/* trees.c. Any of the values may be NULL. */
+struct tree_keys {
+	const struct value *from, *lsps, *ports;
+	bool is_bud;
+};
+
+/* The new tree's index; CONFIG_NONE if loading has stopped. */
+uint32_t trees_read(struct loader *loader, uint32_t line, struct tree_keys keys);
+void trees_finish(struct loader *loader);
+
+void channels_read(void *context, const struct value *entry);
+void channels_finish(struct loader *loader);
 
 void room_finish(struct loader *loader);
 

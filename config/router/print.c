@@ -355,6 +355,30 @@ static void print_bfd_peer(struct printer *printer, const struct config_bfd_peer
 	end_entry(printer);
 }
 
+static void print_tree(struct printer *printer, const struct config_tree *tree)
+{
+	const struct router_config *config = printer->config;
+
+	if (tree->from != CONFIG_NONE)
+		key_text(printer, "from", config->ports[tree->from].name);
+	if (tree->n_lsps > 0 || tree->is_bud) {
+		key_word(printer, "replicate", "[");
+		for (uint32_t i = 0; i < tree->n_lsps; i++) {
+			fputs(i > 0 ? ", " : "", printer->out);
+			put_text(printer, config->lsps[tree->lsps[i]].name);
+		}
+		fputc(']', printer->out);
+	}
+	for (uint32_t i = 0; i < tree->n_ports; i++) {
+		if (i == 0)
+			key_word(printer, "ports", "[");
+		put_text(printer, config->ports[tree->ports[i]].name);
+		fputs(i + 1 < tree->n_ports ? ", " : "]", printer->out);
+	}
+	if (tree->is_bud)
+		key_word(printer, "lookup", "true");
+}
+
 static void print_target(struct printer *printer, const struct config_target *target,
                          bool show_empty_out)
 {
@@ -377,6 +401,9 @@ static void print_target(struct printer *printer, const struct config_target *ta
 		break;
 	case CONFIG_TARGET_LOOKUP:
 		key_word(printer, "lookup", "true");
+		break;
+	case CONFIG_TARGET_TREE:
+		print_tree(printer, &config->trees[target->index]);
 		break;
 	case CONFIG_TARGET_COMPUTED:
 		key_text(printer, "to", config->network->nodes[target->index].name);
@@ -552,6 +579,16 @@ static void print_route(struct printer *printer, const struct config_route *rout
 	end_entry(printer);
 }
 
+static void print_channel(struct printer *printer, const struct config_channel *channel)
+{
+	begin_line(printer);
+	begin_keys(printer, "-");
+	key_ip(printer, "source", &channel->addresses.source);
+	key_ip(printer, "group", &channel->addresses.group);
+	print_tree(printer, &printer->config->trees[channel->tree]);
+	end_entry(printer);
+}
+
 static void print_frr(struct printer *printer, const struct config_frr *frr)
 {
 	if (!frr->sockets)
@@ -638,5 +675,8 @@ int router_config_print(const struct router_config *config, FILE *out)
 	printer.section = "routes";
 	for (uint32_t i = 0; i < config->n_routes; i++)
 		print_route(&printer, &config->routes[i]);
+	printer.section = "channels";
+	for (uint32_t i = 0; i < config->n_channels; i++)
+		print_channel(&printer, &config->channels[i]);
 	return fflush(out) != 0 || ferror(out) ? -EIO : 0;
 }

@@ -65,10 +65,22 @@ static void check_lsp(const struct survey *survey, uint32_t index)
 		check_exit(survey, &lsps[lsps[index].backup].target);
 }
 
+static void check_tree(const struct survey *survey, uint32_t index)
+{
+	const struct config_tree *tree = &survey->config->trees[index];
+
+	for (uint32_t i = 0; i < tree->n_lsps; i++)
+		check_lsp(survey, tree->lsps[i]);
+	for (uint32_t i = 0; i < tree->n_ports; i++)
+		check_port(survey, &survey->config->ports[tree->ports[i]], 0);
+}
+
 static void check_target(const struct survey *survey, const struct config_target *target)
 {
 	if (target->kind == CONFIG_TARGET_LSP) {
 		check_lsp(survey, target->index);
+	} else if (target->kind == CONFIG_TARGET_TREE) {
+		check_tree(survey, target->index);
 	} else if (target->kind != CONFIG_TARGET_GROUP) {
 		check_exit(survey, target);
 	} else if (first_visit(survey->seen_groups, target->index)) {
@@ -114,6 +126,11 @@ static void check_entries(struct survey *survey)
 		survey->line = config->labels[i].line;
 		if (config->labels[i].target.payload == CONFIG_PAYLOAD_IPV6)
 			check_target(survey, &config->labels[i].target);
+	}
+	for (uint32_t i = 0; i < config->n_channels; i++) {
+		survey->line = config->channels[i].line;
+		if (config->channels[i].addresses.group.version == 6)
+			check_tree(survey, config->channels[i].tree);
 	}
 }
 

@@ -7,7 +7,7 @@
 static const uint8_t selectors[] = {
 	[CONFIG_TARGET_NEXTHOP] = TARGET_VIA, [CONFIG_TARGET_LSP] = TARGET_LSP,
 	[CONFIG_TARGET_GROUP] = TARGET_GROUP, [CONFIG_TARGET_LOOKUP] = TARGET_LOOKUP,
-	[CONFIG_TARGET_COMPUTED] = TARGET_TO,
+	[CONFIG_TARGET_COMPUTED] = TARGET_TO, [CONFIG_TARGET_TREE] = TARGET_REPLICATE,
 };
 
 static const char *const payloads[] = {
@@ -103,7 +103,8 @@ static uint8_t choose_kind(const struct source *source, const struct key_table *
 	for (size_t other = CONFIG_TARGET_NEXTHOP + 1; other < ARRAY_LENGTH(selectors); other++) {
 		const struct value *selector = given[selectors[other]];
 
-		if (!selector)
+		/* A bud has both. */
+		if (!selector || (other == CONFIG_TARGET_LOOKUP && given[TARGET_REPLICATE]))
 			continue;
 		if (chosen) {
 			source_error(source, selector->line,
@@ -132,7 +133,8 @@ static uint8_t choose_kind(const struct source *source, const struct key_table *
 
 static bool follows_lsps(uint8_t kind)
 {
-	return kind == CONFIG_TARGET_LSP || kind == CONFIG_TARGET_GROUP;
+	return kind == CONFIG_TARGET_LSP || kind == CONFIG_TARGET_GROUP ||
+	       kind == CONFIG_TARGET_TREE;
 }
 
 static bool read_entropy(const struct source *source, const struct value *value, uint8_t kind,
@@ -180,7 +182,7 @@ bool target_read(struct loader *loader, const struct value *entry, const struct 
 	read_out(loader, given[TARGET_OUT], target);
 	value_choice(source, given[TARGET_PAYLOAD], payloads, &payload);
 	if (settings_read_ttl_model(loader, given[TARGET_TTL_MODEL], &ttl_model) &&
-	    follows_lsps(kind)) {
+	    follows_lsps(kind) && !given[TARGET_LOOKUP]) {
 		source_warning(
 			source, given[TARGET_TTL_MODEL]->line,
 			"'ttl-model' has no effect toward an LSP or group; set it on the LSP");

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "control/api/view_learned.h"
+#include "control/api/view_trees.h"
 #include "control/tables/nexthops.h"
 #include "dataplane/totals.h"
 
@@ -25,6 +26,9 @@ static json_t *with_target(json_t *row, const struct router *router,
 	case CONFIG_TARGET_GROUP:
 		row = with_field(row, "action", json_string("group"));
 		return with_field(row, "group", json_string(config->groups[target->index].name));
+	case CONFIG_TARGET_TREE:
+		row = with_field(row, "action", json_string("replicate"));
+		return with_tree(row, config, target->index);
 	default:
 		return with_field(row, "action", json_string("lookup"));
 	}

@@ -119,6 +119,7 @@ static json_t *worker_row(const struct daemon *daemon, uint32_t index)
 	row = with_count(row, "delivered", counters.delivered);
 	row = with_count(row, "generated", counters.generated);
 	row = with_count(row, "generated_lost", counters.generated_lost);
+	row = with_count(row, "shared_copies", counters.shared_copies);
 	return with_count(row, "sleeps", counters.sleeps);
 }
 

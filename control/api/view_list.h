@@ -14,10 +14,12 @@
 	X(queues, "what each class has sent and lost on the shaped ports",                       \
 	  "port class queue priority weight packets bytes dropped waiting")                      \
 	X(labels, "what is done with each incoming label",                                       \
-	  "label action lsp group hops.port hops.via hops.out fec origin state lost_to "         \
-	  "packets bytes")                                                                       \
+	  "label action lsp group replicate lookup from hops.port hops.via hops.out fec origin " \
+	  "state lost_to packets bytes")                                                         \
 	X(routes, "IPv4 and IPv6 routes",                                                        \
 	  "prefix action lsp group classes hops.port hops.via hops.out origin state lost_to")    \
+	X(channels, "multicast channels, and where their copies go",                             \
+	  "source group from replicate ports packets bytes")                                     \
 	X(lsps, "state, path, reservation and rate of each LSP",                                 \
 	  "name state path port via out backup bandwidth_bps rate_bps packets reroutes reason")  \
 	X(groups, "how each group is split",                                                     \
@@ -57,6 +59,7 @@
 	X(host, "what has been learned from Linux, and how",                                     \
 	  "routes neighbors held_packets messages malformed overflows resyncs refused")          \
 	X(drops, "dropped packets, by reason", "reason packets")                                 \
+	X(copies, "copies that a branch of a tree has lost, by reason", "reason lost")           \
 	X(workers, "the work of each forwarding thread",                                         \
 	  "id core fast_path queues busy packets bursts handed_off delivered generated sleeps")  \
 	X(changes, "the configuration in force, and the one that a rollback would bring back",   \

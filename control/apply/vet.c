@@ -116,6 +116,14 @@ static void vet_ports(const struct router_config *running, const struct router_c
 	}
 }
 
+static void renumber_tree(struct config_tree *tree, const uint32_t *numbers)
+{
+	if (tree->from != CONFIG_NONE)
+		tree->from = numbers[tree->from];
+	for (uint32_t i = 0; i < tree->n_ports; i++)
+		tree->ports[i] = numbers[tree->ports[i]];
+}
+
 static void renumber_ports(struct router_config *config, const uint32_t *numbers,
                            const struct source *source)
 {
@@ -133,6 +141,8 @@ static void renumber_ports(struct router_config *config, const uint32_t *numbers
 		config->ports[i] = ports[i];
 	for (uint32_t i = 0; i < config->n_nexthops; i++)
 		config->nexthops[i].port = numbers[config->nexthops[i].port];
+	for (uint32_t i = 0; i < config->n_trees; i++)
+		renumber_tree(&config->trees[i], numbers);
 	free(ports);
 }
 

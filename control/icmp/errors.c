@@ -19,10 +19,9 @@ enum way {
  * (RFC 3032 section 2.3.2). Where the LSP is broken, a route is the only hope; but not if more
  * labels lie beneath, as they may be a VPN's.
  */
-static bool goes_onward(const struct dataplane *dataplane, const struct punt *punt)
+static bool goes_onward(const struct dataplane *dataplane, const struct punt *punt,
+                        struct action binding)
 {
-	struct action binding = dataplane_find_label(dataplane, punt->entry >> ENTRY_LABEL_SHIFT);
-
 	return action_forwards(binding) &&
 	       (!(punt->entry & ENTRY_BOTTOM) || dataplane_can_send(dataplane, binding));
 }
@@ -30,9 +29,14 @@ static bool goes_onward(const struct dataplane *dataplane, const struct punt *pu
 static enum way choose_way(const struct dataplane *dataplane, const struct icmp_error *error)
 {
 	const struct ip_address *peer = &error->about.fields.source;
+	const uint32_t entry = error->punt->entry;
+	const struct action binding = dataplane_find_label(dataplane, entry >> ENTRY_LABEL_SHIFT);
 
-	if (goes_onward(dataplane, error->punt))
+	if (goes_onward(dataplane, error->punt, binding))
 		return WAY_ONWARD;
+	/* No error goes down a tree, since every tail would send it back. */
+	if (action_kind(binding) == ACTION_TREE && !(entry & ENTRY_BOTTOM))
+		return WAY_NONE;
 
 	struct action route = dataplane_find_route(dataplane, peer->version == 6, peer->bytes);
 
@@ -87,7 +91,7 @@ static void answer(struct router *router, const struct punt *punt, enum icmp_cau
 	const struct rate_limit limit = rate_limit_of(router->config->icmp_rate);
 	struct icmp_error error = {.cause = cause, .punt = punt};
 
-	if (router->config->icmp_rate == 0 || punt->mode != INJECT_RESUMED ||
+	if (router->config->icmp_rate == 0 || !inject_mode_is_transit(punt->mode) ||
 	    !packet_read_ip(punt, &error.about) || !icmp_error_is_allowed(&error))
 		return;
 

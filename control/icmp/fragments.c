@@ -64,8 +64,7 @@ static void send_pieces(struct dataplane *dataplane, const struct punt *punt,
 	for (size_t done = 0; done < whole->size - whole->transport;) {
 		done += cut(&piece, whole, done, punt->mtu);
 		packet_prepend(&piece, whole->header - outer, outer);
-		if (inject(dataplane, CLIENT_CONTROL, mode, punt->interface, piece.head,
-		           piece.size) != 0)
+		if (inject_in_place_of(dataplane, punt, mode, piece.head, piece.size) != 0)
 			return;
 		if (mode == INJECT_RESUMED)
 			mode = INJECT_PIECE;

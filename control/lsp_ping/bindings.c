@@ -97,6 +97,12 @@ void binding_of_target(const struct router *router, const struct config_target *
 		for (uint32_t i = 0; i < config->groups[target->index].n_members; i++)
 			add_lsp(router, config->groups[target->index].members[i].lsp, binding);
 		break;
+	case CONFIG_TARGET_TREE:
+		for (uint32_t i = 0; i < config->trees[target->index].n_lsps; i++)
+			add_lsp(router, config->trees[target->index].lsps[i], binding);
+		if (config->trees[target->index].is_bud)
+			binding->operation = BINDING_POP;
+		break;
 	default:
 		binding->operation = BINDING_POP;
 	}

@@ -27,6 +27,18 @@ static const struct metric_family drops[] = {
 	{0},
 };
 
+static const struct metric_family copies[] = {
+	{"lost_copies_total", "lost",
+         .help = "Copies that a branch of a tree has lost, by reason."},
+	{0},
+};
+
+static const struct metric_family channels[] = {
+	{"channel_packets_total", "packets", .help = "Packets that arrived for the channel."},
+	{"channel_bytes_total", "bytes", .help = "Bytes that arrived for the channel."},
+	{0},
+};
+
 static const struct metric_family ports[] = {
 	{"port_up", "link", .help = "Whether the port has a link.", .when = "up"},
 	{"port_bandwidth_bytes_per_second", "bandwidth_bps",
@@ -154,12 +166,14 @@ static const struct metric_family summary[] = {
 const struct metric_source metric_sources[] = {
 	{"router", view_overview, .families = router},
 	{"drops", view_drops, .families = drops},
+	{"copies", view_copies, copies, {{"reason", "reason"}}},
 	{"ports", view_ports, ports, {{"port", "name"}}},
 	{"queues", view_queues, queues, {{"port", "port"}, {"class", "class"}}},
 	{"workers", view_workers, workers, {{"worker", "id"}}},
 	{"punts", view_punts, punts, {{"kind", "kind"}}},
 	{"lsps", view_lsps, lsps, {{"lsp", "name"}}},
 	{"groups", view_groups, groups, {{"group", "name"}}},
+	{"channels", view_channels, channels, {{"source", "source"}, {"group", "group"}}},
 	{"links", view_links, links, {{"link", "name"}, {"from", "from"}, {"to", "to"}}},
 	{"neighbors", view_neighbors, neighbors, {{"port", "port"}, {"address", "address"}}},
 	{"bfd", view_bfd, bfd, {{"port", "port"}, {"address", "address"}}},

@@ -93,6 +93,8 @@ static struct buffer_needs needed_buffers(const struct devices *devices,
 	struct buffer_needs needs = {.count = workers_buffers(n_workers, devices->open, count),
 	                             .size = buffer_size(config)};
 
+	if (config->n_trees > 0)
+		needs.count += SHARED_PAYLOADS;
 	for (unsigned i = 0; i < count; i++) {
 		if (devices->af_xdp[i])
 			needs.n_paged += devices->af_xdp[i]->n_queues * 2 *
@@ -156,6 +158,7 @@ static int open_next(struct devices *devices, const struct router_config *config
 		.mtu = config_port_largest_mtu(port),
 		.promiscuous =
 			!kind->own_mac || (!af_xdp && needs_filters_off(config, next->interface)),
+		.share_payloads = config->n_trees > 0,
 		.buffers = buffers,
 	};
 	const char *failure;

@@ -6,11 +6,24 @@
 
 #include "dataplane/totals.h"
 
+/* Those that are not 0. */
+static json_t *by_reason(const uint64_t counts[DROP_REASON_COUNT])
+{
+	json_t *reasons = json_object();
+
+	for (int reason = 0; reason < DROP_REASON_COUNT; reason++) {
+		if (counts[reason] > 0)
+			json_object_set_new(reasons, drop_reason_name(reason),
+			                    json_integer((json_int_t)counts[reason]));
+	}
+	return reasons;
+}
+
 static json_t *summarize(const struct router *router)
 {
 	struct worker_counters totals = totals_workers(router->dataplane);
 	json_int_t received = 0, sent = 0;
-	json_t *dropped = json_object(), *local = json_object();
+	json_t *local = json_object();
 
 	for (uint32_t i = 0; i < router->config->n_ports; i++) {
 		struct interface_counters port = totals_interface(router->dataplane, i);
@@ -20,11 +33,6 @@ static json_t *summarize(const struct router *router)
 			sent += (json_int_t)port.sent.packets;
 		}
 	}
-	for (int reason = 0; reason < DROP_REASON_COUNT; reason++) {
-		if (totals.drops[reason] > 0)
-			json_object_set_new(dropped, drop_reason_name(reason),
-			                    json_integer((json_int_t)totals.drops[reason]));
-	}
 	for (int kind = 0; kind < PUNT_DELIVERED_KINDS; kind++)
 		json_object_set_new(local, punt_kind_name(kind),
 		                    json_integer((json_int_t)totals.punts[kind]));
@@ -32,26 +40,37 @@ static json_t *summarize(const struct router *router)
 
 	json_int_t generated = (json_int_t)totals.generated;
 
-	return json_pack("{sI sI sI sI so so}", "received", received, "sent", sent - generated,
+	return json_pack("{sI sI sI sI so so so}", "received", received, "sent", sent - generated,
 	                 "delivered", (json_int_t)totals.delivered, "generated", generated,
-	                 "dropped", dropped, "local", local);
+	                 "dropped", by_reason(totals.drops), "lost_copies",
+	                 by_reason(totals.lost_copies), "local", local);
+}
+
+static void print_reasons(const char *heading, json_t *reasons)
+{
+	json_int_t total = 0;
+	const char *reason;
+	json_t *count;
+
+	json_object_foreach(reasons, reason, count)
+		total += json_integer_value(count);
+	printf("%-22s %12lld\n", heading, total);
+	json_object_foreach(reasons, reason, count)
+		printf("  %-20s %12lld\n", reason, json_integer_value(count));
 }
 
 static void print_text(json_t *summary)
 {
-	json_t *dropped = json_object_get(summary, "dropped"), *value;
-	json_int_t n_dropped = 0;
+	json_t *lost_copies = json_object_get(summary, "lost_copies"), *value;
 	const char *key;
 
 	json_object_foreach(summary, key, value) {
 		if (json_is_integer(value))
 			printf("%-22s %12lld\n", key, json_integer_value(value));
 	}
-	json_object_foreach(dropped, key, value)
-		n_dropped += json_integer_value(value);
-	printf("%-22s %12lld\n", "dropped", n_dropped);
-	json_object_foreach(dropped, key, value)
-		printf("  %-20s %12lld\n", key, json_integer_value(value));
+	print_reasons("dropped", json_object_get(summary, "dropped"));
+	if (json_object_size(lost_copies) > 0)
+		print_reasons("lost copies", lost_copies);
 }
 
 int summary_print(const struct router *router, bool as_json)

@@ -5,6 +5,7 @@
 
 #include "control/tables/nexthops.h"
 #include "control/tables/static_routes.h"
+#include "control/tables/trees.h"
 #include "dataplane/drop.h"
 
 unsigned target_flags(const struct config_target *target)
@@ -40,6 +41,8 @@ int entries_make_action(struct router *router, const struct config_target *targe
 	case CONFIG_TARGET_LOOKUP:
 		*action = action_make(ACTION_POP, flags, 0);
 		return 0;
+	case CONFIG_TARGET_TREE:
+		return trees_make_action(router, target->index, flags, action);
 	default:
 		return -EINVAL;
 	}

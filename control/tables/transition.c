@@ -60,8 +60,8 @@ static step_fn *const *const stages[] = {
                                    members_allocate_group, targets_check_room, NULL},
 	[TRANSITION_PUBLISH] =
 		(step_fn *const[]){publish_lsps, refresh_groups, differences_publish_label,
-                                   differences_set_route, differences_remove_route,
-                                   differences_review_neighbor, names_follow_label,
+                                   differences_set_route, differences_remove_route, channels_set,
+                                   channels_remove, differences_review_neighbor, names_follow_label,
                                    names_follow_route, NULL},
 	[TRANSITION_RETIRE] = (step_fn *const[]){wait_for_workers, members_retire_group,
                                                  paths_retire_lsp, targets_release_nexthop, NULL},

@@ -3,12 +3,13 @@
 #include <inttypes.h>
 
 #include "control/api/view_queues.h"
-#include "control/api/views.h"
+#include "control/api/view_trees.h"
 #include "control/rib/rib.h"
 #include "control/tables/entries.h"
 #include "control/tables/lsps.h"
 #include "control/tables/nexthops.h"
 #include "control/tables/static_routes.h"
+#include "control/trace/outcome.h"
 
 /* What the steps so far have led to. Learned groups and paths have no names. */
 struct telling {
@@ -54,6 +55,8 @@ static const char *action_name(const struct telling *telling, struct action acti
 		return "group";
 	case ACTION_POP:
 		return "lookup";
+	case ACTION_TREE:
+		return "replicate";
 	case ACTION_ALERT:
 		return "alert";
 	case ACTION_POP_ENTROPY:
@@ -101,11 +104,15 @@ static json_t *tell_vlan(struct telling *telling, const struct step *step)
 
 static json_t *tell_label(struct telling *telling, const struct step *step)
 {
+	const struct router_config *config = telling->router->config;
 	uint32_t label = step->entry >> ENTRY_LABEL_SHIFT;
+	const struct config_label *configured = entries_find_label(config, label);
+	json_t *row = json_pack("{ss si ss?}", "step", "label", "label", label, "origin",
+	                        label_origin(telling->router, label));
 
-	return with_action(json_pack("{ss si ss?}", "step", "label", "label", label, "origin",
-	                             label_origin(telling->router, label)),
-	                   telling, step);
+	if (configured && configured->target.kind == CONFIG_TARGET_TREE)
+		row = with_tree(row, config, configured->target.index);
+	return with_action(row, telling, step);
 }
 
 static json_t *tell_entropy(struct telling *telling, const struct step *step)
@@ -148,16 +155,26 @@ static const char *route_origin(const struct router *router, const struct ip_pre
 	return "configured";
 }
 
-static json_t *tell_route(struct telling *telling, const struct step *step)
+/* `field` is the place of an address in the step's IP header. */
+static struct ip_address address_at(const struct telling *telling, const struct step *step,
+                                    size_t field)
 {
 	struct ip_address address = {.version = step->ipv6 ? 6 : 4};
+
+	memcpy(address.bytes, telling->frame + step->offset + field, step->ipv6 ? 16 : 4);
+	return address;
+}
+
+static struct ip_address destination_of(const struct telling *telling, const struct step *step)
+{
+	return address_at(telling, step, step->ipv6 ? IPV6_DESTINATION : IPV4_DESTINATION);
+}
+
+static json_t *tell_route(struct telling *telling, const struct step *step)
+{
+	const struct ip_address address = destination_of(telling, step);
 	char address_text[IP_TEXT_SIZE], prefix_text[IP_TEXT_SIZE];
 	bool found = action_kind(step->action) != ACTION_NONE;
-
-	memcpy(address.bytes,
-	       telling->frame + step->offset + (step->ipv6 ? IPV6_DESTINATION : IPV4_DESTINATION),
-	       step->ipv6 ? 16 : 4);
-
 	const struct ip_prefix prefix = find_prefix(telling->router, &address);
 	json_t *row =
 		json_pack("{ss ss ss? ss?}", "step", "route", "destination",
@@ -191,6 +208,35 @@ static json_t *tell_class(struct telling *telling, const struct step *step)
 static json_t *tell_remark(struct telling *telling, const struct step *step)
 {
 	return class_step(telling, "remark", step);
+}
+
+static json_t *tell_channel(struct telling *telling, const struct step *step)
+{
+	const struct router_config *config = telling->router->config;
+	const struct ip_channel addresses = {
+		address_at(telling, step, step->ipv6 ? IPV6_SOURCE : IPV4_SOURCE),
+		destination_of(telling, step)};
+	const struct config_channel *channel = router_config_find_channel(config, &addresses);
+	json_t *row = with_channel(json_pack("{ss}", "step", "channel"), &addresses);
+
+	return with_action(channel ? with_tree(row, config, channel->tree) : row, telling, step);
+}
+
+static json_t *tell_branch(struct telling *telling, const struct step *step)
+{
+	const struct router *router = telling->router;
+
+	if (!step->index)
+		return json_pack("{ss ss}", "step", "branch", "port",
+		                 router->config->ports[step->interface].name);
+	telling->lsp = find_lsp(router, step->index);
+	return json_pack("{ss ss?}", "step", "branch", "lsp", lsp_name(router, telling->lsp));
+}
+
+static json_t *tell_copy(struct telling *telling, const struct step *step)
+{
+	telling->lsp = CONFIG_NONE;
+	return with_outcome(json_pack("{ss}", "step", "copy"), telling->router, &step->end);
 }
 
 static json_t *with_member(json_t *row, struct telling *telling, const struct step *step)
@@ -284,14 +330,15 @@ static json_t *tell_nexthop(struct telling *telling, const struct step *step)
 
 /* A sub-port's, and then its parent's. */
 static json_t *with_queues(json_t *rows, const struct router_config *config,
-                           const struct trace *trace)
+                           const struct trace_end *end)
 {
-	for (uint32_t port = trace->interface; port != CONFIG_NONE;
+	if (end->outcome != TRACE_SENT)
+		return rows;
+	for (uint32_t port = end->interface; port != CONFIG_NONE;
 	     port = config->ports[port].parent) {
 		if (config->ports[port].shape)
-			rows = with_item(rows,
-			                 with_field(queue_describe(config, port, trace->class),
-			                            "step", json_string("queue")));
+			rows = with_item(rows, with_field(queue_describe(config, port, end->class),
+			                                  "step", json_string("queue")));
 	}
 	return rows;
 }
@@ -305,7 +352,8 @@ json_t *steps_describe(const struct router *router, const struct trace *trace, c
 		[STEP_GROUP] = tell_group,     [STEP_DETOUR] = tell_detour,
 		[STEP_PATH] = tell_path,       [STEP_NARROW] = tell_narrow,
 		[STEP_NEXTHOP] = tell_nexthop, [STEP_CLASS] = tell_class,
-		[STEP_REMARK] = tell_remark,
+		[STEP_REMARK] = tell_remark,   [STEP_CHANNEL] = tell_channel,
+		[STEP_BRANCH] = tell_branch,   [STEP_COPY] = tell_copy,
 	};
 	struct telling telling = {
 		.router = router, .frame = frame, .group = CONFIG_NONE, .lsp = CONFIG_NONE};
@@ -314,8 +362,10 @@ json_t *steps_describe(const struct router *router, const struct trace *trace, c
 	for (unsigned i = 0; i < trace->n_steps; i++) {
 		json_t *row = tellers[trace->steps[i].kind](&telling, &trace->steps[i]);
 
+		if (trace->steps[i].kind == STEP_COPY)
+			rows = with_queues(rows, router->config, &trace->steps[i].end);
 		if (!json_is_null(row))
 			rows = with_item(rows, row);
 	}
-	return trace->outcome == TRACE_SENT ? with_queues(rows, router->config, trace) : rows;
+	return with_queues(rows, router->config, &trace->end);
 }

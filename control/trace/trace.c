@@ -7,6 +7,7 @@
 #include "control/api/views.h"
 #include "control/hex.h"
 #include "control/replay/replay.h"
+#include "control/trace/outcome.h"
 #include "control/trace/steps.h"
 
 enum {
@@ -65,39 +66,15 @@ static json_t *read_arrival(const struct router *router, json_t *request, struct
 	return NULL;
 }
 
-static json_t *with_frame(json_t *object, const struct router *router, uint32_t port,
-                          const uint8_t *frame, size_t size)
+static json_t *describe(const struct router *router, const struct arrival *arrival,
+                        const struct trace *trace)
 {
-	object = with_field(object, "port", json_string(router->config->ports[port].name));
-	return with_field(object, "frame", hex_string(frame, size));
-}
+	json_t *in =
+		with_frame(json_object(), router, arrival->port, arrival->frame, arrival->size);
+	json_t *answer = with_field(json_object(), "in", in);
 
-static json_t *with_outcome(json_t *answer, const struct router *router, const struct trace *trace)
-{
-	static const char *const outcomes[] = {
-		[TRACE_SENT] = "sent",       [TRACE_DELIVERED] = "delivered",
-		[TRACE_DROPPED] = "dropped", [TRACE_FRAGMENTED] = "fragmented",
-		[TRACE_HELD] = "held",
-	};
-
-	answer = with_field(answer, "outcome", json_string(outcomes[trace->outcome]));
-	if (trace->outcome == TRACE_SENT) {
-		json_t *out = with_frame(json_object(), router, trace->interface, trace->frame,
-		                         trace->size);
-
-		out = with_field(
-			out, "link",
-			json_string(router->ports[trace->interface].facts.up ? "up" : "down"));
-		return with_field(answer, "out", out);
-	}
-	if (trace->outcome == TRACE_DELIVERED)
-		return with_field(answer, "kind", json_string(punt_kind_name(trace->punt)));
-	if (trace->reason == DROP_MTU_EXCEEDED && trace->mtu > 0)
-		answer = with_count(answer, "mtu", trace->mtu);
-	if (trace->outcome != TRACE_DROPPED)
-		return answer;
-	answer = with_field(answer, "reason", json_string(drop_reason_name(trace->reason)));
-	return with_field(answer, "icmp", json_boolean(trace->punt == PUNT_ERROR));
+	answer = with_field(answer, "steps", steps_describe(router, trace, arrival->frame));
+	return with_outcome(answer, router, &trace->end);
 }
 
 json_t *answer_trace(struct caller *caller, json_t *request)
@@ -105,18 +82,14 @@ json_t *answer_trace(struct caller *caller, json_t *request)
 	const struct router *router = caller->daemon->router;
 	struct arrival arrival = {0};
 	struct trace trace;
-	json_t *refusal = read_arrival(router, request, &arrival);
+	json_t *answer = read_arrival(router, request, &arrival);
 
-	if (refusal ||
-	    trace_frame(router->dataplane, arrival.port, arrival.frame, arrival.size, &trace) != 0)
-		return refusal;
-
-	json_t *answer = with_field(
-		json_object(), "in",
-		with_frame(json_object(), router, arrival.port, arrival.frame, arrival.size));
-
-	answer = with_field(answer, "steps", steps_describe(router, &trace, arrival.frame));
-	return with_outcome(answer, router, &trace);
+	if (answer)
+		return answer;
+	if (trace_frame(router->dataplane, arrival.port, arrival.frame, arrival.size, &trace) == 0)
+		answer = describe(router, &arrival, &trace);
+	trace_release(&trace);
+	return answer;
 }
 
 int trace_serve(const struct router_config *config)

@@ -59,6 +59,10 @@ static int configure(const struct device_request *request, struct device *device
 		if (conf.rx_adv_conf.rss_conf.rss_hf)
 			conf.rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
 	}
+	if (request->share_payloads && info.tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS)
+		device->links = runtime_link_pool();
+	if (device->links)
+		conf.txmode.offloads |= RTE_ETH_TX_OFFLOAD_MULTI_SEGS;
 	*failure = "its driver refuses the configuration";
 	return rte_eth_dev_configure(device->id, device->n_queues, device->n_queues, &conf);
 }

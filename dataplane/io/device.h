@@ -24,6 +24,8 @@ struct device_request {
 	bool fewer_queues_will_do;
 	uint16_t mtu;
 	bool promiscuous; /* frames will come with VLAN tags, or for other MACs than its own */
+	/* If its driver can send chains of buffers. That costs some NICs their fastest code. */
+	bool share_payloads;
 	struct buffer_needs buffers;
 };
 
@@ -33,7 +35,8 @@ struct device {
 	int node;          /* NUMA; negative if unknown */
 	uint8_t mac[6];
 	bool promiscuous_refused;
-	struct rte_mempool *pool; /* of its receive buffers */
+	struct rte_mempool *pool;  /* of its receive buffers */
+	struct rte_mempool *links; /* if the copies that it sends may share a payload; or NULL */
 };
 
 struct device_link {

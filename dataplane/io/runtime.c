@@ -12,6 +12,7 @@ enum {
 	DRIVERS_MIB = 64,
 	BUFFER_OVERHEAD = 384, /* the mbuf, the pool's header and padding, and its ring's entry */
 	PAGE = 4096,
+	LINK_CACHE_SIZE = 128,
 };
 
 int runtime_start(int argc, char **argv, FILE *log)
@@ -49,6 +50,13 @@ struct rte_mempool *runtime_pool(int node, struct buffer_needs needs)
 	if (!pool && node != SOCKET_ID_ANY)
 		pool = runtime_pool(SOCKET_ID_ANY, needs);
 	return pool;
+}
+
+struct rte_mempool *runtime_link_pool(void)
+{
+	return rte_mempool_lookup("links")
+	               ?: rte_pktmbuf_pool_create("links", SHARED_PAYLOADS, LINK_CACHE_SIZE, 0, 0,
+	                                          SOCKET_ID_ANY);
 }
 
 static bool fill_with_pages(struct rte_mempool *pool)

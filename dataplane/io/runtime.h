@@ -26,9 +26,15 @@ uint32_t runtime_memory_mib(struct buffer_needs needs);
 struct rte_mempool *runtime_pool(int node, struct buffer_needs needs);
 /* Likewise, the one pool that AF_XDP can share with the kernel. */
 struct rte_mempool *runtime_paged_pool(struct buffer_needs needs);
+/*
+ * Likewise, the one pool of SHARED_PAYLOADS mbufs without buffers, with which a copy points into
+ * another frame. Each may keep a buffer from its pool, so there must be as many to spare.
+ */
+struct rte_mempool *runtime_link_pool(void);
 
 enum {
 	POOL_CACHE_SIZE = 512,
+	SHARED_PAYLOADS = 4095,
 	/* What a page has room for, after the mbuf, two kinds of headroom and the headers. */
 	PAGED_BUFFER_MTU = 3400,
 };

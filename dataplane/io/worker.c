@@ -24,15 +24,21 @@ static uint64_t clock_ns(void)
 	return (uint64_t)((double)rte_rdtsc() * (double)NS_PER_S / (double)rte_get_tsc_hz());
 }
 
-static __rte_noinline void settle_stops(struct burst *burst)
+static __rte_noinline void settle_stops(struct worker *worker)
 {
+	struct burst *burst = worker->burst;
 	struct rte_mbuf *mbufs[BURST_SIZE];
+	unsigned n = 0;
 
 	for (unsigned i = 0; i < burst->n_stops; i++) {
+		if (burst->stops[i].verdict == VERDICT_REPLICATE) {
+			worker->forks[worker->n_forks++] = burst->stops[i];
+			continue;
+		}
 		stop_settle(burst, &burst->stops[i], burst->now_ns);
-		mbufs[i] = burst->stops[i].mbuf;
+		mbufs[n++] = burst->stops[i].mbuf;
 	}
-	rte_pktmbuf_free_bulk(mbufs, burst->n_stops);
+	rte_pktmbuf_free_bulk(mbufs, n);
 }
 
 static __rte_noinline void witness_results(struct burst *burst)
@@ -64,10 +70,24 @@ static void finish_burst(struct worker *worker, unsigned most_urgent)
 	for (unsigned i = 0; i < burst->n_outboxes; i++)
 		transmit_outbox(worker, burst_outbox(burst, i), most_urgent);
 	if (unlikely(burst->n_stops > 0))
-		settle_stops(burst);
+		settle_stops(worker);
 	if (unlikely(burst->n_shed > 0))
 		rte_pktmbuf_free_bulk(burst->shed, burst->n_shed);
 	burst_clear(burst);
+}
+
+/* Sends the copies whenever those of one more frame might not fit among them. */
+static __rte_noinline void replicate_forks(struct worker *worker)
+{
+	for (unsigned i = 0, n_copies = 0; i < worker->n_forks; i++) {
+		n_copies += burst_replicate(worker->burst, worker->fast_path, &worker->forks[i],
+		                            &worker->copier);
+		if (n_copies + MAX_COPIES >= BURST_SIZE || i + 1 == worker->n_forks) {
+			finish_burst(worker, 0);
+			n_copies = 0;
+		}
+	}
+	worker->n_forks = 0;
 }
 
 /* The frames are in the worker's burst. */
@@ -83,6 +103,8 @@ static void forward(struct worker *worker, unsigned interface, unsigned n)
 		              worker->burst->frames, n);
 	worker->fast_path->forward(worker->burst, interface, n);
 	finish_burst(worker, 0);
+	if (unlikely(worker->n_forks > 0))
+		replicate_forks(worker);
 }
 
 /* A frame is counted as received by the worker that forwards it, or else here. */
@@ -182,6 +204,8 @@ static __rte_noinline void take_injection(struct worker *worker, enum punt_clien
 	    is_network_control(injection->frame, injection->size))
 		frame_set_class(mbuf, SHAPER_CONTROL);
 	finish_burst(worker, injection->mode == INJECT_FRAME ? most_urgent : 0);
+	if (unlikely(worker->n_forks > 0))
+		replicate_forks(worker);
 }
 
 static unsigned poll_injections(struct worker *worker, enum punt_client client)

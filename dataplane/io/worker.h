@@ -9,6 +9,7 @@
 
 #include "dataplane/burst.h"
 #include "dataplane/io/backlog.h"
+#include "dataplane/replicate.h"
 
 enum {
 	MAX_URGENT = 64
@@ -52,6 +53,10 @@ struct worker {
 	const bool *stop;
 	struct rte_mempool *pool; /* for injected frames */
 	uint32_t urgent_devices;  /* a bit for each output that may have urgent frames */
+
+	struct copier copier;
+	unsigned n_forks;
+	struct stop forks[BURST_SIZE]; /* the last burst's frames that are yet to be replicated */
 
 	struct shaper *const *shapers; /* by interface; NULL for one that is not shaped */
 

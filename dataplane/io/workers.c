@@ -202,6 +202,31 @@ static void deal_queues(struct workers *workers, const struct workers_plan *plan
 	}
 }
 
+/* From the original's own pool, whose buffers are near, and long enough. */
+static struct rte_mbuf *allocate_copy(struct copier *copier, const struct rte_mbuf *original)
+{
+	(void)copier;
+	if (rte_pktmbuf_data_room_size(original->pool) < RTE_PKTMBUF_HEADROOM + original->data_len)
+		return NULL;
+	return rte_pktmbuf_alloc(original->pool);
+}
+
+static struct copier make_copier(const struct dataplane *dataplane, const struct workers_plan *plan)
+{
+	struct copier copier = {.allocate = allocate_copy};
+
+	for (unsigned i = 0; i < plan->n_devices; i++) {
+		const struct worker_device *device = &plan->devices[i];
+
+		if (!device->device.links)
+			continue;
+		copier.links = device->device.links;
+		copier.sharing_devices |=
+			1U << dataplane->tables->interfaces[device->interface].device;
+	}
+	return copier;
+}
+
 static int wire(struct workers *workers, struct dataplane *dataplane,
                 const struct workers_plan *plan)
 {
@@ -218,6 +243,7 @@ static int wire(struct workers *workers, struct dataplane *dataplane,
 		worker->idle_sleep_us = plan->idle_sleep_us;
 		worker->stop = &workers->stop;
 		worker->shapers = plan->shapers;
+		worker->copier = make_copier(dataplane, plan);
 		worker->burst = dataplane->workers[i].burst;
 		workers->threads[i].worker = worker;
 		workers->threads[i].node = dataplane->workers[i].node;

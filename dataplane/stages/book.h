@@ -20,6 +20,17 @@ HOT void book_frame(struct burst *burst, struct rte_mbuf *mbuf, struct fate fate
 	count_path(burst, fate.path, fate.size);
 }
 
+/* For the frame that the full lane has at hand. */
+HOT void note_fate(struct context c, struct fate fate)
+{
+	if (was_sent(fate)) {
+		book_frame(c.burst, stop_of(c)->mbuf, fate);
+	} else {
+		stop_of(c)->verdict = fate.verdict;
+		c.burst->n_stops++;
+	}
+}
+
 /* Of some exits: the bits that any has and that all have, and the sum of their sizes. */
 struct survey {
 	union exit any, all;

@@ -26,7 +26,7 @@ HOT struct packet packet_of(struct rte_mbuf *mbuf, size_t size, size_t offset)
 		.mbuf = mbuf, .frame = frame, .size = size, .start = offset, .end = size};
 }
 
-/* Nothing that comes in a broadcast or multicast frame is routed (RFC 1812 section 5.3.4). */
+/* Of what comes in a group's frame, only multicast may go on (RFC 1812 section 5.3.4). */
 HOT unsigned judge_group_ip(const struct tables *tables, struct packet p, bool ipv6)
 {
 	unsigned fault = ip_check(head_of(p), length_of(p), ipv6);
@@ -38,9 +38,7 @@ HOT unsigned judge_group_ip(const struct tables *tables, struct packet p, bool i
 
 	if (action_kind(route) == ACTION_LOCAL)
 		return VERDICT_LOCAL;
-	if (action_kind(route) == ACTION_DROP && action_operand(route) == DROP_IP_MULTICAST)
-		return DROP_IP_MULTICAST;
-	return DROP_IP_IN_GROUP_FRAME;
+	return is_multicast_route(route) ? HEADER_GOOD : DROP_IP_IN_GROUP_FRAME;
 }
 
 /*
@@ -70,8 +68,12 @@ HOT struct fate accept_frame(struct context c, const struct interface *interface
 		return stopped(DROP_NOT_OUR_MAC);
 	if ((type == TYPE_MPLS || type == TYPE_MPLS_UPSTREAM) && !READ_ONCE(interface->mpls))
 		return stopped(DROP_MPLS_DISABLED);
-	if ((type == TYPE_IPV4 || type == TYPE_IPV6) && !ours)
-		return stopped(judge_group_ip(c.tables, p, type == TYPE_IPV6));
+	if ((type == TYPE_IPV4 || type == TYPE_IPV6) && !ours) {
+		unsigned verdict = judge_group_ip(c.tables, p, type == TYPE_IPV6);
+
+		if (verdict != HEADER_GOOD)
+			return stopped(verdict);
+	}
 	if (type == TYPE_MPLS || type == TYPE_IPV4 || type == TYPE_IPV6)
 		return forward_fully(c.burst, p.mbuf, p.start, 0, false);
 	if (type == TYPE_ARP)

@@ -87,6 +87,14 @@ HOT struct fate pop_and_switch(struct context c, struct packet p)
 		/* Unknown labels are not counted, so that a scan of them all takes no memory. */
 		if (action_kind(action) != ACTION_NONE && !p.injected)
 			count_label(c, p);
+		if (unlikely(action_kind(action) == ACTION_TREE)) {
+			struct fate fate = replicate(c.burst, p, action, FROM_LABEL);
+
+			if (fate.verdict != VERDICT_BENEATH)
+				return fate;
+			action = action_make(ACTION_POP, action_flags(action), 0);
+			p.injected = is_resumed(c.burst); /* nothing beneath was counted before */
+		}
 		if (unlikely(action_kind(action) == ACTION_POP_ENTROPY)) {
 			action = find_entropy(&p, action, tunnel);
 			NOTE(c, STEP_ENTROPY, .entry = p.entry, .action = action);

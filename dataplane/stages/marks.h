@@ -79,6 +79,14 @@ HOT void remark_ip(struct context c, struct packet p, const bool ipv6)
 	ip_set_dscp(head_of(p), ip_dscp(head_of(p), ipv6), dscp, ipv6);
 }
 
+/* For a packet that has met its fate by its IP header, which a label may have hidden. */
+HOT struct fate remark_routed(struct context c, struct packet p, struct fate fate, const bool ipv6)
+{
+	if (p.entry & ENTRY_BOTTOM && has_model(c, CLASS_UNIFORM) && was_sent(fate))
+		remark_ip(c, p, ipv6);
+	return fate;
+}
+
 /* For a packet that has been sent without `entry`, and without a look at what lay beneath. */
 HOT void remark_exposed(struct context c, struct packet p)
 {

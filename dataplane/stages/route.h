@@ -4,7 +4,7 @@
 #ifndef SHUNT_DATAPLANE_STAGES_ROUTE_H
 #define SHUNT_DATAPLANE_STAGES_ROUTE_H
 
-#include "dataplane/stages/paths.h"
+#include "dataplane/stages/tree.h"
 
 HOT const struct fib *fib_for(const struct tables *tables, const bool ipv6)
 {
@@ -22,6 +22,11 @@ HOT struct action steer(struct context c, struct action route, unsigned class)
 	if (c.classes && action_kind(route) == ACTION_BY_CLASS)
 		return c.tables->steerings[action_operand(route)][class];
 	return route;
+}
+
+HOT bool is_multicast_route(struct action route)
+{
+	return action_kind(route) == ACTION_DROP && action_operand(route) == DROP_IP_MULTICAST;
 }
 
 /* A packet for the router itself is accepted whatever its source and TTL. */
@@ -59,17 +64,15 @@ HOT struct fate route_packet(struct context c, struct packet p, bool own_ttl, co
 	const struct action found = find_route(c.tables, head_of(p), ipv6);
 	const struct action route = steer(c, found, p.class);
 
+	if (!c.express && unlikely(is_multicast_route(route)))
+		return enter_channel(c.burst, p, ipv6);
 	NOTE(c, STEP_ROUTE, .offset = p.start, .ipv6 = ipv6, .ttl = p.ttl, .action = route,
 	     .steered = route.word != steer(c, found, 0).word);
 	if (unlikely(p.ttl <= 1) || unlikely(ip_source_is_martian(head_of(p), ipv6)) ||
 	    unlikely(!action_forwards(route)))
 		return stopped(why_not_routed(p, route, ipv6));
 
-	struct fate fate = forward_packet(c, p, route, ipv6 ? FROM_IPV6 : FROM_IPV4);
-
-	if (p.entry & ENTRY_BOTTOM && has_model(c, CLASS_UNIFORM) && was_sent(fate))
-		remark_ip(c, p, ipv6);
-	return fate;
+	return remark_routed(c, p, forward_packet(c, p, route, ipv6 ? FROM_IPV6 : FROM_IPV4), ipv6);
 }
 
 #endif

@@ -18,6 +18,7 @@ HEAD = "version: 1\nrouter: {name: pe1, id: 10.255.0.1}\n"
 FROM_FRR = "network: {from: frr}\nfrr:\n"
 EAST = "port: east, via: 10.0.2.2"
 MAC = "mac: 02:00:00:00:00:09"
+CHANNEL = "source: 192.0.2.1, group: 232.1.1.1"
 ROUTER = {
     "ports": ["west: {device: tap:west0, addresses: 10.0.1.1/24}",
               "east: {device: pci:0000:03:00.0, addresses: 10.0.2.1/24, mpls: true}",
@@ -28,6 +29,7 @@ ROUTER = {
     "groups": ["both: {members: {upper: 80%, lower: 20%}}"],
     "labels": ["100: {lookup: true}"],
     "routes": ["2001:db8::/32: {group: both}"],
+    "channels": ["- {source: 192.0.2.1, group: 232.0.0.1, ports: west}"],
 }
 NETWORK = {
     "nodes": ["pe1: {id: 10.255.0.1, label: 16001}", "pe2: {id: 10.255.0.2}", "pe3:"],
@@ -237,7 +239,30 @@ def test_every_complete_example_in_the_manual_is_valid(check):
     ("labels", "200: {group: both, out: 300}", "'out' goes with"),
     ("labels", "200: {group: nothing}", "group 'nothing' is not defined; use both"),
     ("labels", "200: {lookup: true, payload: ipv5}", "did you mean 'ipv4'?"),
-    ("labels", "200: {replicate: [upper, lower]}", "not supported"),
+    ("labels", "200: {replicate: []}", "needs a branch"),
+    ("labels", "200: {replicate: [upper, uper]}", "did you mean 'upper'?"),
+    ("labels", "200: {replicate: [upper, lower, upper]}", "'upper' is listed twice"),
+    ("labels", f"200: {{replicate: {[f'leg{n}' for n in range(65)]}}}", "at most 64 copies"),
+    ("labels", "200: {replicate: upper, from: east}", "makes a loop"),
+    ("labels", "200: {replicate: upper, from: north}", "port 'north' is not defined"),
+    ("labels", "200: {replicate: upper, group: both}", "cannot have both"),
+    ("labels", "200: {replicate: upper, out: 300}", "'out' goes with"),
+    ("labels", "200: {lsp: upper, from: west}", "'from' is for the label of a tree"),
+    ("channels", f"- {{{CHANNEL}}}", "needs somewhere to send"),
+    ("channels", f"- {{{CHANNEL}, replicate: upper}}", "needs 'from'"),
+    ("channels", f"- {{{CHANNEL}, from: east, replicate: upper}}", "makes a loop"),
+    ("channels", f"- {{{CHANNEL}, from: west, ports: [east, west]}}", "makes a loop"),
+    ("channels", f"- {{{CHANNEL}, ports: [west, west]}}", "'west' is listed twice"),
+    ("channels", "- {source: 192.0.2.1, group: 232.0.0.1, ports: east}", "already listed on line"),
+    ("channels", "- {group: 232.1.1.1, ports: west}", "source"),
+    ("channels", "- {source: '*', group: 232.1.1.1, ports: west}", "the sender's own"),
+    ("channels", "- {source: 232.1.1.1, group: 232.1.1.1, ports: west}", "the sender's own"),
+    ("channels", "- {source: 'fe80::1', group: 'ff3e::1', ports: west}", "the sender's own"),
+    ("channels", "- {source: 192.0.2.1, group: 'ff3e::1', ports: west}", "an IPv6 address"),
+    ("channels", "- {source: 192.0.2.1, group: 10.1.1.1, ports: west}", "a multicast address"),
+    ("channels", "- {source: 192.0.2.1, group: [232.1.1.1], ports: west}", "not a list"),
+    ("channels", "- {source: 192.0.2.1, group: 224.0.0.5, ports: west}", "beyond its link"),
+    ("channels", "- {source: '2001:db8::1', group: 'ff32::1', ports: west}", "beyond its link"),
     ("labels", f"200: {{{EAST}, out: [1048576]}}", "not '1048576'"),
     ("labels", f"200: {{{EAST}, out: [300 301]}}", "not '300 301'"),
     ("labels", f"200: {{{EAST}, out: [[300]]}}", "not a list"),

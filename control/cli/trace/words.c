@@ -43,6 +43,7 @@ static void print_action(const json_t *step)
 		{"lsp", "onto an LSP"},
 		{"group", "split over a group"},
 		{"lookup", "pop, and look beneath"},
+		{"replicate", "a copy for each branch"},
 		{"alert", "router alert, so the next label decides"},
 		{"entropy", "an entropy label should follow"},
 		{"deliver", "for the router itself"},
@@ -55,6 +56,10 @@ static void print_action(const json_t *step)
 			meaning = meanings[i][1];
 	}
 	printf(", TTL %lld: %s", number_of(step, "ttl"), meaning);
+	if (json_is_true(json_object_get(step, "lookup")))
+		fputs(", and then pop and look beneath", stdout);
+	if (has(step, "from"))
+		printf(", if it came by %s", text_of(step, "from"));
 	if (has(step, "origin"))
 		printf(" (%s)", text_of(step, "origin"));
 }
@@ -103,6 +108,22 @@ static void print_class(const json_t *step)
 static void print_remark(const json_t *step)
 {
 	print_mark(step, "written into", "written as");
+}
+
+static void print_channel(const json_t *step)
+{
+	printf("(%s, %s)", text_of(step, "source"), text_of(step, "group"));
+	print_action(step);
+	if (json_is_null(json_object_get(step, "from")))
+		fputs(", if it came beneath a label", stdout);
+}
+
+static void print_branch(const json_t *step)
+{
+	if (has(step, "port"))
+		printf("to the receivers on %s", text_of(step, "port"));
+	else
+		printf("onto the LSP %s", text_of(step, "lsp"));
 }
 
 static void print_member(const json_t *step)
@@ -173,10 +194,13 @@ static void print_step(const json_t *step)
 		const char *name;
 		void (*print)(const json_t *step);
 	} kinds[] = {
-		{"vlan", print_vlan},   {"label", print_label},       {"entropy", print_entropy},
-		{"route", print_route}, {"group", print_group},       {"detour", print_detour},
-		{"lsp", print_lsp},     {"path-mtu", print_path_mtu}, {"next-hop", print_next_hop},
-		{"class", print_class}, {"remark", print_remark},     {"queue", print_queue},
+		{"vlan", print_vlan},         {"label", print_label},
+		{"entropy", print_entropy},   {"route", print_route},
+		{"group", print_group},       {"detour", print_detour},
+		{"lsp", print_lsp},           {"path-mtu", print_path_mtu},
+		{"next-hop", print_next_hop}, {"class", print_class},
+		{"remark", print_remark},     {"queue", print_queue},
+		{"channel", print_channel},   {"branch", print_branch},
 	};
 
 	printf(HEAD, text_of(step, "step"));
@@ -221,15 +245,24 @@ static void print_stop(const json_t *answer)
 	                                                   : "");
 }
 
+/* Of the packet, or of a copy. */
+static void print_end(const json_t *end)
+{
+	if (says(end, "outcome", "sent"))
+		print_frame("sent", json_object_get(end, "out"), true);
+	else
+		print_stop(end);
+}
+
 void trace_words_print(const json_t *answer)
 {
 	const json_t *steps = json_object_get(answer, "steps");
 
 	print_frame("in", json_object_get(answer, "in"), false);
-	for (size_t i = 0; i < json_array_size(steps); i++)
-		print_step(json_array_get(steps, i));
-	if (says(answer, "outcome", "sent"))
-		print_frame("sent", json_object_get(answer, "out"), true);
-	else
-		print_stop(answer);
+	for (size_t i = 0; i < json_array_size(steps); i++) {
+		const json_t *step = json_array_get(steps, i);
+
+		(has(step, "outcome") ? print_end : print_step)(step);
+	}
+	print_end(answer);
 }

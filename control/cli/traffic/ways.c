@@ -192,7 +192,10 @@ static void add_labels(struct ways *ways, struct lb_random *random)
 	uint32_t n_routes = ways->count;
 
 	for (uint32_t i = 0; i < ways->config->n_labels; i++) {
-		if (labels[i].target.kind != CONFIG_TARGET_LOOKUP)
+		/* A tree would send more frames than it gets. */
+		if (labels[i].target.kind == CONFIG_TARGET_TREE)
+			ways->n_left_out++;
+		else if (labels[i].target.kind != CONFIG_TARGET_LOOKUP)
 			add_label(ways, &labels[i]);
 	}
 

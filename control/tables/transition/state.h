@@ -90,6 +90,10 @@ void shares_plan(const struct transition *transition, uint32_t group, struct sur
 uint32_t shares_successor(const struct succession *succession, uint32_t former_group,
                           uint32_t member);
 
+/* channels.c */
+step_fn channels_set, channels_remove;
+bool channels_trees_are_alike(const struct transition *transition, uint32_t former, uint32_t next);
+
 /* differences.c */
 step_fn differences_find_set_label, differences_find_removed_label;
 step_fn differences_list_route, differences_find_set_route, differences_find_removed_route;

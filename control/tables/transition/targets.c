@@ -82,6 +82,8 @@ bool targets_are_alike(const struct transition *transition, const struct config_
 		return transition->succession.lsps.former[next->index] == former->index;
 	case CONFIG_TARGET_GROUP:
 		return transition->succession.groups.former[next->index] == former->index;
+	case CONFIG_TARGET_TREE:
+		return channels_trees_are_alike(transition, former->index, next->index);
 	case CONFIG_TARGET_LOOKUP:
 	case CONFIG_TARGET_COMPUTED: /* whoever gives it another path publishes that */
 		return true;

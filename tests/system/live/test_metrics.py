@@ -38,11 +38,15 @@ def scraped():
                   "video": {"to": "r3", "bandwidth": "4M"},
                   "huge": {"to": "r3", "bandwidth": "1G"}},
             groups={"web": {"members": {"upper": 75, ODD: 25}}},
+            channels=[{"source": "192.0.2.9", "group": "232.1.1.1", "from": "east",
+                       "replicate": "huge", "ports": "west"}],
             routes={"198.51.100.0/24": {"group": "web"}, "203.0.113.0/24": {"lsp": "video"}})
         config["ports"]["east"]["shape"] = True
         router = rig.start(config)
         wait_for("its path", lambda: router.named("lsps")["video"]["state"] == "up")
         east, sent = rig.wire("east"), []
+        east.send(arriving("east", [], ipv4("232.1.1.1")))
+        wait_for("a copy to be lost", lambda: router.show("copies"))
         rig.wire("west").send(*FRAMES)
 
         def all_arrived():
@@ -69,6 +73,8 @@ def test_samples_are_what_happened_in_base_units(scraped):
         ("shunt_dropped_packets_total", "unknown-label"): 1,
         ("shunt_dropped_packets_total", "ttl-expired"): 0,
         ("shunt_queue_dropped_packets_total", "east", "default"): 0,
+        ("shunt_lost_copies_total", "lsp-down"): 1,
+        ("shunt_channel_packets_total", "192.0.2.9", "232.1.1.1"): 1,
         ("shunt_lsp_packets_total", "video"): 2,
         ("shunt_lsp_state", "huge", "down"): 1,
         ("shunt_lsps_down",): 1,

@@ -47,11 +47,16 @@
 	"  16: {port: east.20, via: 10.0.9.2, out: [], payload: ipv4}\n"                          \
 	"  17: {lookup: true, ttl-model: uniform, fec: 10.255.0.1/32}\n"                          \
 	"  18: {lsp: \"null\"}\n"                                                                 \
+	"  19: {from: east.20, replicate: [\"null\"], lookup: true, ttl-model: uniform}\n"        \
+	"  20: {replicate: [], lookup: true}\n"                                                   \
 	"  1048575: {group: \"7\"}\n"                                                             \
 	"\nroutes:\n"                                                                             \
 	"  \"::/0\": {port: east, via: \"2001:db8::2\", out: [2]}\n"                              \
 	"  10.0.0.0/8: {port: east, via: 10.0.2.2, "                                              \
-	"classes: {\"3\": {lsp: \"null\"}, voice: {group: \"7\"}}}\n"
+	"classes: {\"3\": {lsp: \"null\"}, voice: {group: \"7\"}}}\n"                             \
+	"\nchannels:\n"                                                                           \
+	"  - {source: 192.0.2.1, group: 232.1.1.1, from: east.20, replicate: [\"null\"]}\n"       \
+	"  - {source: \"2001:db8::9\", group: \"ff3e::1\", ports: [east, east.21]}\n"
 
 static void assert_prints(const char *text, const char *expected)
 {
