@@ -13,8 +13,8 @@ from scapy.layers.inet import IP, UDP
 from scapy.layers.l2 import ARP
 
 from tests.system.frames import Entry, ethernet, ipv4, of_size
-from tests.system.live.rig import (arriving, peer_mac, port_mac, router_config, set_carrier, toward,
-                                   wait_for_link)
+from tests.system.live.rig import (arriving, chained_configs, peer_mac, port_mac, router_config,
+                                   set_carrier, toward, wait_for_link)
 from tests.system.live.test_workers import check_flows_arrive_in_order, check_totals, spread
 from tests.system.programs import run_shunt
 from tests.testbed.waiting import wait_for
@@ -99,6 +99,17 @@ def test_q1_the_top_labels_class_picks_the_queue_and_short_frames_cannot_overtak
     assert order[:32].count("alarm") == 30 and order[:61].count("voice") == 30
 
 
+@pytest.mark.parametrize("model, queue", [("pipe", "video"), ("short-pipe", "voice")],
+                         ids=["q2-pipe", "q3-short-pipe"])
+def test_a_tail_queues_by_its_model(rig, model, queue):
+    config = shaped("1M", priority=["voice", "video"])
+    config["router"]["class-model"] = model
+    config |= {"labels": {100: {"lookup": True}}, "routes": {"198.51.100.0/24": toward("east")}}
+    router = rig.start(config)
+    pile_up(rig, router, [arriving("west", [Entry(100, tc=4)], ipv4(tos=46 << 2))]).receive(1)
+    assert [name for name, row in queues(router).items() if row["packets"]] == [queue]
+
+
 def test_weights_share_bytes_whatever_the_frames_sizes(rig):
     weights = {"video": 41, "data": 29, "bulk": 17, "voice": 8, "default": 5}
     sizes = {"video": 1500, "data": 200, "bulk": 900, "voice": 100, "default": 1200}
@@ -159,6 +170,32 @@ def test_a_plain_sub_port_shares_its_parents_queues(rig):
     router = rig.start(with_vlan(shaped("1M", priority="voice", **DEEP)))
     sent = pile_up(rig, router, [frame("default"), frame("voice", label=102)] * 30).receive(60)
     assert sum(map(is_tagged, sent[:31])) == 30
+
+
+def test_classes_decide_the_drops_of_a_device_that_is_slower_than_its_bandwidth(rig):
+    link = f"memif:{rig.folder}/link.sock"
+    first, second = chained_configs(link, f"{link},role=client")
+    first["classes"] = CLASSES
+    first["ports"]["east"] |= {"bandwidth": "10G", "shape": {"priority": "voice", "buffers": 512}}
+    router, peer = rig.start(first), rig.start(second)
+    wait_for_link(router, "east", "up")
+    wait_for_link(peer, "west", "up")
+    west, east = rig.wire("west"), rig.wire("east")
+    peer.process.send_signal(signal.SIGSTOP)
+    west.send(*[frame("default")] * 3000, *[frame("voice")] * 20)
+    try:
+        wait_for("voice to wait", lambda: queues(router)["voice"]["waiting"] == 20)
+    finally:
+        peer.process.send_signal(signal.SIGCONT)
+    assert set(router.drops()) == {"class-queue-full"}
+    labeled = []
+
+    def all_have_come():
+        labeled.extend(class_of(sent) for sent in east.take() if sent[12:14] == b"\x88\x47")
+        return len(labeled) + sum(router.drops().values()) == 3020
+
+    wait_for("the frames that were kept", all_have_come)
+    assert labeled[:-100].count("voice") == 20
 
 
 def test_bfd_and_arp_pass_a_port_that_a_priority_class_fills(rig):
