@@ -54,6 +54,7 @@ config_sources = files(
   'router/ports.c',
   'router/print.c',
   'router/reports.c',
+  'router/reservations.c',
   'router/room.c',
   'router/routes.c',
   'router/settings.c',

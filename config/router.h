@@ -159,13 +159,23 @@ struct config_limits {
 	uint32_t n_avoided;
 };
 
+/* An on/off source, from which an LSP's bandwidth is worked out. 0 means "not given". */
+struct config_bursty {
+	double peak_bps, buffer_bits, loss;
+	uint64_t on_us, off_us, queue_delay_us;
+};
+
 struct config_lsp {
 	const char *name;
 	uint32_t line;
-	struct config_target target; /* CONFIG_TARGET_NEXTHOP or CONFIG_TARGET_COMPUTED */
-	double bandwidth_bps;        /* 0 if not given */
-	uint32_t fec;                /* for router_config_fec() */
-	uint32_t backup;             /* another LSP, or CONFIG_NONE */
+	struct config_target target;  /* CONFIG_TARGET_NEXTHOP or CONFIG_TARGET_COMPUTED */
+	double bandwidth_bps;         /* 0 if not given */
+	uint32_t fec;                 /* for router_config_fec() */
+	uint32_t backup;              /* another LSP, or CONFIG_NONE */
+	uint32_t traffic_class;       /* that its reservation counts toward */
+	struct config_bursty *bursty; /* or NULL */
+	bool police;
+	uint32_t burst_bytes; /* of its policer; 0 if that is left to the router */
 	/* The rest is for computed LSPs. */
 	const char *placement;        /* a name from the table of algorithms in lb/ */
 	struct config_limits *limits; /* or NULL */

@@ -70,6 +70,8 @@ struct lsp {
 	uint64_t reroutes;
 	struct traffic bygone;       /* of the uses that it no longer has */
 	struct chosen_path *chosen;  /* a computed LSP's or a slot's path in force */
+	double reserved_bps;         /* what a computed LSP holds there, or last held */
+	struct policing *policing;   /* NULL if it has never been policed */
 	struct lsp *first_protected; /* of the LSPs that have this one as their backup */
 	struct lsp *next_protected;  /* by the same backup as this one */
 };

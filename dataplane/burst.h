@@ -87,6 +87,7 @@ struct burst {
 	struct replication replication;
 	struct mailbox mailbox;
 	struct flowlet flowlets[MAX_METERS][BUCKET_COUNT];
+	int64_t credits[MAX_POLICERS]; /* bytes that it has drawn, and not yet sent */
 };
 
 static inline void burst_set_time(struct burst *burst, uint64_t now_ns)

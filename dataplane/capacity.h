@@ -16,6 +16,7 @@ enum {
 	MAX_PATHS = 1 << 22,
 	MAX_GROUPS = 1 << 19,
 	MAX_METERS = 1 << 15,
+	MAX_POLICERS = (1 << 21) + 1, /* for all the LSPs of two configurations */
 	MAX_MEMBERS = 64,
 	/* One for each group, and room for those that are waiting out a grace period. */
 	MAX_BUCKET_TABLES = MAX_GROUPS + (1 << 16),

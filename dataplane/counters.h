@@ -10,6 +10,7 @@
 #include "dataplane/capacity.h"
 #include "dataplane/drop.h"
 #include "dataplane/flowlets.h"
+#include "dataplane/policers.h"
 #include "dataplane/punt.h"
 
 /* Bytes include the Ethernet header and the labels, but not the preamble or the FCS. */
@@ -47,6 +48,7 @@ struct counters {
 	struct traffic paths[MAX_PATHS];   /* as they leave */
 	uint64_t bucket_bytes[MAX_METERS][BUCKET_COUNT];
 	struct flowlet_moves flowlet_moves[MAX_METERS];
+	struct policer_drops policed[MAX_POLICERS];
 	struct interface_counters interfaces[MAX_INTERFACES];
 	struct worker_counters worker;
 	struct traffic channels[MAX_CHANNELS]; /* as they arrive */

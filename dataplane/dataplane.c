@@ -60,6 +60,9 @@ static int reserve_memory(struct dataplane *dataplane, const struct dataplane_se
 
 	if (!tables)
 		return -ENOMEM;
+	tables->policers = region_reserve(MAX_POLICERS * sizeof(struct policer), first_node);
+	if (!tables->policers)
+		return -ENOMEM;
 	use_huge_pages(settings, tables->labels, tables->paths, sizeof(struct action), first_node);
 
 	for (unsigned i = 0; i < settings->n_workers; i++) {
@@ -96,6 +99,7 @@ static int init(struct dataplane *dataplane, const struct dataplane_settings *se
 	slots_init(&dataplane->stacks, MAX_STACKED_LABELS);
 	slots_init(&dataplane->steerings, MAX_STEERINGS);
 	slots_init(&dataplane->meters, MAX_METERS);
+	slots_init(&dataplane->policers, MAX_POLICERS);
 	slots_init(&dataplane->groups, MAX_GROUPS);
 	slots_init(&dataplane->trees, MAX_TREES);
 	slots_init(&dataplane->channels, MAX_CHANNELS);
@@ -135,6 +139,7 @@ void dataplane_free(struct dataplane *dataplane)
 	slots_release(&dataplane->stacks);
 	slots_release(&dataplane->steerings);
 	slots_release(&dataplane->meters);
+	slots_release(&dataplane->policers);
 	slots_release(&dataplane->groups);
 	slots_release(&dataplane->trees);
 	slots_release(&dataplane->channels);
@@ -142,6 +147,7 @@ void dataplane_free(struct dataplane *dataplane)
 	if (dataplane->tables) {
 		fib_release(&dataplane->tables->ipv4);
 		fib_release(&dataplane->tables->ipv6);
+		region_release(dataplane->tables->policers, MAX_POLICERS * sizeof(struct policer));
 	}
 	for (unsigned i = 0; i < dataplane->n_workers; i++)
 		region_release(dataplane->workers[i].burst, sizeof(struct burst));

@@ -31,6 +31,7 @@
 	X(BLACKHOLE, "blackhole")                     \
 	X(NO_NEIGHBOR, "no-neighbor")                 \
 	X(LSP_DOWN, "lsp-down")                       \
+	X(POLICED, "policed")                         \
 	X(MTU_EXCEEDED, "mtu-exceeded")               \
 	X(LOCAL_LIMIT, "local-limit")                 \
 	X(NO_BUFFER_ROOM, "no-buffer-room")           \

@@ -300,6 +300,7 @@ int dataplane_add_paths(struct dataplane *dataplane, unsigned n, uint32_t *first
 	for (unsigned i = 0; !error && i < n; i++) {
 		populate_once(dataplane, dataplane->path_pages,
 		              offsetof(struct burst, counters.paths), *first + i);
+		dataplane_police_path(dataplane, *first + i, 0);
 		action_publish(&dataplane->tables->paths[*first + i],
 		               action_make(ACTION_DROP, 0, DROP_LSP_DOWN));
 	}

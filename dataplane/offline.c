@@ -80,7 +80,9 @@ int offline_receive(struct offline *offline, unsigned interface, const uint8_t *
 		offline_drop(offline, interface, size, DROP_FRAME_TOO_LONG);
 		return 0;
 	}
-	if (interface != offline->interface || offline->n_waiting == BURST_SIZE)
+	/* A burst has one time, and a policer must see each frame's own. */
+	if (interface != offline->interface || offline->n_waiting == BURST_SIZE ||
+	    (offline->dataplane->policers.end > 1 && time_ns != offline->times_ns[0]))
 		offline_flush(offline);
 
 	struct rte_mbuf *mbuf = &offline->mbufs[offline->n_waiting];

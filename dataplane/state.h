@@ -30,7 +30,7 @@ struct dataplane {
 	unsigned n_devices;
 	unsigned n_captures_held; /* those that have stopped included */
 	uint64_t labels_added;
-	struct slots nexthops, paths, stacks, meters, groups, steerings, trees, channels;
+	struct slots nexthops, paths, policers, stacks, meters, groups, steerings, trees, channels;
 	/* The pages of counters that have memory. */
 	bool label_pages[MAX_LABELS / COUNTERS_PER_PAGE], path_pages[MAX_PATHS / COUNTERS_PER_PAGE];
 	struct bucket_store buckets;

@@ -16,6 +16,7 @@
 #include "dataplane/class_map.h"
 #include "dataplane/fib.h"
 #include "dataplane/flowlets.h"
+#include "dataplane/policers.h"
 #include "dataplane/region.h"
 #include "dataplane/trees.h"
 #include "dataplane/wire.h"
@@ -116,6 +117,7 @@ struct tables {
 	struct action paths[MAX_PATHS];
 	struct action
 		backups[MAX_PATHS]; /* a send, for when the path's next hop is dead; or none */
+	uint32_t path_policers[MAX_PATHS]; /* or 0 */
 	struct group groups[MAX_GROUPS];
 	struct fib ipv4 HUGE_PAGE_ALIGNED;
 	struct fib ipv6 HUGE_PAGE_ALIGNED;
@@ -123,6 +125,7 @@ struct tables {
 	unsigned large;    /* enum large_table */
 	bool any_flowlets; /* some group has had them */
 	struct class_map classes;
+	struct policer *policers; /* they lie apart, since workers write them */
 	unsigned n_captures;
 	struct capture *captures[MAX_CAPTURES]; /* with NULLs among them */
 	struct interface interfaces[MAX_INTERFACES];

@@ -51,6 +51,14 @@ struct interface_counters totals_interface(const struct dataplane *dataplane, un
 	return total;
 }
 
+struct policer_drops totals_policer(const struct dataplane *dataplane, uint32_t policer)
+{
+	struct policer_drops total;
+
+	add_up(dataplane, offsetof(struct counters, policed), policer, &total, sizeof(total));
+	return total;
+}
+
 void totals_buckets(const struct dataplane *dataplane, uint16_t meter, uint64_t bytes[BUCKET_COUNT])
 {
 	add_up(dataplane, offsetof(struct counters, bucket_bytes), meter, bytes,

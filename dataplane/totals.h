@@ -12,6 +12,7 @@ struct traffic totals_path(const struct dataplane *dataplane, uint32_t path);
 /* Of a place in the table; see dataplane_channel_traffic(). */
 struct traffic totals_channel(const struct dataplane *dataplane, uint32_t place);
 struct interface_counters totals_interface(const struct dataplane *dataplane, unsigned interface);
+struct policer_drops totals_policer(const struct dataplane *dataplane, uint32_t policer);
 void totals_buckets(const struct dataplane *dataplane, uint16_t meter,
                     uint64_t bytes[BUCKET_COUNT]);
 struct flowlet_moves totals_flowlets(const struct dataplane *dataplane, uint16_t meter);

@@ -21,6 +21,7 @@ enum step_kind {
 	STEP_GROUP,   /* `hash` picks `bucket` of the group `index`, whose table names `member` */
 	STEP_DETOUR,  /* that one is dead, so the flow takes `member` */
 	STEP_PATH,    /* the path `index` does `action`, which is its own or its backup's */
+	STEP_POLICE,  /* the path has the policer `index`, which a trace always passes */
 	STEP_NARROW,  /* a later link of it has room for `index` bytes, and not for `length` */
 	STEP_NEXTHOP, /* `length` bytes of labels and packet are for the next hop `index` */
 	STEP_CHANNEL, /* the multicast header at `offset` is looked up, and finds `action` */

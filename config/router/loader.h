@@ -179,6 +179,14 @@ struct config_limits *limits_read(struct loader *loader, const struct value *avo
 /* For a computed LSP that has limits, once there is a network. */
 void limits_finish(struct loader *loader, const struct config_lsp *lsp);
 
+/* reservations.c. `bursty` sets the LSP's bandwidth, and `police` needs that to be known. */
+void reservations_read_bursty(struct loader *loader, const struct value *value,
+                              struct config_lsp *lsp);
+void reservations_read_police(struct loader *loader, const struct value *value,
+                              struct config_lsp *lsp);
+/* Once there is a network: it must agree with `classes`. */
+void reservations_finish(struct loader *loader);
+
 void groups_read(void *context, const struct value *entry);
 void groups_finish(struct loader *loader);
 /* Once the group's `balance` is known. */

@@ -19,6 +19,9 @@ enum {
 	BANDWIDTH = N_TARGET_KEYS,
 	FEC,
 	BACKUP,
+	CLASS,
+	BURSTY,
+	POLICE,
 	PLACEMENT,
 	SETUP_PRIORITY,
 	HOLD_PRIORITY,
@@ -43,6 +46,9 @@ static const struct key keys[N_KEYS] = {
 	[BANDWIDTH] = {.name = "bandwidth"},
 	[FEC] = {.name = "fec"},
 	[BACKUP] = {.name = "backup"},
+	[CLASS] = {.name = "class"},
+	[BURSTY] = {.name = "bursty"},
+	[POLICE] = {.name = "police"},
 	[PLACEMENT] = {.name = "placement"},
 	[SETUP_PRIORITY] = {.name = "setup-priority"},
 	[HOLD_PRIORITY] = {.name = "hold-priority"},
@@ -128,6 +134,13 @@ static void check_combination(const struct source *source, const struct value **
 		             "'%s' is for computed LSPs; remove it, or give 'to' in place of "
 		             "'port' and 'via'",
 		             for_computed->name);
+	else if (lsp->bursty && (given[BANDWIDTH] || lsp->auto_bandwidth))
+		source_error(source, given[BURSTY]->line,
+		             "'bursty' decides the reservation; remove it, or '%s'",
+		             keys[given[BANDWIDTH] ? BANDWIDTH : AUTO_BANDWIDTH].name);
+	else if (lsp->police && lsp->bandwidth_bps == 0)
+		source_error(source, given[POLICE]->line,
+		             "'police' needs a rate to keep to; add a 'bandwidth' above 0");
 	else if (lsp->auto_bandwidth)
 		check_auto_bandwidth(source, lsp);
 	else if (for_auto)
@@ -144,6 +157,9 @@ static void read_keys(struct loader *loader, const struct value *entry, struct c
 
 	target_read(loader, entry, &table, given, &lsp->target);
 	value_rate(source, given[BANDWIDTH], &lsp->bandwidth_bps);
+	reservations_read_bursty(loader, given[BURSTY], lsp);
+	reservations_read_police(loader, given[POLICE], lsp);
+	lsp->traffic_class = given[CLASS] ? classes_refer(loader, given[CLASS]) : 0;
 	lsp->fec = fecs_read(loader, given[FEC]);
 	lsp->backup = loader_refer(loader, &loader->lsp_names, given[BACKUP]);
 	lsp->placement = read_placement(source, given[PLACEMENT]);
@@ -246,6 +262,7 @@ void lsps_finish(struct loader *loader)
 		else
 			target_finish(loader, &lsp->target);
 		target_check_pipe(loader, &lsp->target, lsp->line);
+		lsp->traffic_class = classes_resolve(loader, lsp->traffic_class);
 		lsp->backup = symbols_index(&loader->lsp_names, lsp->backup);
 		if (lsp->backup != CONFIG_NONE)
 			check_backup(loader, lsp);

@@ -431,13 +431,56 @@ static void print_limits(struct printer *printer, const struct config_limits *li
 		key_duration(printer, "max-delay", (uint64_t)limits->constraints.max_delay_us);
 }
 
+/* Fifteen digits bring back what a person wrote; seventeen bring back any double. */
+static void put_double(struct printer *printer, double number)
+{
+	char text[32];
+
+	snprintf(text, sizeof(text), "%.15g", number);
+	fprintf(printer->out, "%.*g", strtod(text, NULL) == number ? 15 : 17, number);
+}
+
+static void print_bursty(struct printer *printer, const struct config_bursty *bursty)
+{
+	begin_keys(printer, ", bursty:");
+	key_rate(printer, "peak", bursty->peak_bps);
+	key_duration(printer, "on", bursty->on_us);
+	key_duration(printer, "off", bursty->off_us);
+	if (bursty->buffer_bits > 0) {
+		put_key(printer, "buffer");
+		put_double(printer, bursty->buffer_bits);
+		fputs(" bit", printer->out);
+	}
+	if (bursty->loss > 0) {
+		put_key(printer, "loss");
+		put_double(printer, bursty->loss);
+	}
+	if (bursty->queue_delay_us > 0)
+		key_duration(printer, "queue-delay", bursty->queue_delay_us);
+	fputc('}', printer->out);
+}
+
+static void print_reservation(struct printer *printer, const struct config_lsp *lsp)
+{
+	if (lsp->bursty)
+		print_bursty(printer, lsp->bursty);
+	else if (lsp->bandwidth_bps > 0)
+		key_rate(printer, "bandwidth", lsp->bandwidth_bps);
+	if (lsp->traffic_class)
+		key_text(printer, "class",
+		         config_class_name(&printer->config->classes, lsp->traffic_class));
+	if (lsp->burst_bytes)
+		fprintf(printer->out, ", police: {burst: %u B}", lsp->burst_bytes);
+	else if (lsp->police)
+		key_word(printer, "police", "true");
+}
+
 static void print_lsp(struct printer *printer, const struct config_lsp *lsp)
 {
 	begin_entry(printer, lsp->name);
 	print_target(printer, &lsp->target, true);
 	key_fec(printer, lsp->fec);
-	if (lsp->bandwidth_bps > 0)
-		key_rate(printer, "bandwidth", lsp->bandwidth_bps);
+	print_reservation(printer, lsp);
 	if (lsp->backup != CONFIG_NONE)
 		key_text(printer, "backup", printer->config->lsps[lsp->backup].name);
 	if (lsp->target.kind == CONFIG_TARGET_COMPUTED)
@@ -460,15 +503,6 @@ static void print_lsp(struct printer *printer, const struct config_lsp *lsp)
 			key_rate(printer, "max-bandwidth", lsp->max_bandwidth_bps);
 	}
 	end_entry(printer);
-}
-
-/* Fifteen digits bring back what a person wrote; seventeen bring back any double. */
-static void put_double(struct printer *printer, double number)
-{
-	char text[32];
-
-	snprintf(text, sizeof(text), "%.15g", number);
-	fprintf(printer->out, "%.*g", strtod(text, NULL) == number ? 15 : 17, number);
 }
 
 static void print_balance(struct printer *printer, const struct config_group *group)

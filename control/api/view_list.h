@@ -35,6 +35,10 @@
 	X(links, "the network's links: their state, load and reservations, and how old that is", \
 	  "from to port label state bandwidth_bps load_bps utilization source age_us "           \
 	  "reserved_bps others_reserved_bps")                                                    \
+	X(shares, "the links' caps on classes, and what all head ends have reserved under them", \
+	  "from to class max_bps reserved_bps free_bps")                                         \
+	X(policers, "what each policed LSP may send, and what it has dropped",                   \
+	  "lsp bandwidth_bps burst_bytes rate_bps packets dropped dropped_by_class")             \
 	X(network, "how the head ends' joint balancing is going",                                \
 	  "routers head_ends demands cycle_us solve_us agreement cycles solves disagreements "   \
 	  "local_steps bad_records")                                                             \

@@ -47,6 +47,9 @@ static json_t *lsp_row(const struct daemon *daemon, uint32_t index)
 	                         : json_string(router->config->lsps[config->backup].name));
 	lsp_find_exit(router, index, &exit);
 	row = with_exit(row, router, exit.nexthop, exit.labels, exit.n_labels);
+	row = with_field(
+		row, "class",
+		json_string(config_class_name(&router->config->classes, config->traffic_class)));
 	row = with_rate(row, "bandwidth_bps", placement_bandwidth_bps(router, index));
 	row = with_traffic(row, lsp_rate_bps(router, index), lsp_traffic(router, index));
 	return with_count(row, "reroutes", router->lsps[index].reroutes);

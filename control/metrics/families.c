@@ -96,6 +96,22 @@ static const struct metric_family lsps[] = {
 	{0},
 };
 
+static const struct metric_family policers[] = {
+	{"lsp_policed_packets_total", "dropped_by_class",
+         .help = "Packets dropped for exceeding the LSP's reservation, by class.", .by = "class"},
+	{"lsp_policed_bytes_total", "dropped_bytes",
+         .help = "Bytes dropped likewise, in all classes."},
+	{0},
+};
+
+static const struct metric_family shares[] = {
+	{"link_class_limit_bytes_per_second", "max_bps",
+         .help = "The most that the class may reserve on the link."},
+	{"link_class_reserved_bytes_per_second", "reserved_bps",
+         .help = "What all head ends have reserved there for the class."},
+	{0},
+};
+
 static const struct metric_family groups[] = {
 	{"group_state", "state", .help = "Always 1; the label has the group's state.",
          .by = "state"},
@@ -172,9 +188,11 @@ const struct metric_source metric_sources[] = {
 	{"workers", view_workers, workers, {{"worker", "id"}}},
 	{"punts", view_punts, punts, {{"kind", "kind"}}},
 	{"lsps", view_lsps, lsps, {{"lsp", "name"}}},
+	{"policers", view_policers, policers, {{"lsp", "lsp"}}},
 	{"groups", view_groups, groups, {{"group", "name"}}},
 	{"channels", view_channels, channels, {{"source", "source"}, {"group", "group"}}},
 	{"links", view_links, links, {{"link", "name"}, {"from", "from"}, {"to", "to"}}},
+	{"shares", view_shares, shares, {{"link", "link"}, {"from", "from"}, {"class", "class"}}},
 	{"neighbors", view_neighbors, neighbors, {{"port", "port"}, {"address", "address"}}},
 	{"bfd", view_bfd, bfd, {{"port", "port"}, {"address", "address"}}},
 	{"reports", view_reports, reports, {{"port", "port"}, {"address", "address"}}},

@@ -10,6 +10,7 @@
 #include "control/tables/chosen.h"
 #include "control/tables/entries.h"
 #include "control/tables/nexthops.h"
+#include "control/tables/policing.h"
 #include "dataplane/totals.h"
 #include "dataplane/wire.h"
 
@@ -19,8 +20,10 @@ enum {
 
 void lsps_free(struct router *router)
 {
-	for (uint32_t i = 0; router->lsps && i < router->config->n_lsps; i++)
+	for (uint32_t i = 0; router->lsps && i < router->config->n_lsps; i++) {
 		free(router->lsps[i].trouble);
+		free(router->lsps[i].policing);
+	}
 	free(router->lsps);
 }
 
@@ -138,7 +141,7 @@ int lsp_publish(struct router *router, uint32_t index)
 	lsp_find_exit(router, index, &exit);
 	lsp->nexthop = exit.nexthop;
 
-	int error = publish_uses(router, lsp, &exit, flags, dataplane_set_path)
+	int error = policing_publish(router, index) ?: publish_uses(router, lsp, &exit, flags, dataplane_set_path)
 	                    ?: publish_bypass(router, index, &exit, flags);
 
 	for (const struct lsp *user = lsp->first_protected; user && !error;

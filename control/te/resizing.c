@@ -6,6 +6,7 @@
 #include <sys/param.h>
 
 #include "control/tables/lsps.h"
+#include "control/tables/policing.h"
 #include "control/te/placement.h"
 #include "lb/auto_bandwidth.h"
 
@@ -39,12 +40,17 @@ static bool splits_have_settled(const struct router *router, uint32_t lsp)
 	return true;
 }
 
+/* What a policer drops is demand too. Without it, a reservation could only creep up. */
+static uint64_t offered_bytes(const struct router *router, uint32_t lsp)
+{
+	return lsp_traffic(router, lsp).bytes + policing_drops(router, lsp).bytes;
+}
+
 static void adjust(struct resizing *entry, uint64_t now_us)
 {
 	struct router *router = entry->router;
 	const struct config_lsp *config = &router->config->lsps[entry->lsp];
-	double measured_bps =
-		rate_update(&entry->rate, lsp_traffic(router, entry->lsp).bytes, now_us);
+	double measured_bps = rate_update(&entry->rate, offered_bytes(router, entry->lsp), now_us);
 
 	if (!placement_is_steady(router, entry->lsp))
 		return;
@@ -103,7 +109,7 @@ static struct resizing fresh(struct router *router, uint32_t lsp, uint32_t count
 {
 	struct resizing entry = {.router = router, .lsp = lsp};
 
-	rate_update(&entry.rate, counted == CONFIG_NONE ? 0 : lsp_traffic(router, counted).bytes,
+	rate_update(&entry.rate, counted == CONFIG_NONE ? 0 : offered_bytes(router, counted),
 	            clock_now_us());
 	return entry;
 }

@@ -44,6 +44,14 @@ static void carry_over(const struct edition *former, struct edition *next, uint3
 	next->shown.openings = former->shown.openings;
 }
 
+static bool has_same_caps(const struct lb_graph *a, const struct lb_graph *b, uint32_t link)
+{
+	for (unsigned tc = 0; tc < LB_CLASSES; tc++)
+		if (lb_graph_class_share(a, link, tc) != lb_graph_class_share(b, link, tc))
+			return false;
+	return true;
+}
+
 static bool is_copy(const struct topology *a, const struct topology *b,
                     const struct topology_replacement *replacement)
 {
@@ -59,6 +67,7 @@ static bool is_copy(const struct topology *a, const struct topology *b,
 
 		same = replacement->links[i] == i && p->capacity_bps == q->capacity_bps &&
 		       p->delay_us == q->delay_us && p->metric == q->metric &&
+		       has_same_caps(&x->graph, &y->graph, i) &&
 		       x->links[i].label == y->links[i].label &&
 		       a->links[i].nexthop == b->links[i].nexthop &&
 		       a->links[i].mtu == b->links[i].mtu && a->closed[i] == b->closed[i];

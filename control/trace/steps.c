@@ -8,6 +8,7 @@
 #include "control/tables/entries.h"
 #include "control/tables/lsps.h"
 #include "control/tables/nexthops.h"
+#include "control/tables/policing.h"
 #include "control/tables/static_routes.h"
 #include "control/trace/outcome.h"
 
@@ -305,6 +306,18 @@ static json_t *tell_path(struct telling *telling, const struct step *step)
 	return path ? with_field(row, "path", node_names(router->topology, path)) : row;
 }
 
+static json_t *tell_police(struct telling *telling, const struct step *step)
+{
+	(void)step;
+	if (telling->lsp == CONFIG_NONE)
+		return json_null();
+
+	json_t *row = with_rate(json_pack("{ss}", "step", "police"), "bandwidth_bps",
+	                        policing_rate_bps(telling->router, telling->lsp));
+
+	return with_count(row, "burst_bytes", policing_burst_bytes(telling->router, telling->lsp));
+}
+
 static json_t *tell_narrow(struct telling *telling, const struct step *step)
 {
 	(void)telling;
@@ -354,6 +367,7 @@ json_t *steps_describe(const struct router *router, const struct trace *trace, c
 		[STEP_NEXTHOP] = tell_nexthop, [STEP_CLASS] = tell_class,
 		[STEP_REMARK] = tell_remark,   [STEP_CHANNEL] = tell_channel,
 		[STEP_BRANCH] = tell_branch,   [STEP_COPY] = tell_copy,
+		[STEP_POLICE] = tell_police,
 	};
 	struct telling telling = {
 		.router = router, .frame = frame, .group = CONFIG_NONE, .lsp = CONFIG_NONE};

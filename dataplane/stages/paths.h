@@ -6,6 +6,7 @@
 
 #include "dataplane/detour.h"
 #include "dataplane/stages/flowlet.h"
+#include "dataplane/stages/police.h"
 #include "dataplane/stages/send.h"
 
 HOT size_t group_path(const struct tables *tables, struct group group, size_t bucket)
@@ -63,8 +64,18 @@ HOT struct fate send_on_path(struct context c, struct packet p, size_t path, str
 {
 	NOTE(c, STEP_PATH, .index = path, .action = action);
 
+	const size_t policer = policer_of(c, path);
+
+	if (policer) {
+		NOTE(c, STEP_POLICE, .index = policer);
+		if (!policer_admits(c, p, policer, action))
+			return stopped(DROP_POLICED);
+	}
+
 	struct fate fate = send_packet(c, p, action, binding, origin);
 
+	if (policer && was_sent(fate))
+		policer_charge(c, policer, fate.size);
 	fate.path = path;
 	return fate;
 }

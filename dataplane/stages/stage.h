@@ -25,8 +25,10 @@
 /* Tells a trace of a decision, as the fields of a `struct step`. Workers have none of it. */
 #ifdef SHUNT_TRACING
 static void note_step(struct burst *burst, struct step step);
+#define NOTING true
 #define NOTE(c, step_kind, ...) note_step((c).burst, (struct step){.kind = step_kind, __VA_ARGS__})
 #else
+#define NOTING false
 #define NOTE(...) ((void)0)
 #endif
 

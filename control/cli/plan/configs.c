@@ -147,6 +147,8 @@ static void write_lsps(struct writer *writer, const struct deployment *deploymen
 		write_leg(writer, &deployment->wiring, &deployment->legs[service->first_lsp + i]);
 		if (rate_bps > 0)
 			field_rate(writer, ", bandwidth: ", rate_bps);
+		if (demand->terms->traffic_class)
+			writer_format(writer, ", class: %u", demand->terms->traffic_class);
 		writer_format(writer, "}  # %s, to %s\n", demand->name,
 		              deployment->wiring.nodes[demand->to].name);
 	}

@@ -4,6 +4,7 @@
 #include <sys/param.h>
 
 #include "config/store/array.h"
+#include "config/units.h"
 #include "control/cli/frame_words.h"
 #include "control/hex.h"
 #include "control/packet.h"
@@ -163,6 +164,15 @@ static void print_lsp(const json_t *step)
 		fputs("; a bypass takes the packet around the link", stdout);
 }
 
+static void print_police(const json_t *step)
+{
+	char rate[RATE_TEXT_SIZE];
+
+	printf("dropped as policed if the LSP exceeds %s by more than %lld bytes",
+	       rate_format((double)number_of(step, "bandwidth_bps"), rate),
+	       number_of(step, "burst_bytes"));
+}
+
 static void print_path_mtu(const json_t *step)
 {
 	printf("a later link has room for %lld bytes, and this is %lld", number_of(step, "mtu"),
@@ -201,6 +211,7 @@ static void print_step(const json_t *step)
 		{"next-hop", print_next_hop}, {"class", print_class},
 		{"remark", print_remark},     {"queue", print_queue},
 		{"channel", print_channel},   {"branch", print_branch},
+		{"police", print_police},
 	};
 
 	printf(HEAD, text_of(step, "step"));

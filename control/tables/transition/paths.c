@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "control/tables/chosen.h"
+#include "control/tables/policing.h"
 #include "control/tables/transition/state.h"
 
 int paths_allocate(struct transition *transition, struct lsp_use *uses, uint32_t n, uint32_t group)
@@ -38,10 +39,19 @@ void paths_note_use(struct transition *transition, uint32_t lsp)
 	}
 }
 
+static bool is_policed_alike(const struct config_lsp *a, const struct config_lsp *b)
+{
+	if (!a->police || !b->police)
+		return a->police == b->police;
+	return a->bandwidth_bps == b->bandwidth_bps && a->burst_bytes == b->burst_bytes &&
+	       (a->bursty ? a->bursty->buffer_bits : 0) == (b->bursty ? b->bursty->buffer_bits : 0);
+}
+
 static bool is_unchanged(const struct transition *transition, const struct config_lsp *former,
                          const struct config_lsp *next)
 {
-	if (!targets_are_alike(transition, &former->target, &next->target))
+	if (!targets_are_alike(transition, &former->target, &next->target) ||
+	    !is_policed_alike(former, next))
 		return false;
 	if (former->backup == CONFIG_NONE || next->backup == CONFIG_NONE)
 		return former->backup == next->backup;
@@ -100,6 +110,7 @@ void paths_forget_lsp(struct transition *transition, uint32_t index)
 	struct lsp *lsp = &transition->offstage.lsps[index];
 
 	chosen_discard(transition->router, lsp->chosen);
+	policing_forget(transition->router, lsp);
 	free(lsp->trouble);
 	lsp->chosen = NULL;
 	lsp->trouble = NULL;

@@ -10,6 +10,7 @@
 #include "control/bindings/bindings.h"
 #include "control/log.h"
 #include "control/tables/chosen.h"
+#include "control/tables/policing.h"
 #include "control/te/placement/state.h"
 
 /* A head end that is told to leave a link, or a router that is asked for a label, may be dead. */
@@ -124,6 +125,7 @@ static int try_to_finish(struct placement *placement, uint32_t lsp)
 
 	if (error || !may_go(placement, booking))
 		return error ?: -EAGAIN;
+	policing_set_reservation(router, lsp, booking->wanted.bandwidth_bps);
 	if (moves && put_in_force(placement, lsp, &exit) != 0)
 		return -EAGAIN;
 	if (moves && booking->story)

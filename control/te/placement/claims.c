@@ -64,6 +64,7 @@ static void add_own(struct docket *docket, const struct placement *placement, ui
 		.path = *booking->wanted.path,
 		.bandwidth_bps = booking->wanted.bandwidth_bps,
 		.hold_priority = config_of(placement, lsp)->hold_priority,
+		.traffic_class = config_of(placement, lsp)->traffic_class,
 		.overbooks = lb_placer_find(config_of(placement, lsp)->placement)->overbooks,
 		.stage = booking->changing ? LB_CLAIM_WANTED : LB_CLAIM_HELD,
 	};
@@ -187,12 +188,14 @@ static struct phrase blame(const struct placement *placement, const struct docke
 	struct phrase link = words_for_link(placement, lost->short_link), blamed;
 
 	if (!winner)
-		snprintf(blamed.text, sizeof(blamed.text), "too large for %.120s", link.text);
+		snprintf(blamed.text, sizeof(blamed.text), "too large for %s%.120s",
+		         lost->capped ? "its class's share of " : "", link.text);
 	else
-		snprintf(blamed.text, sizeof(blamed.text), "%s LSP of %.60s on %.120s",
+		snprintf(blamed.text, sizeof(blamed.text), "%s LSP of %.60s %s %.120s",
 		         winner->hold_priority < lost->hold_priority ? "pre-empted for an"
 		                                                     : "beaten by an earlier",
-		         words_for_head(placement, winner->head).text, link.text);
+		         words_for_head(placement, winner->head).text,
+		         lost->capped ? "in its class's share of" : "on", link.text);
 	return blamed;
 }
 

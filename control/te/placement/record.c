@@ -17,6 +17,7 @@ enum {
 
 	FLAG_OVERBOOKS = 1,
 	FLAG_RELIEVING = 2,
+	FLAGS_CLASS_SHIFT = 2,
 };
 
 union number {
@@ -38,8 +39,9 @@ void record_write(const struct topology *topology, const struct record_entry *en
 	store_be64(at + AT_BANDWIDTH, (union number){.value = claim->bandwidth_bps}.bits);
 	at[AT_HOLD] = claim->hold_priority;
 	at[AT_STAGE] = claim->stage;
-	at[AT_FLAGS] =
-		(claim->overbooks ? FLAG_OVERBOOKS : 0) | (entry->relieving ? FLAG_RELIEVING : 0);
+	at[AT_FLAGS] = (claim->overbooks ? FLAG_OVERBOOKS : 0) |
+	               (entry->relieving ? FLAG_RELIEVING : 0) |
+	               claim->traffic_class << FLAGS_CLASS_SHIFT;
 	store_be16(at + AT_N_LINKS, claim->path.n_links);
 	for (uint32_t i = 0; i < claim->path.n_links; i++) {
 		struct link_key key = topology_link_key(topology, claim->path.links[i]);
@@ -94,7 +96,8 @@ bool record_read(const struct topology *topology, const uint8_t *data, size_t si
 	                  .bandwidth_bps = bandwidth_at(at),
 	                  .hold_priority = at[AT_HOLD],
 	                  .overbooks = at[AT_FLAGS] & FLAG_OVERBOOKS,
-	                  .stage = at[AT_STAGE]},
+	                  .stage = at[AT_STAGE],
+	                  .traffic_class = (at[AT_FLAGS] >> FLAGS_CLASS_SHIFT) % LB_CLASSES},
 		.name_hash = load_be64(at),
 		.relieving = at[AT_FLAGS] & FLAG_RELIEVING,
 		.partial = n_known < n_links,

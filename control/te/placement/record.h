@@ -5,7 +5,7 @@
  *
  *   8  a hash of the LSP's name      1  hold priority     2  the number of links
  *   8  ticket                        1  stage             8  for each link, its key
- *   8  bandwidth (IEEE 754)          1  flags
+ *   8  bandwidth (IEEE 754)          1  flags, and in bits 2 to 4 the traffic class
  */
 #ifndef SHUNT_CONTROL_TE_PLACEMENT_RECORD_H
 #define SHUNT_CONTROL_TE_PLACEMENT_RECORD_H

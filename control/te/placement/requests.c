@@ -57,6 +57,7 @@ struct lb_request request_for(const struct placement *placement, uint32_t index,
 		.bandwidth_bps = placement->bookings[index].wanted.bandwidth_bps,
 		.setup_priority = lsp->setup_priority,
 		.hold_priority = lsp->hold_priority,
+		.traffic_class = lsp->traffic_class,
 	};
 
 	if (stitched)

@@ -25,7 +25,7 @@ static uint32_t find_lsp(const struct placement *placement, uint64_t name_hash, 
 	return LB_NONE;
 }
 
-/* One that now asks for more, or with another priority, is placed like a new LSP. */
+/* One that now asks for more, or with another priority or class, is placed like a new LSP. */
 static void resume(struct placement *placement, uint32_t lsp, const struct lb_claim *former)
 {
 	const struct config_lsp *config = config_of(placement, lsp);
@@ -40,6 +40,7 @@ static void resume(struct placement *placement, uint32_t lsp, const struct lb_cl
 		                             config->max_bandwidth_bps);
 	if (request.bandwidth_bps > former->bandwidth_bps ||
 	    request.hold_priority != former->hold_priority ||
+	    request.traffic_class != former->traffic_class ||
 	    request.placer->overbooks != former->overbooks ||
 	    !lb_constraints_allow(&router->topology->network->graph, &limits, &former->path) ||
 	    lb_ledger_adopt(router->ledger, lsp, &request, &former->path) != 0)

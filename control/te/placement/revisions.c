@@ -130,6 +130,10 @@ static void inherit_booking(struct placement *placement, uint32_t lsp, struct bo
 	placement->n_changing += booking->changing;
 	if (former->reoptimize_us != config->reoptimize_us)
 		booking->review_us = 0;
+	/* It is a newcomer to that class, and must not oust those that are in it. */
+	if (former->traffic_class != config->traffic_class)
+		booking->held.ticket = booking->wanted.ticket = placement->latest_ticket =
+			lb_claims_next_ticket(placement->latest_ticket, clock_time_of_day_us());
 	booking->revised |= asks_otherwise(former, config);
 	if (booking->revised && !booking->wanted.path)
 		booking->wanted.bandwidth_bps = config->bandwidth_bps;
@@ -227,13 +231,14 @@ void placement_suspend(struct router *router)
 		topology_unsubscribe(router->topology, &router->placement->subscriber);
 }
 
-/* Links may have shrunk, so claims are judged even by a router that is alone. */
+/* Links may have shrunk, and LSPs changed class, so even a router that is alone judges claims. */
 static void resume(struct placement *placement, const struct succession *succession,
                    const struct topology_replacement *replacement)
 {
 	links_rebook(placement, replacement->links);
 	if (placement->begun && placement->router->ledger) {
-		if (placement->flood || !replacement->is_copy)
+		if (placement->flood || !replacement->is_copy ||
+		    placement->router->topology->network->graph.max_shares)
 			claims_judge(placement);
 		revise(placement, succession);
 	}

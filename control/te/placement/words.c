@@ -133,8 +133,9 @@ static char *explain(const struct placement *placement, uint32_t lsp,
 	char rate[RATE_TEXT_SIZE];
 
 	if (outcome->bottleneck != LB_NONE)
-		return words_format(" (at most %s, on %s)",
+		return words_format(" (at most %s%s, on %s)",
 		                    rate_format(outcome->available_bps, rate),
+		                    outcome->capped ? " within its class's share" : "",
 		                    words_for_link(placement, outcome->bottleneck).text);
 	if (outcome->rejection != LB_REJECTED_CONSTRAINTS)
 		return NULL;

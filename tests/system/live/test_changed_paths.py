@@ -236,6 +236,7 @@ def kinds_of_head_end():
     return [(plain, "south"), ({**plain, **reports}, "south"),
             (with_lsps(x=to_tail("1M", **by_n)), "north"),
             ({**with_lsps(x=growing), **reports}, "east"),
+            (with_lsps(x={**growing, "police": True, "class": 5}), "east"),
             (members, "east"), (with_group(**{"max-hops": 2}), "east"),
             (steered, "north"), ({**steered, **reports}, "north")]
 

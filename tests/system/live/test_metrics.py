@@ -25,7 +25,8 @@ def scraped():
     with Sandbox() as sandbox:
         rig = Rig(sandbox)
         write_config(rig.folder / "network.yaml",
-                     {**NETWORK, "links": NETWORK["links"] + [
+                     {**NETWORK, "classes": {"voice": {"tc": 5, "max-share": "90%"}},
+                      "links": NETWORK["links"] + [
                          {"a": {"node": "r2", "label": 2023}, "b": {"node": "r3", "label": 2032},
                           "bandwidth": "5M"}]})
         key = sandbox.folder / "key"
@@ -35,7 +36,7 @@ def scraped():
             http={"listen": PORT}, network="network.yaml", reports={"key-file": "key"},
             frr={"sockets": "/run/absent"}, bfd=[{"port": "west", "address": "10.0.1.2"}],
             lsps={"upper": toward("east", 301), ODD: toward("east", 302),
-                  "video": {"to": "r3", "bandwidth": "4M"},
+                  "video": {"to": "r3", "bandwidth": "4M", "class": 5, "police": True},
                   "huge": {"to": "r3", "bandwidth": "1G"}},
             groups={"web": {"members": {"upper": 75, ODD: 25}}},
             channels=[{"source": "192.0.2.9", "group": "232.1.1.1", "from": "east",
@@ -83,6 +84,8 @@ def test_samples_are_what_happened_in_base_units(scraped):
         ("shunt_member_weight_ratio", "web", ODD): 0.25,
         ("shunt_member_bytes_total", "web", ODD): sum(map(len, odd)),
         ("shunt_link_reserved_bytes_per_second", "r1-r2", "r1", "r2"): 4e6 / 8,
+        ("shunt_link_class_limit_bytes_per_second", "r1-r2", "r1", "voice"): 9e6 / 8,
+        ("shunt_link_class_reserved_bytes_per_second", "r1-r2", "r1", "voice"): 4e6 / 8,
         ("shunt_bfd_up", "west", "10.0.1.2"): 0,
         ("shunt_routes", "configured"): 2,
         ("shunt_metrics_truncated", "lsps"): 0,

@@ -9,6 +9,7 @@ foreach name : [
   'buckets',
   'candidates',
   'claims',
+  'classes',
   'constrained',
   'convergence',
   'dlb',
