@@ -25,6 +25,7 @@ extern "C" {
 #include "lb/routing.h"
 #include "lb/sim.h"
 #include "lb/split.h"
+#include "lb/trees.h"
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -80,6 +80,7 @@ lb_sources = files(
   'place/shorten.c',
   'place/spf.c',
   'place/swp.c',
+  'place/tree.c',
   'place/tslb.c',
   'place/wf.c',
   'place/wsp.c',
@@ -87,6 +88,7 @@ lb_sources = files(
   'search/constraints.c',
   'search/search.c',
   'partition.c',
+  'routing/beside.c',
   'routing/candidates.c',
   'routing/descent.c',
   'routing/ecmp.c',
@@ -114,6 +116,12 @@ lb_sources = files(
   'split/prices.c',
   'split/splitters.c',
   'split/static.c',
+  'steiner/exact.c',
+  'steiner/grow.c',
+  'steiner/improve.c',
+  'steiner/shape.c',
+  'steiner/spread.c',
+  'steiner/steiner.c',
 )
 
 lb_lib = static_library('lb', lb_sources, include_directories: top, dependencies: libm,
@@ -143,6 +151,7 @@ install_headers(
   'routing.h',
   'sim.h',
   'split.h',
+  'trees.h',
   subdir: 'shunt/lb')
 import('pkgconfig').generate(lb_shared, subdirs: 'shunt',
   description: 'Traffic engineering: LSP placement, load balancing, optimization and simulation')

@@ -43,6 +43,13 @@ struct lb_optimal {
 /* `options` may be NULL. Returns -EINVAL or -ENOMEM, and then there is nothing to release. */
 int lb_optimal_solve(const struct lb_routing_problem *problem,
                      const struct lb_optimal_options *options, struct lb_optimal *result);
+/*
+ * The same, where each link also carries `fixed_bps` that can't be moved, unless that is NULL. The
+ * maximum utilization and the bound count it, and the links' loads don't. In the proof, it adds its
+ * rate times the link's price to the first sum.
+ */
+int lb_optimal_solve_beside(const struct lb_routing_problem *problem, const double *fixed_bps,
+                            const struct lb_optimal_options *options, struct lb_optimal *result);
 void lb_optimal_release(struct lb_optimal *result);
 
 #endif

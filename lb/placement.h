@@ -90,6 +90,7 @@ enum lb_rejection {
 	LB_REJECTED_PATH_FULL,
 	LB_REJECTED_COST,
 	LB_REJECTED_TOO_MANY_PAIRS,
+	LB_REJECTED_NO_TREE,
 };
 
 struct lb_outcome {

@@ -7,13 +7,14 @@
 #include "lb/place/journal.h"
 #include "lb/place/plan.h"
 #include "lb/place/routes.h"
-#include "lb/placement.h"
+#include "lb/trees.h"
 
 struct lb_lsp {
 	struct lb_request request;
-	struct lb_route *route;  /* NULL if it isn't placed */
-	uint32_t previous, next; /* on the same route; or LB_NONE */
-	bool evicted;            /* and not yet offered another path */
+	const struct lb_tree_terms *tree; /* for the placer of trees */
+	struct lb_route *route;           /* NULL if it isn't placed */
+	uint32_t previous, next;          /* on the same route; or LB_NONE */
+	bool evicted;                     /* and not yet offered another path */
 };
 
 struct lb_link_use {

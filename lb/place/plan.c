@@ -167,6 +167,8 @@ const char *lb_rejection_text(enum lb_rejection rejection)
 		[LB_REJECTED_COST] = "every route with enough free bandwidth costs too much",
 		[LB_REJECTED_TOO_MANY_PAIRS] =
 			"the algorithm can't handle so many pairs on a network of this size",
+		[LB_REJECTED_NO_TREE] =
+			"no tree was found within the limits on hops, delay and branches",
 	};
 
 	return texts[rejection];

@@ -45,6 +45,7 @@ struct lb_plan {
 	double available_bps;
 	uint32_t bottleneck;
 	bool capped;
+	uint32_t unreached; /* the tail that a tree was rejected for, or LB_NONE */
 
 	struct lb_search search;
 	struct lb_random random;

@@ -26,6 +26,7 @@ foreach name : [
   'preempt',
   'sim',
   'splitters',
+  'trees',
 ]
   test('lb_' + name,
     executable('test_' + name, 'test_' + name + '.c',
