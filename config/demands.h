@@ -7,11 +7,15 @@
 #ifndef SHUNT_CONFIG_DEMANDS_H
 #define SHUNT_CONFIG_DEMANDS_H
 
+#include "config/channel.h"
 #include "config/network.h"
 
 enum {
 	DEMANDS_MAX = 1 << 22,
 	DEMANDS_MAX_SERIES_RATES = 1 << 25, /* in all the matrices of a series */
+	DEMANDS_MAX_TREES = 1 << 15,
+	DEMAND_MAX_TAILS = 1024,
+	DEMAND_MAX_BRANCHES = 64, /* of a tree, at one node */
 	DEMAND_MAX_PATHS_LIMIT = 64,
 	DEMAND_WEAKEST_PRIORITY = 7,
 };
@@ -42,9 +46,21 @@ struct demand {
 	uint32_t from, to;                /* never the same: such demands are left out */
 };
 
+/* What a demand has besides if it is a tree. Its `to` is then the first of the tails. */
+struct demand_tree {
+	const uint32_t *tails; /* all different, and none of them the head end */
+	const uint32_t *links; /* if the file gives them: each after the one that feeds it */
+	uint32_t n_tails, n_links;
+	struct ip_channel channel; /* made up if the file gives none; no two trees share one */
+	uint32_t n_earlier;        /* the demands with one tail that come before it in the file */
+	uint32_t line;
+};
+
 struct demands {
-	struct demand *list; /* in file order; a pair may have several */
-	uint32_t n;
+	/* The `n` from one node to another, then the trees; each kind in file order. */
+	struct demand *list;
+	struct demand_tree *trees;
+	uint32_t n, n_trees;
 	double unit_bps; /* what a bare number in the file stands for */
 
 	/* Of a series of matrices, or 1 and NULL. Demand i in slot s is series_bps[s * n + i]. */
@@ -53,6 +69,17 @@ struct demands {
 
 	struct arena arena; /* holds the names and terms */
 };
+
+static inline uint32_t demands_count(const struct demands *demands)
+{
+	return demands->n + demands->n_trees;
+}
+
+/* NULL unless the demand at this place in the list is a tree. */
+static inline const struct demand_tree *demands_tree(const struct demands *demands, uint32_t index)
+{
+	return index < demands->n ? NULL : &demands->trees[index - demands->n];
+}
 
 /*
  * Reads demands in any of the formats, and writes every error to `report` as "FILE:LINE: ...".

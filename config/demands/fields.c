@@ -16,10 +16,12 @@ enum {
 
 const struct column demand_fields[N_DEMAND_FIELDS] = {
 	[DEMAND_FROM] = {"from", FROM_HEADINGS, .other_headings = "a head headend"},
-	[DEMAND_TO] = {"to", TO_HEADINGS, .other_headings = "b z tail tailend"},
+	[DEMAND_TO] = {"to", TO_HEADINGS, .other_headings = "b z tail tailend tails"},
 	[DEMAND_BANDWIDTH] = {"bandwidth", "bandwidth rate bw",
                               "demand traffic volume load mean value size", true, QUANTITY_RATE},
 	[DEMAND_NAME] = {"name", "name demandname", .other_headings = "demand label id flow lsp"},
+	[DEMAND_CHANNEL] = {"channel", .headings = "channel"},
+	[DEMAND_TREE] = {"tree", .headings = "tree"},
 	[DEMAND_PRIORITY] = {"priority", "priority", NULL, true, QUANTITY_NUMBER},
 	[DEMAND_SETUP_PRIORITY] = {"setup-priority", "setuppriority setup", NULL, true,
                                    QUANTITY_NUMBER},
@@ -45,21 +47,6 @@ struct entry {
 	const double *units;
 	uint32_t line;
 };
-
-static uint32_t read_node(const struct entry *entry, enum demand_field field)
-{
-	const struct network *network = entry->draft->network;
-	const struct value *value = entry->given[field];
-	uint32_t node = value ? network_find_node(network, value->text) : LB_NONE;
-
-	if (value && node == LB_NONE)
-		source_error(entry->source, value->line, "the network has no node %s; %s",
-		             value_describe(value).text,
-		             source_would_show(entry->source, value->line)
-		                     ? network_suggest(network, value->text, false).text
-		                     : "");
-	return node;
-}
 
 static bool read_amount(const struct entry *entry, enum demand_field field, double *amount)
 {
@@ -106,60 +93,39 @@ static void read_priorities(const struct entry *entry, struct demand_terms *term
 }
 
 struct avoided {
+	const struct demands_draft *draft;
 	struct network_part parts[MAX_AVOIDED];
 	uint32_t count;
 };
 
-static void avoid_name(const struct entry *entry, const char *name, struct avoided *avoided)
+static void avoid_name(void *context, const struct value *name)
 {
-	const struct network *network = entry->draft->network;
+	struct avoided *avoided = context;
+	const struct network *network = avoided->draft->network;
+	const struct source *source = avoided->draft->source;
 	int status;
 
-	if (!source_has_room(entry->source, entry->line, avoided->count, MAX_AVOIDED,
+	if (!source_has_room(source, name->line, avoided->count, MAX_AVOIDED,
 	                     "links and nodes to avoid"))
 		return;
-	status = network_find_part(network, name, &avoided->parts[avoided->count]);
+	status = network_find_part(network, name->text, &avoided->parts[avoided->count]);
 	if (status == 0)
 		avoided->count++;
 	else
-		source_error(entry->source, entry->line, "%s",
-		             source_would_show(entry->source, entry->line)
-		                     ? network_explain_part(network, name, status).text
+		source_error(source, name->line, "%s",
+		             source_would_show(source, name->line)
+		                     ? network_explain_part(network, name->text, status).text
 		                     : "");
-}
-
-/* A cell holds one name, or several with ';' or '|' or ',' between them. */
-static void avoid_names(const struct entry *entry, const char *text, struct avoided *avoided)
-{
-	const char *separators = strpbrk(text, ";|") ? ";|" : ",";
-	struct network_part part;
-
-	if (network_find_part(entry->draft->network, text, &part) != -ENOENT)
-		separators = "";
-	while (text += strspn(text, " "), *text) {
-		size_t length = strcspn(text, separators), kept = length;
-		struct phrase name;
-
-		while (kept > 0 && text[kept - 1] == ' ')
-			kept--;
-		snprintf(name.text, sizeof(name.text), "%.*s", (int)kept, text);
-		if (kept > 0)
-			avoid_name(entry, name.text, avoided);
-		text += length + (text[length] != '\0');
-	}
 }
 
 static void read_avoided(const struct entry *entry, struct demand_terms *terms)
 {
-	const struct value *list = entry->given[DEMAND_AVOID];
 	struct avoided avoided;
-	const char *text;
 
+	avoided.draft = entry->draft;
 	avoided.count = 0;
-	for (const struct value *item = value_first_item(list); item;
-	     item = value_next_item(list, item))
-		if (value_text(entry->source, item, &text))
-			avoid_names(entry, text, &avoided);
+	demands_draft_visit_names(entry->draft, entry->given[DEMAND_AVOID],
+	                          (struct name_visitor){avoid_name, &avoided});
 	if (avoided.count == 0)
 		return;
 	terms->avoid = source_allocated(entry->source,
@@ -244,9 +210,13 @@ void demands_draft_read_fields(struct demands_draft *draft, const struct value *
 	struct demand demand = {0};
 
 	value_name(draft->source, given[DEMAND_NAME], &demand.name);
-	demand.from = read_node(&entry, DEMAND_FROM);
-	demand.to = read_node(&entry, DEMAND_TO);
+	demand.from = demands_draft_read_node(draft, given[DEMAND_FROM]);
+	demand.to = given[DEMAND_TO] ? network_find_node(draft->network, given[DEMAND_TO]->text)
+	                             : LB_NONE;
 	demand.terms = read_terms(&entry);
 	read_rate(&entry, &demand);
-	demands_draft_add(draft, &demand, line);
+	if (demand.to == LB_NONE || given[DEMAND_CHANNEL] || given[DEMAND_TREE])
+		demands_draft_add_tree(draft, &demand, given, line);
+	else
+		demands_draft_add(draft, &demand, line);
 }

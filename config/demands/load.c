@@ -26,29 +26,34 @@ static bool comes_before(const char *a, const char *b, size_t b_length)
 	return a_length != b_length ? a_length < b_length : strcmp(a, b) < 0;
 }
 
-void demands_draft_add(struct demands_draft *draft, const struct demand *demand, uint32_t line)
+bool demands_draft_admit(struct demands_draft *draft, struct demand *demand, uint32_t line)
 {
-	struct demands *demands = draft->demands;
 	char number[sizeof("demand-4294967295")];
 	const char *name = demand->name;
-	struct demand *added;
-	size_t length;
 
 	if (!source_has_room(draft->source, line, draft->n_entries++, DEMANDS_MAX, "demands") ||
 	    demand->from == demand->to)
-		return;
+		return false;
 	if (!name) {
 		snprintf(number, sizeof(number), "demand-%u", draft->n_entries);
 		name = number;
 	}
-	length = strlen(name);
-	name = arena_copy(&demands->arena, name, length);
-	added = name ? ARRAY_APPEND(demands->list, demands->n) : NULL;
+	demand->name = arena_copy(&draft->demands->arena, name, strlen(name));
+	return source_allocated(draft->source, (void *)demand->name) != NULL;
+}
+
+void demands_draft_add(struct demands_draft *draft, const struct demand *demand, uint32_t line)
+{
+	struct demands *demands = draft->demands;
+	struct demand named = *demand, *added;
+
+	if (!demands_draft_admit(draft, &named, line))
+		return;
+	added = ARRAY_APPEND(demands->list, demands->n);
 	if (!source_allocated(draft->source, added))
 		return;
-	*added = *demand;
-	added->name = name;
-	if (demands->n > 1 && !comes_before(added[-1].name, name, length))
+	*added = named;
+	if (demands->n > 1 && !comes_before(added[-1].name, named.name, strlen(named.name)))
 		draft->names_unordered = true;
 }
 
@@ -58,7 +63,7 @@ static void warn_of_repeated_name(const struct demands_draft *draft)
 	struct intern_table names = {0};
 	int status = 0;
 
-	for (uint32_t i = 0, number; i < demands->n && status == 0; i++) {
+	for (uint32_t i = 0, number; i < demands_count(demands) && status == 0; i++) {
 		const char *name = demands->list[i].name;
 
 		status = intern_add(&names, name, strlen(name), &number);
@@ -101,6 +106,7 @@ int demands_load(const char *path, const struct network *network, FILE *report,
 	if (draft.demands && input_load(&input, &source)) {
 		*draft.demands = (struct demands){.unit_bps = 1, .n_slots = 1};
 		read_input(&draft, &input);
+		demands_draft_finish_trees(&draft);
 	}
 	input_release(&input);
 	if (draft.names_unordered && report_status(&findings) == 0)
@@ -125,6 +131,7 @@ void demands_free(struct demands *demands)
 	if (!demands)
 		return;
 	free(demands->list);
+	free(demands->trees);
 	free(demands->series_bps);
 	arena_release(&demands->arena);
 	free(demands);

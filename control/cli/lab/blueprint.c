@@ -16,8 +16,20 @@
 #define HOPS_PER_CORE_SECOND 50e3
 #define EDGE_HOPS 2
 
+/* `renumbered` gives each of the network's links its number in the graph, unless it is NULL. */
+static void add_trees(const struct plan *plan, const double *rates_bps, const uint32_t *renumbered,
+                      double *load_bps)
+{
+	for (const struct plan_lsp *tree = plan->trees; tree < plan->trees + plan->n_trees; tree++)
+		for (uint32_t i = 0; i < tree->path.n_links; i++)
+			load_bps[renumbered ? renumbered[tree->path.links[i]]
+			                    : tree->path.links[i]] +=
+				rates_bps ? rates_bps[tree->demand] : tree->rate_bps;
+}
+
 static int solve(const struct lb_graph *graph, const struct demands *demands,
-                 const double *rates_bps, const bool *failed, struct lb_optimal *optimal)
+                 const double *rates_bps, const bool *failed, const double *tree_bps,
+                 struct lb_optimal *optimal)
 {
 	struct lb_demand *list = calloc(demands->n + 1, sizeof(*list));
 	int status;
@@ -27,8 +39,9 @@ static int solve(const struct lb_graph *graph, const struct demands *demands,
 	for (uint32_t i = 0; i < demands->n; i++)
 		list[i] = (struct lb_demand){demands->list[i].from, demands->list[i].to,
 		                             rates_bps ? rates_bps[i] : demands->list[i].rate_bps};
-	status = lb_optimal_solve(&(struct lb_routing_problem){graph, list, demands->n, failed},
-	                          &(struct lb_optimal_options){.gap = OPTIMUM_GAP}, optimal);
+	status = lb_optimal_solve_beside(
+		&(struct lb_routing_problem){graph, list, demands->n, failed}, tree_bps,
+		&(struct lb_optimal_options){.gap = OPTIMUM_GAP}, optimal);
 	free(list);
 	return status;
 }
@@ -36,14 +49,28 @@ static int solve(const struct lb_graph *graph, const struct demands *demands,
 double blueprint_optimum(const struct blueprint *blueprint, const double *rates_bps,
                          const bool *failed)
 {
+	double *tree_bps = calloc(blueprint->graph.n_links, sizeof(double)), bound = NAN;
 	struct lb_optimal optimal;
-	double bound;
 
-	if (solve(&blueprint->graph, blueprint->demands, rates_bps, failed, &optimal) != 0)
+	if (!tree_bps)
 		return NAN;
-	bound = optimal.lower_bound;
-	lb_optimal_release(&optimal);
+	add_trees(&blueprint->plan, rates_bps, blueprint->wiring->end_of_link, tree_bps);
+	if (solve(&blueprint->graph, blueprint->demands, rates_bps, failed, tree_bps, &optimal) ==
+	    0) {
+		bound = optimal.lower_bound;
+		lb_optimal_release(&optimal);
+	}
+	free(tree_bps);
 	return bound;
+}
+
+static uint32_t count_receivers(const struct demands *demands)
+{
+	uint32_t count = 0;
+
+	for (uint32_t i = 0; i < demands->n_trees; i++)
+		count += demands->trees[i].n_tails;
+	return count;
 }
 
 static int check_size(const struct blueprint *blueprint)
@@ -56,9 +83,12 @@ static int check_size(const struct blueprint *blueprint)
 		        options->network, blueprint->network->graph.n_nodes, LAB_MAX_ROUTERS);
 	else if (blueprint->network->graph.n_links == 0)
 		fprintf(stderr, "%s: there is no link, and a lab needs one\n", options->network);
-	else if (blueprint->demands->n > LAB_MAX_DEMANDS)
+	else if (demands_count(blueprint->demands) > LAB_MAX_DEMANDS)
 		fprintf(stderr, "%s: there are %u demands, and a lab holds %d\n", options->demands,
-		        blueprint->demands->n, LAB_MAX_DEMANDS);
+		        demands_count(blueprint->demands), LAB_MAX_DEMANDS);
+	else if (count_receivers(blueprint->demands) > LAB_MAX_RECEIVERS)
+		fprintf(stderr, "%s: the trees have %u tails in all, and a lab holds %d\n",
+		        options->demands, count_receivers(blueprint->demands), LAB_MAX_RECEIVERS);
 	else
 		return 0;
 	return -E2BIG;
@@ -98,11 +128,29 @@ struct extent {
 	double optimum, narrowest_pps, total_pps, hop_pps;
 };
 
-static int measure_extent(const struct blueprint *blueprint, struct extent *extent)
+/* Where the trees would go at the files' own scale. */
+static int sketch_trees(const struct blueprint *blueprint, double *tree_bps)
+{
+	struct plan_algorithm ecmp;
+	struct plan plan;
+	int status;
+
+	if (blueprint->demands->n_trees == 0)
+		return 0;
+	algorithm_find("ecmp", &ecmp);
+	status = plan_make(&plan, &blueprint->study, &ecmp, LB_NONE);
+	if (status == 0)
+		add_trees(&plan, NULL, NULL, tree_bps);
+	plan_release(&plan);
+	return status;
+}
+
+static int measure_extent(const struct blueprint *blueprint, const double *tree_bps,
+                          struct extent *extent)
 {
 	const struct lb_graph *graph = &blueprint->network->graph;
 	struct lb_optimal optimal;
-	int status = solve(graph, blueprint->demands, NULL, NULL, &optimal);
+	int status = solve(graph, blueprint->demands, NULL, NULL, tree_bps, &optimal);
 
 	if (status != 0)
 		return status;
@@ -111,9 +159,10 @@ static int measure_extent(const struct blueprint *blueprint, struct extent *exte
 		extent->narrowest_pps =
 			fmin(extent->narrowest_pps,
 		             blueprint_pps(blueprint, graph->links[i].capacity_bps));
-		extent->hop_pps += blueprint_pps(blueprint, optimal.routing.load_bps[i]);
+		extent->hop_pps +=
+			blueprint_pps(blueprint, optimal.routing.load_bps[i] + tree_bps[i]);
 	}
-	for (uint32_t i = 0; i < blueprint->demands->n; i++)
+	for (uint32_t i = 0; i < demands_count(blueprint->demands); i++)
 		extent->total_pps += blueprint_pps(blueprint, blueprint->demands->list[i].rate_bps);
 	lb_optimal_release(&optimal);
 	return 0;
@@ -158,9 +207,13 @@ static int rescale(struct blueprint *blueprint)
 {
 	struct lb_graph *graph = &blueprint->study.network->graph;
 	struct demands *demands = blueprint->study.demands;
+	double *tree_bps = calloc(graph->n_links, sizeof(double));
 	struct extent extent;
-	int status = measure_extent(blueprint, &extent);
+	int status = tree_bps ? sketch_trees(blueprint, tree_bps) : -ENOMEM;
 
+	if (status == 0)
+		status = measure_extent(blueprint, tree_bps, &extent);
+	free(tree_bps);
 	if (status == 0)
 		status = choose_scale(blueprint, &extent);
 	if (status != 0)
@@ -168,7 +221,7 @@ static int rescale(struct blueprint *blueprint)
 	for (uint32_t i = 0; i < graph->n_links; i++)
 		graph->links[i].capacity_bps =
 			fmax(round(graph->links[i].capacity_bps * blueprint->scale), 1);
-	for (uint32_t i = 0; i < demands->n; i++)
+	for (uint32_t i = 0; i < demands_count(demands); i++)
 		demands->list[i].rate_bps *= blueprint->demand_scale;
 	return 0;
 }
@@ -215,8 +268,9 @@ static int lay_out(struct blueprint *blueprint)
 	struct arena *arena = &blueprint->plan.arena;
 	struct lb_link *links = arena_alloc(arena, wiring->n_ends * sizeof(*links));
 
-	blueprint->rates_bps = arena_alloc(arena, blueprint->demands->n * sizeof(double));
-	blueprint->routed = arena_alloc(arena, blueprint->demands->n * sizeof(bool));
+	blueprint->rates_bps =
+		arena_alloc(arena, demands_count(blueprint->demands) * sizeof(double));
+	blueprint->routed = arena_alloc(arena, demands_count(blueprint->demands) * sizeof(bool));
 	if (!links || !blueprint->rates_bps || !blueprint->routed)
 		return -ENOMEM;
 	for (uint32_t i = 0; i < wiring->n_ends; i++) {
@@ -226,7 +280,9 @@ static int lay_out(struct blueprint *blueprint)
 	}
 	for (uint32_t i = 0; i < blueprint->plan.n_lsps; i++)
 		blueprint->routed[blueprint->plan.lsps[i].demand] = true;
-	for (uint32_t i = 0; i < blueprint->demands->n; i++) {
+	for (uint32_t i = 0; i < blueprint->plan.n_trees; i++)
+		blueprint->routed[blueprint->plan.trees[i].demand] = true;
+	for (uint32_t i = 0; i < demands_count(blueprint->demands); i++) {
 		blueprint->rates_bps[i] =
 			blueprint->routed[i] ? blueprint->demands->list[i].rate_bps : 0;
 		blueprint->pps += blueprint_pps(blueprint, blueprint->rates_bps[i]);

@@ -11,6 +11,7 @@
 enum {
 	LAB_MAX_ROUTERS = 128,
 	LAB_MAX_DEMANDS = 1 << 14,
+	LAB_MAX_RECEIVERS = 512, /* the tails of all trees */
 };
 
 struct blueprint {
@@ -37,7 +38,7 @@ struct blueprint {
 int blueprint_make(struct blueprint *blueprint, const struct lab_options *options);
 void blueprint_release(struct blueprint *blueprint);
 
-/* A bound within 0.1% of the least maximum utilization; NAN without memory. */
+/* A bound within 0.1% of the least maximum utilization beside the trees; NAN without memory. */
 double blueprint_optimum(const struct blueprint *blueprint, const double *rates_bps,
                          const bool *failed);
 

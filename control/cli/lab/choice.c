@@ -72,7 +72,7 @@ bool choose_demands(const struct blueprint *blueprint, const char *words, bool *
 	bool named = false, any = false;
 	uint32_t from = LB_NONE, to = LB_NONE;
 
-	for (uint32_t i = 0; i < demands->n; i++)
+	for (uint32_t i = 0; i < demands_count(demands); i++)
 		named |= strcmp(demands->list[i].name, words) == 0;
 	if (!named && !find_pair(blueprint->network, words, &from, &to)) {
 		snprintf(why->text, sizeof(why->text),
@@ -80,12 +80,14 @@ bool choose_demands(const struct blueprint *blueprint, const char *words, bool *
 		         text_quote(words).text);
 		return false;
 	}
-	for (uint32_t i = 0; i < demands->n; i++) {
+	for (uint32_t i = 0; i < demands_count(demands); i++) {
 		const struct demand *demand = &demands->list[i];
 
 		chosen[i] = blueprint->routed[i] &&
 		            (named ? strcmp(demand->name, words) == 0
-		                   : matches(from, demand->from) && matches(to, demand->to));
+		                   : matches(from, demand->from) &&
+		                             matches(to, demands_tree(demands, i) ? LB_NONE
+		                                                                  : demand->to));
 		any |= chosen[i];
 	}
 	return any ||

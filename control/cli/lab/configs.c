@@ -35,6 +35,7 @@ static void write_ports(struct writer *writer, const struct blueprint *blueprint
 		write_device(writer, blueprint, node, end->number,
 		             blueprint->graph.links[i].capacity_bps);
 		field_prefix(writer, ", addresses: ", (struct ip_prefix){end->address, 30});
+		deployment_write_shape(&blueprint->deployment, i, WIRES_QUEUE_S * 1e6, writer);
 		writer_format(writer, ", mtu: %d, mpls: true}  # to %s\n", WIRING_CORE_MTU,
 		              wiring->nodes[wiring->ends[i ^ 1].node].name);
 		outward_bps += blueprint->graph.links[i].capacity_bps;
@@ -160,17 +161,17 @@ static void write_router(const void *context, uint32_t node, struct writer *writ
 
 	writer_format(writer, EMITTED_YAML_MARK ", for a lab with %s.\nversion: 1\n",
 	              options->balance);
-	field_name(writer, "router: {name: ", blueprint->wiring->nodes[node].name);
-	field_address(writer, ", id: ", &blueprint->wiring->nodes[node].id);
-	writer_text(writer, "}\nnetwork: network.yaml\n");
+	deployment_write_identity(deployment, node, writer);
 	for (uint32_t i = 0; i < options->sections.count; i++)
 		writer_format(writer, "%s\n", options->sections.words[i]);
 	write_ports(writer, blueprint, node);
 	deployment_write_neighbors(deployment, node, writer);
+	deployment_write_paths(deployment, node, options->live, writer);
+	deployment_write_channels(deployment, node, writer);
 	if (options->live) {
 		write_balancing(writer, blueprint, node);
 	} else {
-		deployment_write_paths(deployment, node, writer);
+		deployment_write_groups(deployment, node, writer);
 		writer_text(writer, "\nroutes:\n");
 		deployment_write_entries(deployment, node, writer);
 	}

@@ -61,11 +61,27 @@ void display_second(const json_t *second, const json_t *events)
 	fflush(stdout);
 }
 
+static void print_rows(const json_t *rows, const char *fields)
+{
+	struct table *table = json_array_size(rows) > 0 ? table_create(fields) : NULL;
+
+	if (!table)
+		return;
+	putchar('\n');
+	for (size_t i = 0; i < json_array_size(rows); i++)
+		table_add(table, json_array_get(rows, i));
+	table_print(table, stdout);
+	table_free(table);
+}
+
+static void print_receivers(const json_t *figures)
+{
+	print_rows(json_object_get(figures, "receivers"), "name group to sent received duplicates");
+}
+
 void display_status(const json_t *status)
 {
-	const json_t *links = json_object_get(status, "links"),
-		     *nodes = json_object_get(status, "nodes");
-	struct table *table = table_create("name from to state capacity_bps utilization offered");
+	const json_t *nodes = json_object_get(status, "nodes");
 
 	display_outline(status);
 	printf("Up for %.0f s. Sent %.0f packets, received %.0f. The optimum is %s.\n",
@@ -74,12 +90,9 @@ void display_status(const json_t *status)
 	for (size_t i = 0; i < json_array_size(nodes); i++)
 		if (strcmp(text(json_array_get(nodes, i), "state"), "running") != 0)
 			printf("Router %s has ended.\n", text(json_array_get(nodes, i), "name"));
-	putchar('\n');
-	for (size_t i = 0; table && i < json_array_size(links); i++)
-		table_add(table, json_array_get(links, i));
-	if (table)
-		table_print(table, stdout);
-	table_free(table);
+	print_rows(json_object_get(status, "links"),
+	           "name from to state capacity_bps utilization offered");
+	print_receivers(status);
 }
 
 void display_results(const json_t *results)
@@ -96,6 +109,7 @@ void display_results(const json_t *results)
 	}
 	if (json_object_size(json_object_get(results, "drops")) > 0)
 		puts(".");
+	print_receivers(results);
 }
 
 void display_json(const json_t *figures)

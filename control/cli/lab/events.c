@@ -131,12 +131,12 @@ static bool set_rates(const struct event *event, struct lab *lab, bool as_factor
 {
 	double total_bps = 0;
 
-	for (uint32_t i = 0; i < lab->blueprint->demands->n; i++)
+	for (uint32_t i = 0; i < demands_count(lab->blueprint->demands); i++)
 		total_bps += new_rate(event, lab, i, as_factor);
 	if (blueprint_pps(lab->blueprint, total_bps) > LAB_MAX_PPS)
 		return flag_advise(
 			why, "that makes more than the million packets a second that a lab sends");
-	for (uint32_t i = 0; i < lab->blueprint->demands->n; i++)
+	for (uint32_t i = 0; i < demands_count(lab->blueprint->demands); i++)
 		lab->rates_bps[i] = new_rate(event, lab, i, as_factor);
 	traffic_set_rates(lab->traffic, lab->rates_bps);
 	return true;
@@ -183,7 +183,8 @@ bool event_parse(struct event *event, const struct blueprint *blueprint, const c
 
 	*event = (struct event){
 		.text = text,
-		.chosen = calloc(blueprint->graph.n_links + blueprint->demands->n, sizeof(bool))};
+		.chosen = calloc(blueprint->graph.n_links + demands_count(blueprint->demands),
+	                         sizeof(bool))};
 	right = words && event->chosen ? parse_words(event, blueprint, words, why)
 	                               : flag_advise(why, strerror(ENOMEM));
 	free(words);
@@ -216,7 +217,7 @@ json_t *event_apply(struct event *event, struct lab *lab, struct phrase *why)
 	for (uint32_t i = 0; i < blueprint->graph.n_links; i++)
 		if (lab->failed[i])
 			json_array_append_new(failed, json_integer(i));
-	for (uint32_t i = 0; i < blueprint->demands->n; i++)
+	for (uint32_t i = 0; i < demands_count(blueprint->demands); i++)
 		json_array_append_new(rates, json_real(lab->rates_bps[i]));
 	lab->optimum = NAN;
 	record = json_pack("{si sf so so so}", "number", (int)++lab->n_events, "at",

@@ -69,13 +69,22 @@ json_t *figures_second(const struct lab *lab, uint32_t second)
 	                 (int)packets.loss_ms, "busiest", link_row(lab->blueprint, link));
 }
 
-static json_t *tally_row(const struct lab *lab, uint32_t demand)
+static json_t *tally_row(struct traffic_tally tally)
 {
-	struct traffic_tally tally = traffic_tally(lab->traffic, demand);
-
 	return json_pack("{sI sI sI sf}", "sent", (json_int_t)tally.sent, "received",
 	                 (json_int_t)tally.received, "reordered", (json_int_t)tally.reordered,
 	                 "longest_gap_ms", round(tally.longest_gap_ms * 10) / 10);
+}
+
+static json_t *demand_row(const struct blueprint *blueprint, uint32_t index, uint32_t to,
+                          const double *rates_bps, struct traffic_tally tally)
+{
+	const struct demand *demand = &blueprint->demands->list[index];
+
+	return merge(json_pack("{ss ss ss sf}", "name", demand->name, "from",
+	                       blueprint_node_name(blueprint, demand->from), "to",
+	                       blueprint_node_name(blueprint, to), "rate_bps", rates_bps[index]),
+	             tally_row(tally));
 }
 
 static json_t *demand_rows(const struct lab *lab, const double *rates_bps)
@@ -83,14 +92,31 @@ static json_t *demand_rows(const struct lab *lab, const double *rates_bps)
 	const struct blueprint *blueprint = lab->blueprint;
 	json_t *rows = json_array();
 
-	for (uint32_t i = 0; i < blueprint->demands->n; i++) {
-		const struct demand *demand = &blueprint->demands->list[i];
-		json_t *row = json_pack("{ss ss ss sf}", "name", demand->name, "from",
-		                        blueprint_node_name(blueprint, demand->from), "to",
-		                        blueprint_node_name(blueprint, demand->to), "rate_bps",
-		                        rates_bps[i]);
+	for (uint32_t i = 0; i < blueprint->demands->n; i++)
+		json_array_append_new(rows, demand_row(blueprint, i, blueprint->demands->list[i].to,
+		                                       rates_bps, traffic_tally(lab->traffic, i)));
+	return rows;
+}
 
-		json_array_append_new(rows, merge(row, tally_row(lab, i)));
+static json_t *receiver_rows(const struct lab *lab, const double *rates_bps)
+{
+	const struct blueprint *blueprint = lab->blueprint;
+	json_t *rows = json_array();
+
+	for (uint32_t i = 0; i < blueprint->plan.n_tails; i++) {
+		const struct plan_tail *tail = &blueprint->plan.tails[i];
+		const struct ip_channel *channel =
+			&demands_tree(blueprint->demands, tail->demand)->channel;
+		struct traffic_tally tally = traffic_receiver_tally(lab->traffic, i);
+		char source[IP_TEXT_SIZE], group[IP_TEXT_SIZE];
+		json_t *more = json_pack("{ss ss sI}", "source",
+		                         ip_address_format(&channel->source, source), "group",
+		                         ip_address_format(&channel->group, group), "duplicates",
+		                         (json_int_t)tally.duplicates);
+
+		json_array_append_new(rows, merge(demand_row(blueprint, tail->demand, tail->node,
+		                                             rates_bps, tally),
+		                                  more));
 	}
 	return rows;
 }
@@ -133,11 +159,12 @@ json_t *figures_status(const struct lab *lab)
 		json_object_del(event, "rates_bps");
 		json_array_append_new(events, event);
 	}
-	return merge(merge(figures_outline(lab), tally_row(lab, LB_NONE)),
-	             json_pack("{sI so so so so so so}", "seconds", (json_int_t)n_seconds,
+	return merge(merge(figures_outline(lab), tally_row(traffic_tally(lab->traffic, LB_NONE))),
+	             json_pack("{sI so so so so so so so}", "seconds", (json_int_t)n_seconds,
 	                       "optimum", fraction(lab->optimum), "recent", recent, "events",
 	                       events, "nodes", nodes, "links", links_now(lab), "demands",
-	                       demand_rows(lab, lab->rates_bps)));
+	                       demand_rows(lab, lab->rates_bps), "receivers",
+	                       receiver_rows(lab, lab->rates_bps)));
 }
 
 /* Each field of the seconds becomes a list. */
@@ -219,7 +246,8 @@ json_t *figures_results(struct lab *lab)
 {
 	struct traffic_tally all = traffic_tally(lab->traffic, LB_NONE);
 	json_t *links = json_array(),
-	       *results = merge(figures_outline(lab), tally_row(lab, LB_NONE));
+	       *results =
+		       merge(figures_outline(lab), tally_row(traffic_tally(lab->traffic, LB_NONE)));
 
 	for (uint32_t i = 0; i < lab->blueprint->graph.n_links; i++)
 		json_array_append_new(links, link_series(lab, i));
@@ -229,6 +257,7 @@ json_t *figures_results(struct lab *lab)
 	                                 (json_int_t)traffic_faults(lab->traffic).unsent, "drops",
 	                                 drops(lab)));
 	return merge(merge(results, series(lab)),
-	             json_pack("{sO so so}", "events", lab->events, "links", links, "demands",
-	                       demand_rows(lab, lab->blueprint->rates_bps)));
+	             json_pack("{sO so so so}", "events", lab->events, "links", links, "demands",
+	                       demand_rows(lab, lab->blueprint->rates_bps), "receivers",
+	                       receiver_rows(lab, lab->blueprint->rates_bps)));
 }

@@ -101,17 +101,18 @@ static int start_traffic(struct keeper *keeper)
 	int status;
 
 	lab->failed = calloc(blueprint->graph.n_links, sizeof(bool));
-	lab->rates_bps = calloc(blueprint->demands->n + 1, sizeof(double));
+	lab->rates_bps = calloc(demands_count(blueprint->demands) + 1, sizeof(double));
 	lab->events = json_array();
 	if (!lab->failed || !lab->rates_bps || !lab->events)
 		return complain(-ENOMEM);
-	memcpy(lab->rates_bps, blueprint->rates_bps, blueprint->demands->n * sizeof(double));
+	memcpy(lab->rates_bps, blueprint->rates_bps,
+	       demands_count(blueprint->demands) * sizeof(double));
 	lab->optimum = blueprint_optimum(blueprint, lab->rates_bps, NULL);
 	status = complain(meter_start(&lab->meter, &lab->wires, history));
 	if (status < 0)
 		return status;
 	meter_read_routers(&lab->meter, &lab->routers);
-	status = traffic_start(&lab->traffic, blueprint, history, &lab->start);
+	status = traffic_start(&lab->traffic, blueprint, lab->receivers, history, &lab->start);
 	lab->meter.counted_at = lab->start;
 	return status;
 }
@@ -128,6 +129,7 @@ static int build(struct keeper *keeper)
 	return routers_prepare(&lab->routers, lab->blueprint)
 	               ?: sandbox_furnish(keeper->options->keep)
 	               ?: wires_build(&lab->wires, lab->blueprint)
+	               ?: receivers_open(&lab->receivers, lab->blueprint)
 	               ?: routers_start(&lab->routers, &lab->wires)
 	               ?: start_traffic(keeper);
 }

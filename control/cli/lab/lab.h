@@ -13,6 +13,7 @@ struct lab {
 	const struct blueprint *blueprint;
 	struct wires wires;
 	struct routers routers;
+	struct receivers *receivers;
 	struct traffic *traffic;
 	struct meter meter;
 	double start; /* of second 0, by lab_now() */

@@ -12,6 +12,7 @@ cli_sources += files(
   'launch.c',
   'meter.c',
   'options.c',
+  'receivers.c',
   'remote.c',
   'routers.c',
   'sandbox.c',

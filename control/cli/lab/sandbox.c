@@ -90,10 +90,18 @@ pid_t sandbox_fork(void)
 	return child;
 }
 
+void sandbox_set(const char *family, const char *device, const char *key, const char *value)
+{
+	char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "/proc/sys/net/%s/conf/%s/%s", family, device, key);
+	write_text(path, 0, value);
+}
+
 /* Linux would otherwise send neighbor discovery on every device. It may have no IPv6 at all. */
 static void silence_ipv6(void)
 {
-	write_text("/proc/sys/net/ipv6/conf/default/disable_ipv6", 0, "1");
+	sandbox_set("ipv6", "default", "disable_ipv6", "1");
 }
 
 static bool make_key(void)

@@ -28,6 +28,9 @@ void sandbox_detach(void);
 /* Moves the calling thread to a new network namespace, and returns a descriptor of that. */
 int sandbox_new_network(void);
 
+/* Sets /proc/sys/net/FAMILY/conf/DEVICE/KEY in the caller's network namespace, if it can. */
+void sandbox_set(const char *family, const char *device, const char *key, const char *value);
+
 /*
  * Runs a command in a lab, in the network namespace that its keeper holds as `network_fd`, with
  * that node's router at the usual socket. Returns the command's exit status, but leaves the caller

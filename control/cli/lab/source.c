@@ -3,6 +3,7 @@
 #include <linux/if_packet.h>
 #include <netinet/in.h>
 #include <stdlib.h>
+#include <sys/param.h>
 #include <sys/socket.h>
 
 #include "control/cli/lab/wires.h"
@@ -15,6 +16,7 @@ enum {
 	FIRST_SOURCE_PORT = 49152,
 	DISCARD_PORT = 9,
 	/* Within the IP packet. */
+	AT_TOS = 1,
 	AT_CHECKSUM = 10,
 	AT_SOURCE = 12,
 	AT_DESTINATION = 16,
@@ -28,7 +30,8 @@ enum {
 struct source_socket {
 	const struct blueprint *blueprint;
 	int fd;
-	struct packet_buffer pattern; /* its tail of zeros is every packet's */
+	struct packet_buffer pattern;  /* its tail of zeros is every packet's */
+	struct packet_buffer datagram; /* for a channel */
 	uint32_t n_waiting;
 	struct mmsghdr messages[BATCH];
 	struct outgoing {
@@ -92,7 +95,47 @@ void source_flush(struct source_socket *source)
 	source->n_waiting = 0;
 }
 
-void source_send(struct source_socket *source, const struct stamp *stamp)
+/* The class selector, as the routers' files have it. */
+static uint8_t tos_of(const struct demand *demand)
+{
+	return (uint8_t)(demand->terms->traffic_class << 5);
+}
+
+/* RFC 1112 section 6.4, and RFC 2464 section 7. */
+static struct mac_address mac_of(const struct ip_address *group)
+{
+	const uint8_t *bytes = group->bytes;
+
+	if (group->version == 4)
+		return (struct mac_address){{1, 0, 0x5e, bytes[1] & 0x7f, bytes[2], bytes[3]}};
+	return (struct mac_address){{0x33, 0x33, bytes[12], bytes[13], bytes[14], bytes[15]}};
+}
+
+static void send_to_channel(struct source_socket *source, const struct ip_channel *channel,
+                            const struct stamp *stamp)
+{
+	const struct demand *demand = &source->blueprint->demands->list[stamp->demand];
+	const struct udp_fields udp = {
+		{channel->source, channel->group, TTL, tos_of(demand), false},
+		FIRST_SOURCE_PORT,
+		SOURCE_CHANNEL_PORT};
+	const struct mac_address to = mac_of(&channel->group), from = wiring_mac(0, WIRING_HOST);
+	size_t least_size = ETHER_HEADER_SIZE + UDP_HEADER_SIZE + sizeof(*stamp) +
+	                    (channel->group.version == 4 ? IPV4_HEADER_SIZE : IPV6_HEADER_SIZE);
+	struct sockaddr_ll device = {.sll_family = AF_PACKET,
+	                             .sll_ifindex = (int)wires_host_index(demand->from)};
+	struct packet_buffer *packet = &source->datagram;
+
+	packet_init(packet);
+	packet_append(packet, stamp, sizeof(*stamp));
+	packet_append(packet, NULL, MAX(source->pattern.size, least_size) - least_size);
+	packet_push_udp(packet, &udp);
+	packet_push_ethernet(packet, &to, &from);
+	sendto(source->fd, packet->head, packet->size, 0, (struct sockaddr *)&device,
+	       sizeof(device));
+}
+
+static void send_to_prefix(struct source_socket *source, const struct stamp *stamp)
 {
 	const struct blueprint *blueprint = source->blueprint;
 	uint32_t head_end = blueprint->demands->list[stamp->demand].from;
@@ -104,6 +147,7 @@ void source_send(struct source_socket *source, const struct stamp *stamp)
 
 	memcpy(packet->head, source->pattern.head, HEAD_SIZE);
 	memcpy(packet->head, mac.bytes, sizeof(mac.bytes));
+	ip[AT_TOS] = tos_of(&blueprint->demands->list[stamp->demand]);
 	store_be16(ip + AT_SOURCE + 2, (uint16_t)(salt + stamp->flow));
 	memcpy(ip + AT_DESTINATION, prefix.address.bytes, 4);
 	ip[AT_DESTINATION + 3]++;
@@ -113,6 +157,16 @@ void source_send(struct source_socket *source, const struct stamp *stamp)
 	packet->device.sll_ifindex = (int)wires_host_index(head_end);
 	if (source->n_waiting == BATCH)
 		source_flush(source);
+}
+
+void source_send(struct source_socket *source, const struct stamp *stamp)
+{
+	const struct demand_tree *tree = demands_tree(source->blueprint->demands, stamp->demand);
+
+	if (tree)
+		send_to_channel(source, &tree->channel, stamp);
+	else
+		send_to_prefix(source, stamp);
 }
 
 bool source_recognize(const struct source_socket *source, const uint8_t *packet, size_t size,

@@ -8,7 +8,8 @@
 #include "control/cli/lab/blueprint.h"
 
 enum {
-	SOURCE_MAX_FLOWS = 1 << 16 /* of a demand */
+	SOURCE_MAX_FLOWS = 1 << 16, /* of a demand */
+	SOURCE_CHANNEL_PORT = 5004,
 };
 
 /* What a packet carries. Only this process reads it, so it is in host order. */
@@ -27,7 +28,7 @@ struct source_socket *source_open(const struct blueprint *blueprint);
 void source_send(struct source_socket *source, const struct stamp *stamp);
 void source_flush(struct source_socket *source);
 
-/* False unless this IPv4 packet is one of the source's. */
+/* False unless this IPv4 packet is one of the source's, and not of a channel. */
 bool source_recognize(const struct source_socket *source, const uint8_t *packet, size_t size,
                       struct stamp *stamp);
 

@@ -11,8 +11,6 @@
 
 #define WIRE_PREFIX "wire"
 #define BURST_S 0.02
-/* Routers that share a core pause, and then send all at once. */
-#define QUEUE_S 0.25
 
 enum {
 	LEAST_QUEUE = 32,
@@ -43,6 +41,14 @@ struct phrase wires_port_name(uint32_t number)
 	return name;
 }
 
+struct phrase wires_host_name(uint32_t node)
+{
+	struct phrase name;
+
+	snprintf(name.text, sizeof(name.text), "host%u", node);
+	return name;
+}
+
 uint32_t wires_host_index(uint32_t node)
 {
 	return FIRST_HOST_INDEX + node;
@@ -52,12 +58,12 @@ static int add_port(struct wires *wires, struct mnl_socket *inside, uint32_t nod
 {
 	bool edge = end == LB_NONE;
 	uint32_t number = edge ? WIRING_EDGE : wires->blueprint->wiring->ends[end].number;
-	struct phrase name, port = wires_port_name(number);
+	struct phrase name = wires_host_name(node), port = wires_port_name(number);
 	struct veth_end near = {name.text, edge ? wires_host_index(node) : FIRST_WIRE_INDEX + end};
 	struct veth_end far = {port.text, FIRST_PORT_INDEX + number};
 
-	snprintf(name.text, sizeof(name.text), "%s%u", edge ? "host" : WIRE_PREFIX,
-	         edge ? node : end);
+	if (!edge)
+		snprintf(name.text, sizeof(name.text), WIRE_PREFIX "%u", end);
 	return device_add_veth(wires->socket, near, far, wires->network_fds[node],
 	                       edge ? HOST_MTU : WIRING_CORE_MTU)
 	               ?: device_set_up(inside, far.index, true);
@@ -87,12 +93,14 @@ static int add_node(struct wires *wires, int home_fd, uint32_t node)
 static int add_link(struct wires *wires, uint32_t link)
 {
 	double rate_bps = wires->blueprint->graph.links[link].capacity_bps;
-	double queue = blueprint_pps(wires->blueprint, rate_bps) * QUEUE_S;
+	double queue = blueprint_pps(wires->blueprint, rate_bps) * WIRES_QUEUE_S;
 	const struct shaping shaping = {rate_bps, BURST_S,
 	                                (uint32_t)fmin(fmax(queue, LEAST_QUEUE), MOST_QUEUE)};
 	uint32_t in = FIRST_WIRE_INDEX + link, out = FIRST_WIRE_INDEX + (link ^ 1);
+	/* A queue of Linux's behind the router's own could only undo what that has sorted. */
+	bool needs_shaper = !deployment_shapes(&wires->blueprint->deployment, link);
 
-	return device_shape(wires->socket, out, &shaping)
+	return (needs_shaper ? device_shape(wires->socket, out, &shaping) : 0)
 	               ?: device_relay(wires->socket, in, out)
 	               ?: device_set_up(wires->socket, out, true);
 }

@@ -13,6 +13,9 @@
 
 #include "control/cli/lab/blueprint.h"
 
+/* What a link's queue holds. Routers that share a core pause, and then send all at once. */
+#define WIRES_QUEUE_S 0.25
+
 struct wires {
 	const struct blueprint *blueprint;
 	struct mnl_socket *socket;
@@ -35,7 +38,8 @@ int wires_count(const struct wires *wires, struct link_count *counts);
 /* The device in a router's namespace for the end with this number, or for WIRING_EDGE. */
 struct phrase wires_port_name(uint32_t number);
 
-/* The index of the device in the keeper's namespace that faces a router's edge port. */
+/* The device in the keeper's namespace that faces a router's edge port. */
+struct phrase wires_host_name(uint32_t node);
 uint32_t wires_host_index(uint32_t node);
 
 #endif

@@ -30,6 +30,7 @@ struct plan_algorithm {
 	const struct family *family;
 	const void *entry; /* in the family's own table */
 	unsigned features;
+	bool overbooks; /* it carries what does not fit */
 };
 
 struct family {

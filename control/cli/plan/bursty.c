@@ -1,6 +1,8 @@
 /*
  * OLP-E and its baselines. A demand that is no on/off source counts as a steady one.
  */
+#include <float.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -98,7 +100,7 @@ static int add_pieces(const struct scenario *scenario, struct plan *plan, uint32
 	return 0;
 }
 
-static int run(const struct scenario *scenario, struct plan *plan)
+static int solve(const struct scenario *scenario, struct plan *plan)
 {
 	const struct demands *demands = scenario->demands;
 	struct lb_olp_flow *flows = calloc(demands->n + 1, sizeof(*flows));
@@ -118,6 +120,8 @@ static int run(const struct scenario *scenario, struct plan *plan)
 	if (status < 0)
 		return status;
 	plan->cost_bps = solved.cost;
+	for (uint32_t i = 0; i < scenario->graph.n_links; i++)
+		solved.reserved_bps[i] += scenario->tree_bps[i];
 	plan->reserved_bps = plan_copy_amounts(plan, scenario, solved.reserved_bps);
 	status = plan->reserved_bps ? 0 : -ENOMEM;
 	for (uint32_t i = 0; i < demands->n && status == 0; i++)
@@ -126,6 +130,22 @@ static int run(const struct scenario *scenario, struct plan *plan)
 		                 : reject(scenario, plan, i, &options.constraints);
 	lb_olp_plan_release(&solved);
 	return status;
+}
+
+/* The flows get what the trees have left. */
+static int run(const struct scenario *scenario, struct plan *plan)
+{
+	struct scenario rest = *scenario;
+	struct lb_link *links = arena_alloc(&plan->arena, rest.graph.n_links * sizeof(*links));
+
+	if (!links)
+		return -ENOMEM;
+	for (uint32_t i = 0; i < rest.graph.n_links; i++) {
+		links[i] = rest.graph.links[i];
+		links[i].capacity_bps = fmax(links[i].capacity_bps - rest.tree_bps[i], DBL_EPSILON);
+	}
+	rest.graph.links = links;
+	return solve(&rest, plan);
 }
 
 const struct family family_olp = {"For on/off sources with loss and delay targets", member, run};

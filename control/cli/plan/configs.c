@@ -66,8 +66,9 @@ void deployment_write_network(const struct deployment *deployment, struct writer
 		write_link(writer, wiring, &wiring->ends[i]);
 }
 
-static void write_ports(struct writer *writer, const struct wiring *wiring, uint32_t index)
+static void write_ports(struct writer *writer, const struct deployment *deployment, uint32_t index)
 {
+	const struct wiring *wiring = &deployment->wiring;
 	const struct wired_node *node = &wiring->nodes[index];
 
 	field_name(writer, "\nports:\n  ", node->edge_port);
@@ -93,6 +94,7 @@ static void write_ports(struct writer *writer, const struct wiring *wiring, uint
 		field_mac(writer, ", mpls: true, mac: ", wiring_mac(index, end->number));
 		field_rate(writer,
 		           ", bandwidth: ", wiring->network->graph.links[end->link].capacity_bps);
+		deployment_write_shape(deployment, i, 0, writer);
 		writer_format(writer, "}  # to %s\n", wiring->nodes[wiring->ends[i ^ 1].node].name);
 	}
 }
@@ -117,7 +119,7 @@ void deployment_write_neighbors(const struct deployment *deployment, uint32_t in
 	}
 }
 
-static void write_leg(struct writer *writer, const struct wiring *wiring, const struct leg *leg)
+void deployment_write_leg(struct writer *writer, const struct wiring *wiring, const struct leg *leg)
 {
 	uint32_t end = wiring->end_of_link[leg->links[0]];
 
@@ -144,7 +146,8 @@ static void write_lsps(struct writer *writer, const struct deployment *deploymen
 		double rate_bps = plan->lsps[service->first_lsp + i].rate_bps;
 
 		writer_format(writer, "  d%u-%u", service->demand + 1, i + 1);
-		write_leg(writer, &deployment->wiring, &deployment->legs[service->first_lsp + i]);
+		deployment_write_leg(writer, &deployment->wiring,
+		                     &deployment->legs[service->first_lsp + i]);
 		if (rate_bps > 0)
 			field_rate(writer, ", bandwidth: ", rate_bps);
 		if (demand->terms->traffic_class)
@@ -168,27 +171,37 @@ static void write_group(struct writer *writer, const struct plan *plan,
 	writer_text(writer, "}}\n");
 }
 
-void deployment_write_paths(const struct deployment *deployment, uint32_t node,
+void deployment_write_paths(const struct deployment *deployment, uint32_t node, bool trees_alone,
                             struct writer *writer)
 {
 	const struct deployed_router *router = &deployment->routers[node];
+	uint32_t n_sent = trees_alone ? 0 : router->n_sent;
+	uint32_t n_bindings = trees_alone ? 0 : router->n_bindings;
 
-	writer_text(writer, router->n_sent ? "\nlsps:\n" : "");
-	for (uint32_t i = 0; i < router->n_sent; i++)
+	writer_text(writer, n_sent + router->n_junctions ? "\nlsps:\n" : "");
+	for (uint32_t i = 0; i < n_sent; i++)
 		write_lsps(writer, deployment, &router->sent[i]);
+	for (uint32_t i = 0; i < router->n_junctions; i++)
+		deployment_write_branches(deployment, &router->junctions[i], writer);
+	writer_text(writer, n_bindings + router->n_junctions ? "\nlabels:\n" : "");
+	for (uint32_t i = 0; i < n_bindings; i++) {
+		writer_format(writer, "  %u", router->bindings[i].label);
+		deployment_write_leg(writer, &deployment->wiring, &router->bindings[i].leg);
+		writer_text(writer, "}  # the rest of a path that is too deep for one stack\n");
+	}
+	for (uint32_t i = 0; i < router->n_junctions; i++)
+		deployment_write_junction(deployment, &router->junctions[i], writer);
+}
+
+void deployment_write_groups(const struct deployment *deployment, uint32_t node,
+                             struct writer *writer)
+{
+	const struct deployed_router *router = &deployment->routers[node];
+
 	writer_text(writer, router->n_groups ? "\ngroups:\n" : "");
 	for (uint32_t i = 0; i < router->n_sent; i++)
 		if (router->sent[i].n_lsps > 1)
 			write_group(writer, deployment->plan, &router->sent[i]);
-	writer_text(writer,
-	            router->n_bindings
-	                    ? "\nlabels:  # for the rest of paths that are too deep for one stack\n"
-	                    : "");
-	for (uint32_t i = 0; i < router->n_bindings; i++) {
-		writer_format(writer, "  %u", router->bindings[i].label);
-		write_leg(writer, &deployment->wiring, &router->bindings[i].leg);
-		writer_text(writer, "}\n");
-	}
 }
 
 void deployment_write_entries(const struct deployment *deployment, uint32_t node,
@@ -221,16 +234,15 @@ void deployment_write_router(const struct deployment *deployment, uint32_t node,
                              struct writer *writer)
 {
 	const struct deployed_router *router = &deployment->routers[node];
-	const struct wiring *wiring = &deployment->wiring;
 
 	writer_format(writer, EMITTED_YAML_MARK ", with %s.\nversion: 1\n",
 	              deployment->plan->algorithm->name);
-	field_name(writer, "router: {name: ", wiring->nodes[node].name);
-	field_address(writer, ", id: ", &wiring->nodes[node].id);
-	writer_text(writer, "}\nnetwork: network.yaml\n");
-	write_ports(writer, wiring, node);
+	deployment_write_identity(deployment, node, writer);
+	write_ports(writer, deployment, node);
 	deployment_write_neighbors(deployment, node, writer);
-	deployment_write_paths(deployment, node, writer);
+	deployment_write_paths(deployment, node, false, writer);
+	deployment_write_groups(deployment, node, writer);
+	deployment_write_channels(deployment, node, writer);
 	writer_text(writer, router->n_sent + router->n_received ? "\nroutes:\n" : "");
 	deployment_write_entries(deployment, node, writer);
 	deployment_write_exits(deployment, node, writer);

@@ -71,6 +71,9 @@ int plans_print_csv(const struct plan *plans, uint32_t n_plans)
 	for (const struct plan *plan = plans; plan < plans + n_plans; plan++) {
 		for (uint32_t row = 0; row < view->count(plan); row++)
 			write_row(&writer, plan, view, row);
+		if (view == &view_lsps && plan->n_trees > 0)
+			fprintf(stderr, "shunt: %s places trees too; --show trees lists them\n",
+			        plan->algorithm->name);
 		if (view == &view_lsps && plan->n_rejections > 0)
 			fprintf(stderr,
 			        "shunt: %s rejects %u of the demands; --show rejections lists them\n",

@@ -127,6 +127,15 @@ static int check_sizes(struct deployment *deployment)
 	return 0;
 }
 
+static unsigned classes_of(const struct demands *demands)
+{
+	unsigned classes = 0;
+
+	for (uint32_t i = 0; i < demands_count(demands); i++)
+		classes |= 1u << demands->list[i].terms->traffic_class;
+	return classes & ~1u;
+}
+
 int deployment_make(struct deployment *deployment, const struct plan *plan)
 {
 	const struct network *network = plan->study->network;
@@ -136,11 +145,14 @@ int deployment_make(struct deployment *deployment, const struct plan *plan)
 		.plan = plan,
 		.routers = calloc(network->graph.n_nodes, sizeof(*deployment->routers)),
 		.legs = calloc(plan->n_lsps + 1, sizeof(*deployment->legs)),
+		.classes = classes_of(plan->study->demands),
 	};
 	status = deployment->routers && deployment->legs ? wiring_make(&deployment->wiring, network)
 	                                                 : -ENOMEM;
 	if (status == 0)
 		status = add_lsps(deployment);
+	for (uint32_t i = 0; i < plan->n_trees && status == 0; i++)
+		status = deployment_add_tree(deployment, &plan->trees[i]);
 	if (status == 0)
 		status = check_sizes(deployment);
 	if (status == -E2BIG)
@@ -152,14 +164,21 @@ int deployment_make(struct deployment *deployment, const struct plan *plan)
 	return status;
 }
 
+static void release_router(struct deployed_router *router)
+{
+	for (uint32_t i = 0; i < router->n_junctions; i++)
+		free(router->junctions[i].branches);
+	free(router->junctions);
+	free(router->sent);
+	free(router->received);
+	free(router->bindings);
+}
+
 void deployment_release(struct deployment *deployment)
 {
 	for (uint32_t i = 0;
-	     deployment->routers && i < deployment->plan->study->network->graph.n_nodes; i++) {
-		free(deployment->routers[i].sent);
-		free(deployment->routers[i].received);
-		free(deployment->routers[i].bindings);
-	}
+	     deployment->routers && i < deployment->plan->study->network->graph.n_nodes; i++)
+		release_router(&deployment->routers[i]);
 	free(deployment->routers);
 	free(deployment->legs);
 	free(deployment->tail_labels);

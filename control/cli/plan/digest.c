@@ -225,6 +225,8 @@ int digest_details(const struct digest_reader *reader, const struct plan *plans,
 		                      : compare_links(reader, plans, n_plans);
 	if (status == 0 && n_plans == 1 && plans->n_lsps > 0)
 		status = digest_view(reader, plans, n_plans, &view_lsps);
+	if (status == 0 && n_plans == 1 && plans->n_trees > 0)
+		status = digest_view(reader, plans, n_plans, &view_trees);
 	if (status == 0 && n_rejections > 0)
 		status = digest_view(reader, plans, n_plans, &view_rejections);
 	return status;

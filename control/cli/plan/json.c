@@ -82,7 +82,8 @@ static void write_plan(struct writer *writer, const struct plan *plan)
 	writer_text(writer, "]");
 	for (const struct view *const *view = views; *view; view++)
 		if (*view != &view_summary && (!show || show == *view) &&
-		    (*view != &view_failures || study->options->fail_each))
+		    (*view != &view_failures || study->options->fail_each) &&
+		    (*view != &view_trees || show || study->demands->n_trees > 0))
 			write_list(writer, plan, *view);
 	writer_text(writer, "}");
 }

@@ -1,6 +1,8 @@
 cli_sources += files(
   'algorithms.c',
+  'branches.c',
   'bursty.c',
+  'classes.c',
   'command.c',
   'configs.c',
   'csv.c',
@@ -19,6 +21,7 @@ cli_sources += files(
   'split.c',
   'study.c',
   'terminal.c',
+  'trees.c',
   'views.c',
   'wiring.c',
   'writer.c',

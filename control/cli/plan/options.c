@@ -114,7 +114,7 @@ static const struct flag flags[] = {
 	{"fail", "NAME", "plan without this link or node; repeatable", flag_word, AT(fail)},
 	{"fail-each", NULL, "plan without each link in turn, and list the worst",
 	 flag_switch, AT(fail_each)},
-	{"show", "TABLE", "in full: summary, lsps, links, rejections or failures",
+	{"show", "TABLE", "in full: summary, lsps, trees, links, rejections or failures",
 	 parse_view, AT(show)},
 	{"csv", NULL, "print one table as CSV", flag_switch, AT(csv)},
 	{"emit", "DIR", "write a configuration for each router", flag_path, AT(emit)},

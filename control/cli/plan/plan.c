@@ -25,7 +25,8 @@ static int make_scenario(struct plan *plan, uint32_t also_failed, struct scenari
 
 	scenario->to_network = arena_alloc(&plan->arena, graph->n_links * sizeof(uint32_t));
 	scenario->from_network = arena_alloc(&plan->arena, graph->n_links * sizeof(uint32_t));
-	if (!links || !scenario->to_network || !scenario->from_network)
+	scenario->tree_bps = arena_alloc(&plan->arena, graph->n_links * sizeof(double));
+	if (!links || !scenario->to_network || !scenario->from_network || !scenario->tree_bps)
 		return -ENOMEM;
 	for (uint32_t i = 0; i < graph->n_links; i++) {
 		scenario->from_network[i] = LB_NONE;
@@ -75,7 +76,10 @@ int plan_make(struct plan *plan, const struct plan_study *study,
 		lb_graph_release(&scenario.graph);
 		return status;
 	}
-	status = algorithm->family->run(&scenario, plan);
+	if (study->demands->n_trees > 0 && algorithm->family != &family_placers)
+		status = plan_place_trees(&scenario, plan);
+	if (status == 0)
+		status = algorithm->family->run(&scenario, plan);
 	lb_graph_release(&scenario.graph);
 	sum_up(plan);
 	return status;
@@ -84,19 +88,20 @@ int plan_make(struct plan *plan, const struct plan_study *study,
 void plan_release(struct plan *plan)
 {
 	free(plan->lsps);
+	free(plan->trees);
+	free(plan->tails);
 	free(plan->rejections);
 	free(plan->failures);
 	arena_release(&plan->arena);
 }
 
-struct plan_lsp *plan_add_lsp(struct plan *plan, const struct scenario *scenario, uint32_t demand,
-                              const struct lb_path *path, double rate_bps)
+int plan_carry(struct plan *plan, const struct scenario *scenario, uint32_t demand,
+               const struct lb_path *path, double rate_bps, struct plan_lsp *lsp)
 {
 	uint32_t *links = arena_alloc(&plan->arena, path->n_links * sizeof(*links));
-	struct plan_lsp *lsp = links ? ARRAY_APPEND(plan->lsps, plan->n_lsps) : NULL;
 
-	if (!lsp)
-		return NULL;
+	if (!links)
+		return -ENOMEM;
 	for (uint32_t i = 0; i < path->n_links; i++) {
 		links[i] = scenario->to_network[path->links[i]];
 		plan->load_bps[links[i]] += rate_bps;
@@ -106,14 +111,24 @@ struct plan_lsp *plan_add_lsp(struct plan *plan, const struct scenario *scenario
 	                         .rate_bps = rate_bps,
 	                         .reserved_bps = NAN,
 	                         .demand = demand};
-	return lsp;
+	return 0;
 }
 
-static const char *why_unreachable(const struct plan_study *study, const struct demand *demand)
+struct plan_lsp *plan_add_lsp(struct plan *plan, const struct scenario *scenario, uint32_t demand,
+                              const struct lb_path *path, double rate_bps)
 {
-	if (study->failed_nodes[demand->from])
+	struct plan_lsp *lsp = ARRAY_APPEND(plan->lsps, plan->n_lsps);
+
+	return lsp && plan_carry(plan, scenario, demand, path, rate_bps, lsp) == 0 ? lsp : NULL;
+}
+
+const char *plan_why_unreachable(const struct plan *plan, uint32_t from, uint32_t to)
+{
+	const struct plan_study *study = plan->study;
+
+	if (study->failed_nodes[from])
 		return "its source has failed";
-	if (study->failed_nodes[demand->to])
+	if (study->failed_nodes[to])
 		return "its destination has failed";
 	if (study->options->avoid.count > 0)
 		return "the destination is unreachable without what must be avoided";
@@ -130,7 +145,8 @@ struct plan_rejection *plan_reject(struct plan *plan, uint32_t demand, const cha
 	plan->rejected_bps += rejected->rate_bps;
 	*rejection = (struct plan_rejection){
 		.demand = demand,
-		.reason = reason ? reason : why_unreachable(plan->study, rejected),
+		.to = rejected->to,
+		.reason = reason ?: plan_why_unreachable(plan, rejected->from, rejected->to),
 		.preempted_by = LB_NONE,
 		.bottleneck = LB_NONE};
 	return rejection;

@@ -6,8 +6,8 @@
 #define SHUNT_CONTROL_CLI_PLAN_PLAN_H
 
 #include "control/cli/plan/study.h"
-#include "lb/placement.h"
 #include "lb/routing.h"
+#include "lb/trees.h"
 
 struct plan_lsp {
 	struct lb_path path; /* in the network's link numbers */
@@ -17,8 +17,15 @@ struct plan_lsp {
 	bool as_ip; /* the algorithm would leave it to hop-by-hop forwarding */
 };
 
+/* The way through a tree to one of its tails. */
+struct plan_tail {
+	struct lb_path path;
+	uint32_t demand, node;
+};
+
 struct plan_rejection {
 	uint32_t demand;
+	uint32_t to; /* of a tree, the tail that it could not reach; or LB_NONE */
 	const char *reason;
 	uint32_t preempted_by; /* a demand, or LB_NONE */
 	uint32_t bottleneck;   /* a link, or LB_NONE */
@@ -37,9 +44,13 @@ struct plan {
 	const struct plan_study *study;
 	const struct plan_algorithm *algorithm;
 
-	struct plan_lsp *lsps; /* both in the order of the demands */
+	struct plan_lsp *lsps; /* in the order of the demands */
 	struct plan_rejection *rejections;
 	uint32_t n_lsps, n_rejections;
+
+	struct plan_lsp *trees;  /* the "path" of each is all its links, as in lb/trees.h */
+	struct plan_tail *tails; /* tree by tree */
+	uint32_t n_trees, n_tails;
 
 	double *load_bps, *reserved_bps, *prices; /* of each link */
 	uint32_t busiest;                         /* LB_NONE if no link carries anything */
@@ -74,7 +85,13 @@ struct scenario {
 	const struct demands *demands;
 	struct lb_graph graph;
 	uint32_t *to_network, *from_network; /* link numbers; LB_NONE for one that was left out */
+	/* On each link: the trees, which come first for all families but placement. */
+	double *tree_bps;
 };
+
+/* Fills in an LSP or a tree, as below, and adds it to the loads. */
+int plan_carry(struct plan *plan, const struct scenario *scenario, uint32_t demand,
+               const struct lb_path *path, double rate_bps, struct plan_lsp *lsp);
 
 /* The path is in the scenario's link numbers, and is copied. NULL if there is no memory. */
 struct plan_lsp *plan_add_lsp(struct plan *plan, const struct scenario *scenario, uint32_t demand,
@@ -82,6 +99,15 @@ struct plan_lsp *plan_add_lsp(struct plan *plan, const struct scenario *scenario
 
 /* With no reason, the destination cannot be reached. NULL if there is no memory. */
 struct plan_rejection *plan_reject(struct plan *plan, uint32_t demand, const char *reason);
+const char *plan_why_unreachable(const struct plan *plan, uint32_t from, uint32_t to);
+
+/* Terms that last as long as the plan. -ENOLINK if the scenario lacks one of the given links. */
+int plan_state_tree(struct plan *plan, const struct scenario *scenario,
+                    const struct demand_tree *tree, struct lb_tree_terms **terms);
+int plan_add_tree(struct plan *plan, const struct scenario *scenario, uint32_t demand,
+                  const struct lb_path *links);
+/* Places the trees alone, and fills in `tree_bps`. */
+int plan_place_trees(const struct scenario *scenario, struct plan *plan);
 
 /* A copy, by the network's link numbers, of an amount for each of the scenario's links. */
 double *plan_copy_amounts(struct plan *plan, const struct scenario *scenario,

@@ -86,7 +86,7 @@ static void introduce(struct page *page, const struct plan_study *study)
 	page_paragraph(page, "%s has %u nodes and %u one-way links. %s has %u demands.",
 	               basename(options->network), study->network->graph.n_nodes,
 	               study->network->graph.n_links, basename(options->demands),
-	               study->demands->n);
+	               demands_count(study->demands));
 	if (options->scale != 1)
 		page_paragraph(page, "Every demand is multiplied by %g.", options->scale);
 	for (uint32_t i = 0; i < options->fail.count; i++)
@@ -101,7 +101,7 @@ static void compare(struct page *page, const struct plan *before, const struct p
 
 	if (after->n_rejections > 0)
 		snprintf(rejections, sizeof(rejections), "rejects %u of the %u demands",
-		         after->n_rejections, after->study->demands->n);
+		         after->n_rejections, demands_count(after->study->demands));
 	page_headline(page,
 	              "The busiest link is at %.1f%% with %s, against %.1f%% with the IGP's "
 	              "shortest paths. The plan %s.",

@@ -8,7 +8,9 @@
 static bool ecmp_member(size_t index, struct plan_algorithm *algorithm)
 {
 	*algorithm = (struct plan_algorithm){
-		.name = "ecmp", .summary = "equal splits at every node over paths of least metric"};
+		.name = "ecmp",
+		.summary = "equal splits at every node over paths of least metric",
+		.overbooks = true};
 	return index == 0;
 }
 
@@ -34,7 +36,8 @@ static bool optimal_member(size_t index, struct plan_algorithm *algorithm)
 	*algorithm = (struct plan_algorithm){
 		.name = "optimal",
 		.summary = "paths and splits for the least maximum utilization, with a proof",
-		.features = FEATURE_GAP | FEATURE_MAX_PATHS};
+		.features = FEATURE_GAP | FEATURE_MAX_PATHS,
+		.overbooks = true};
 	return index == 0;
 }
 
@@ -47,7 +50,7 @@ static int run_optimal(const struct scenario *scenario, struct plan *plan)
 	int status = plan_state_problem(plan, scenario, &problem);
 
 	if (status == 0)
-		status = lb_optimal_solve(&problem, &options, &optimal);
+		status = lb_optimal_solve_beside(&problem, scenario->tree_bps, &options, &optimal);
 	if (status != 0)
 		return status;
 	plan->lower_bound = optimal.lower_bound;

@@ -22,6 +22,7 @@ enum {
 struct model {
 	struct lb_split_problem problem;
 	double *demand_bps, *load_bps;
+	const double *tree_bps;
 	double *measured_splits;
 	double total_bps;
 };
@@ -31,11 +32,11 @@ static bool member(size_t index, struct plan_algorithm *algorithm)
 	const struct lb_splitter *splitter = lb_splitter_at(index);
 
 	if (splitter)
-		*algorithm =
-			(struct plan_algorithm){.name = splitter->name,
-		                                .summary = splitter->summary,
-		                                .entry = splitter,
-		                                .features = FEATURE_MAX_PATHS | FEATURE_ROUNDS};
+		*algorithm = (struct plan_algorithm){.name = splitter->name,
+		                                     .summary = splitter->summary,
+		                                     .entry = splitter,
+		                                     .features = FEATURE_MAX_PATHS | FEATURE_ROUNDS,
+		                                     .overbooks = true};
 	return splitter != NULL;
 }
 
@@ -80,7 +81,7 @@ static double measure(struct model *model, const double *splits)
 	const struct lb_split_problem *problem = &model->problem;
 	double moved_bps = 0;
 
-	memset(model->load_bps, 0, problem->n_links * sizeof(double));
+	memcpy(model->load_bps, model->tree_bps, problem->n_links * sizeof(double));
 	for (uint32_t pair = 0; pair < problem->n_pairs; pair++) {
 		for (uint32_t p = problem->first_path[pair]; p < problem->first_path[pair + 1];
 		     p++) {
@@ -142,7 +143,7 @@ static int run(const struct scenario *scenario, struct plan *plan)
 	struct lb_routing_problem problem;
 	struct lb_routing routing;
 	struct arena arena = {0};
-	struct model model = {0};
+	struct model model = {.tree_bps = scenario->tree_bps};
 	int status = plan_state_problem(plan, scenario, &problem);
 
 	if (status == 0)

@@ -39,7 +39,7 @@ static int set_rates(const struct plan_study *study)
 		return -ERANGE;
 	}
 	demands_select(demands, options->slot);
-	for (uint32_t i = 0; i < demands->n; i++)
+	for (uint32_t i = 0; i < demands_count(demands); i++)
 		demands->list[i].rate_bps *= options->scale;
 	return 0;
 }
@@ -50,7 +50,7 @@ static void warn_of_unlike_units(const struct plan_study *study)
 	char demand[RATE_TEXT_SIZE], link[RATE_TEXT_SIZE];
 	double largest_bps = 0, lower_bps;
 
-	for (uint32_t i = 0; i < study->demands->n; i++)
+	for (uint32_t i = 0; i < demands_count(study->demands); i++)
 		largest_bps = fmax(largest_bps, study->demands->list[i].rate_bps);
 	lower_bps = fmin(largest_bps, study->widest_bps);
 	if (lower_bps > 0 && lower_bps < PLAN_LEAST_REAL_BPS &&

@@ -16,16 +16,17 @@ static const char *link_name(const struct plan *plan, uint32_t link)
 static union cell *put_ends(const struct plan *plan, uint32_t from, uint32_t to, union cell *cell)
 {
 	cell++->text = plan->study->network->nodes[from].name;
-	cell++->text = plan->study->network->nodes[to].name;
+	cell++->text = to == LB_NONE ? NULL : plan->study->network->nodes[to].name;
 	return cell;
 }
 
-static union cell *put_demand(const struct plan *plan, uint32_t index, union cell *cell)
+static union cell *put_demand(const struct plan *plan, uint32_t index, uint32_t to,
+                              union cell *cell)
 {
 	const struct demand *demand = &plan->study->demands->list[index];
 
 	cell++->text = demand->name;
-	return put_ends(plan, demand->from, demand->to, cell);
+	return put_ends(plan, demand->from, to, cell);
 }
 
 static union cell *put_link(const struct plan *plan, uint32_t index, union cell *cell)
@@ -48,7 +49,7 @@ static void fill_summary(const struct plan *plan, uint32_t row, union cell *cell
 	cell++->number = plan->max_utilization;
 	cell++->number = plan->lower_bound;
 	cell++->text = link_name(plan, plan->busiest);
-	cell++->number = plan->n_lsps;
+	cell++->number = plan->n_lsps + plan->n_trees;
 	cell++->number = plan->mean_hops;
 	cell++->number = plan->carried_bps;
 	cell++->number = plan->n_rejections;
@@ -85,7 +86,7 @@ static void fill_lsp(const struct plan *plan, uint32_t row, union cell *cell)
 {
 	const struct plan_lsp *lsp = &plan->lsps[row];
 
-	cell = put_demand(plan, lsp->demand, cell);
+	cell = put_demand(plan, lsp->demand, plan->study->demands->list[lsp->demand].to, cell);
 	cell++->number = lsp->rate_bps;
 	cell++->number = lsp->reserved_bps;
 	cell++->text = lsp->as_ip ? "ip" : NULL;
@@ -108,6 +109,43 @@ const struct view view_lsps = {
 	},
 	count_lsps,
 	fill_lsp,
+};
+
+static uint32_t count_tails(const struct plan *plan)
+{
+	return plan->n_tails;
+}
+
+static void fill_tail(const struct plan *plan, uint32_t row, union cell *cell)
+{
+	static char source[IP_TEXT_SIZE], group[IP_TEXT_SIZE];
+	const struct plan_tail *tail = &plan->tails[row];
+	const struct demands *demands = plan->study->demands;
+	const struct ip_channel *channel = &demands_tree(demands, tail->demand)->channel;
+
+	cell = put_demand(plan, tail->demand, tail->node, cell);
+	cell++->number = demands->list[tail->demand].rate_bps;
+	cell++->text = ip_address_format(&channel->source, source);
+	cell++->text = ip_address_format(&channel->group, group);
+	cell++->path = &tail->path;
+	cell->path = &tail->path;
+}
+
+const struct view view_trees = {
+	"trees",
+	"Trees",
+	{
+		{"demand", CELL_TEXT, 0},
+		{"from", CELL_TEXT, NOT_IN_TABLE},
+		{"to", CELL_TEXT, NOT_IN_TABLE},
+		{"bandwidth", CELL_RATE, 0},
+		{"source", CELL_TEXT, 0},
+		{"group", CELL_TEXT, 0},
+		{"path", CELL_NODES, NOT_IN_JSON},
+		{"links", CELL_LINKS, NOT_IN_TABLE},
+	},
+	count_tails,
+	fill_tail,
 };
 
 static uint32_t count_links(const struct plan *plan)
@@ -156,7 +194,7 @@ static void fill_rejection(const struct plan *plan, uint32_t row, union cell *ce
 	const struct plan_rejection *rejection = &plan->rejections[row];
 	const struct demand *demands = plan->study->demands->list;
 
-	cell = put_demand(plan, rejection->demand, cell);
+	cell = put_demand(plan, rejection->demand, rejection->to, cell);
 	cell++->number = demands[rejection->demand].rate_bps;
 	cell++->text = rejection->reason;
 	cell++->text = link_name(plan, rejection->bottleneck);
@@ -215,7 +253,7 @@ const struct view view_failures = {
 };
 
 const struct view *const views[] = {
-	&view_summary, &view_lsps, &view_links, &view_rejections, &view_failures, NULL,
+	&view_summary, &view_lsps, &view_trees, &view_links, &view_rejections, &view_failures, NULL,
 };
 
 const char *view_node_name(const struct network *network, const struct lb_path *path,

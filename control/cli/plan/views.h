@@ -42,10 +42,12 @@ struct view {
 	const char *name, *title;
 	struct view_column columns[VIEW_MAX_COLUMNS + 1];
 	uint32_t (*count)(const struct plan *plan);
+	/* The cells last until the next call. */
 	void (*fill)(const struct plan *plan, uint32_t row, union cell *cells);
 };
 
-extern const struct view view_summary, view_lsps, view_links, view_rejections, view_failures;
+extern const struct view view_summary, view_lsps, view_trees, view_links, view_rejections,
+	view_failures;
 
 /* Ends with NULL. */
 extern const struct view *const views[];

@@ -41,6 +41,10 @@ static int simulate(const struct mode *mode, const struct settings *settings, bo
 	    demands_load(settings->demands, network, stderr, &demands) == 0) {
 		struct progress progress = progress_start();
 
+		if (demands->n_trees > 0)
+			fprintf(stderr,
+			        "%s:%u: warning: a simulation leaves out trees, such as this one; `shunt plan` and `shunt lab` take them\n",
+			        settings->demands, demands->trees[0].line);
 		experiment.network = network;
 		experiment.graph = &network->graph;
 		experiment.demands = demands;
