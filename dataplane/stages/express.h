@@ -11,8 +11,8 @@
 #include "dataplane/stages/lookahead.h"
 
 /*
- * The usual frame is in one piece, not short, untagged and for our MAC. Leaves what it has sent to be
- * booked, and returns whether it has stopped at a frame that expires.
+ * The usual frame is in one piece, not short, untagged and for our MAC. Leaves what it has sent to
+ * be booked, and returns whether it has stopped at a frame that expires.
  */
 HOT bool run_express(struct context c, const uint16_t type, const bool fetching)
 {

@@ -3,8 +3,6 @@
 import json
 from datetime import datetime, timedelta, timezone
 
-import pytest
-
 from tests.system.live.reporting import Routers
 from tests.system.live.test_steering import BY_B, BY_C, BY_D, LEVEL, M, Reporting, paths, to_z
 from tests.system.programs import run_shunt
