@@ -72,7 +72,8 @@ struct lb_cluster {
 
 	const struct lb_splitter *splitter;
 	void *splitter_state;
-	double max_move; /* of each group, in this round */
+	double max_move;       /* of each group, in this round */
+	bool eviction_put_off; /* by the last decision */
 	/* What the problem and its samples point to. */
 	double *capacity_bps, *load_bps, *demand_bps, *splits, *new_splits, *weights;
 	uint32_t *first_path, *hops, *path_links;

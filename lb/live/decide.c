@@ -70,7 +70,8 @@ static bool has_gain(const struct lb_cluster *cluster, const struct caution *cau
 	return false;
 }
 
-static void draft(struct lb_cluster *cluster, const struct caution *caution)
+/* Returns whether the drafts evict an elephant. */
+static bool draft(struct lb_cluster *cluster, const struct caution *caution)
 {
 	struct lb_drafting drafting = {
 		.cluster = cluster,
@@ -84,7 +85,7 @@ static void draft(struct lb_cluster *cluster, const struct caution *caution)
 		cluster->groups[g].memory->draft =
 			(struct lb_draft){*cluster->groups[g].group->buckets, 0, LB_NONE};
 	lb_choose_buckets(&drafting);
-	lb_evict_elephants(&drafting);
+	return lb_evict_elephants(&drafting);
 }
 
 static bool adopt(struct lb_cluster *cluster, const struct lb_cluster_group *pair)
@@ -107,13 +108,25 @@ static bool adopt(struct lb_cluster *cluster, const struct lb_cluster_group *pai
 bool lb_decide(struct lb_cluster *cluster)
 {
 	const struct caution *caution = lb_estimate_age(cluster) <= EAGER_ROUNDS ? &eager : &wary;
+	const bool confirming = cluster->eviction_put_off;
 	bool moved = false;
 
+	cluster->eviction_put_off = false;
 	if (!has_gain(cluster, caution, false) || !lb_cluster_set_targets(cluster))
 		return false;
-	draft(cluster, caution);
+
+	const bool evicts = draft(cluster, caution);
+
 	if (!has_gain(cluster, caution, true))
 		return false;
+	/*
+	 * Links and buckets that were read a moment apart feign cross traffic for one round, and
+	 * the opposite in the next. That must not make an elephant change places with all the rest.
+	 */
+	if (evicts && caution == &wary && !confirming) {
+		cluster->eviction_put_off = true;
+		return false;
+	}
 	for (uint32_t g = 0; g < cluster->problem.n_pairs; g++)
 		moved |= adopt(cluster, &cluster->groups[g]);
 	return moved;

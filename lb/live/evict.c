@@ -167,16 +167,18 @@ static uint32_t next_link(const struct lb_drafting *drafting, double below)
 	return most - least > drafting->band ? link : LB_NONE;
 }
 
-void lb_evict_elephants(struct lb_drafting *drafting)
+bool lb_evict_elephants(struct lb_drafting *drafting)
 {
 	double below = INFINITY;
+	bool evicted = false;
 
 	for (int n_failures = 0; n_failures < MAX_FAILURES && drafting->turns_left > 0;) {
 		uint32_t link = next_link(drafting, below);
 
 		if (link == LB_NONE)
-			return;
+			break;
 		if (relieve(drafting, link)) {
+			evicted = true;
 			below = INFINITY;
 			n_failures = 0;
 		} else {
@@ -184,4 +186,5 @@ void lb_evict_elephants(struct lb_drafting *drafting)
 			n_failures++;
 		}
 	}
+	return evicted;
 }

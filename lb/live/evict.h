@@ -6,7 +6,7 @@
 
 #include "lb/live/choose.h"
 
-/* Improves on drafts that lb_choose_buckets() has finished with. */
-void lb_evict_elephants(struct lb_drafting *drafting);
+/* Improves on drafts that lb_choose_buckets() has finished with. Returns whether it has. */
+bool lb_evict_elephants(struct lb_drafting *drafting);
 
 #endif

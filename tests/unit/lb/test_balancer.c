@@ -74,6 +74,25 @@ static void the_other_links_level_around_an_elephant(void **state)
 	assert_near(group->report.elephants[0].rate_bps, 90 * M, 0.5 * M);
 }
 
+/* The bytes that pass between reading the links and the buckets look like cross traffic. */
+static void counters_read_a_moment_apart_move_no_elephant(void **state)
+{
+	struct testbed *bed = *state;
+
+	add_links_and_group(bed, 2, 0);
+	testbed_add_flow(bed, 0, 0, 70 * M);
+	testbed_add_flows(bed, 0, 300, 30 * M, 0);
+	testbed_run(bed, 10);
+	for (int sign = -1; sign <= 1; sign += 2) {
+		testbed_count(bed);
+		for (uint32_t b = 0; b < LB_BUCKETS; b++)
+			bed->bucket_bytes[0][b] += sign * (int64_t)bed->bucket_bytes[0][b] / 10;
+		assert_int_equal(testbed_balance(bed, 1000000), 0);
+		assert_int_equal(bed->groups[0].report.moved_buckets, 0);
+	}
+	assert_int_equal(testbed_run(bed, 10), 0);
+}
+
 /* Moving either of them alone would make things worse. */
 static void two_elephants_on_one_link_are_parted(void **state)
 {
@@ -293,6 +312,8 @@ int main(void)
 		cmocka_unit_test_setup_teardown(the_other_links_level_around_an_elephant, open_bed,
 	                                        close_bed),
 		cmocka_unit_test_setup_teardown(one_group_makes_way_for_the_elephant_of_another,
+	                                        open_bed, close_bed),
+		cmocka_unit_test_setup_teardown(counters_read_a_moment_apart_move_no_elephant,
 	                                        open_bed, close_bed),
 		cmocka_unit_test_setup_teardown(two_elephants_on_one_link_are_parted, open_bed,
 	                                        close_bed),
