@@ -23,10 +23,11 @@ HOT size_t policer_of(struct context c, size_t path)
 APART bool draw_tokens(struct policer *policer, uint64_t now_ns, uint32_t bytes)
 {
 	const union refill refill = {.word = READ_ONCE(policer->refill.word)};
-	struct rte_meter_srtcm_profile profile = {.cbs = (uint64_t)READ_ONCE(policer->burst_bytes) *
-	                                                 TOKENS_PER_BYTE,
-	                                          .cir_period = refill.period_ns,
-	                                          .cir_bytes_per_period = refill.tokens};
+	/* One refill more makes up for the one that is not yet due, so what conforms passes. */
+	struct rte_meter_srtcm_profile profile = {
+		.cbs = (uint64_t)READ_ONCE(policer->burst_bytes) * TOKENS_PER_BYTE + refill.tokens,
+		.cir_period = refill.period_ns,
+		.cir_bytes_per_period = refill.tokens};
 	union level seen, next;
 
 	do {
@@ -69,13 +70,14 @@ APART bool raise_credit(struct burst *burst, size_t index, int64_t size)
 /* Whether the packet may be sent as `action` says. A tag that it gains is paid for afterward. */
 HOT bool policer_admits(struct context c, struct packet p, size_t policer, struct action action)
 {
+	/* A trace must take nothing from the traffic. A path that is down has its own reason. */
+	if (NOTING || action_kind(action) == ACTION_DROP)
+		return true;
+
 	const size_t depth = action_kind(action) == ACTION_SEND_ONE ? 1 : action_depth(action);
 	const int64_t size = (int64_t)RTE_MAX(ETHER_HEADER_SIZE + depth * ENTRY_SIZE + length_of(p),
 	                                      (size_t)ETHER_MIN_FRAME);
 
-	/* A trace must take nothing from the traffic. A path that is down has its own reason. */
-	if (NOTING || action_kind(action) == ACTION_DROP)
-		return true;
 	if (c.burst->credits[policer] >= size || raise_credit(c.burst, policer, size))
 		return true;
 	if (!c.express) {
