@@ -75,7 +75,7 @@ def test_each_header_stands_alone_and_is_part_of_the_whole(installed):
 def test_it_exports_what_the_headers_declare_and_nothing_else(installed):
     text = re.sub(r"/\*.*?\*/", "", "".join(path.read_text() for path in installed.headers),
                   flags=re.S)
-    declared = set(re.findall(r"^(?!static|\s|#)[^(\n]*\b(lb_\w+)\(", text, re.M))
+    declared = set(re.findall(r"^(?!static|typedef|\s|#)[^(\n]*\b(lb_\w+)\(", text, re.M))
     exported = set(re.findall(r" [TDRB] (lb_\w+)", run("nm", "-D", installed.library)))
     assert "lb_optimal_solve" in declared and exported == declared
     needed = re.findall(r"NEEDED.*\[(lib\w+)", run("readelf", "-d", installed.library))

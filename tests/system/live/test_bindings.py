@@ -146,7 +146,7 @@ def test_a_label_that_ldp_takes_later_moves_and_the_log_says_so(sandbox):
 def test_a_binding_label_takes_the_bypass_of_its_link(sandbox):
     line = Line(sandbox, "abcd", depth=4, more_links=["bx", "xc"])
     line.network["nodes"]["a"]["max-depth"] = 1
-    line.head["lsps"]["long"]["avoid"] = "x"
+    line.network["links"][-1]["bandwidth"] = "500k"  # so the head end cannot move the LSP
     line.start()
     line.wait_until_it_carries()
     line.namespaces["b"].set_link("to-c", "down")

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from tests.system.frames import Entry, ipv4
 from tests.system.live import (test_apply, test_apply_services, test_changed_balancing,
-                               test_changed_paths, test_http)
+                               test_changed_paths, test_classes, test_http, test_queues,
+                               test_replicate, test_reservations)
 from tests.system.live.changing import applied
 from tests.system.live.reporting import write_key
 from tests.system.live.rig import arriving, toward
@@ -124,6 +125,11 @@ def test_peers_that_reports_are_routed_to_come_and_go(rig):
 
 REFUSED = test_apply.test_what_needs_a_restart_is_refused_by_name_and_nothing_else_is_applied
 FORWARDED = test_after_a_change_packets_fare_as_they_would_after_a_start
+CLASSED = test_classes.test_the_map_and_the_steering_follow_each_change
+REPLICATED = test_replicate.test_every_key_of_a_tree_follows_a_change
+POLICED = test_reservations.test_policing_follows_changes_and_a_new_lsp_inherits_nothing
+BURSTY = test_reservations.test_each_key_of_a_bursty_source_follows_a_change
+REBUFFERED = test_queues.test_what_changes_a_ports_buffers_needs_a_restart
 SECTION = "its own keys are listed under its reader"
 NOT_COPIED = "it is read from the configuration in force whenever it is used"
 HANDED_ON = "control/apply/ hands it to what keeps a copy"
@@ -132,18 +138,28 @@ services, paths, balancing = test_apply_services, test_changed_paths, test_chang
 # By the file that reads them: keys, and the test that shows their fate, or else why none is needed.
 FATES = {
     "load": {"version router ports neighbors bfd lsps groups labels routes icmp balancing reports "
-             "http": SECTION,
+             "http classes channels": SECTION,
              "workers control frr": REFUSED,
              "network": paths.test_paths_follow_the_network_file},
     "settings": {"name id ttl-model pipe-ttl hash-seed hash-payload hash-ports accept-entropy "
                  "host-stack": REFUSED,
                  "idle-sleep": HANDED_ON,
+                 "class-model bypass-tc":
+                 test_classes.test_the_model_and_the_mark_of_bypasses_follow_a_change,
                  "hold-time max-hold-time": NOT_COPIED,
                  "bypass": paths.test_a_bypass_in_use_goes_on_and_follows_the_network_file},
     "ports": {"device parent vlan mac mtu mpls-mtu queues spread host": REFUSED,
+              "shape": REBUFFERED,
               "addresses": services.test_addresses_come_and_go_and_the_router_answers_at_them,
               "mpls": test_apply.test_a_port_starts_and_stops_taking_labels,
               "bandwidth": balancing.test_a_balancer_goes_on_from_the_split_that_it_has_found},
+    "shape": {"buffers": REBUFFERED,
+              "priority weights depth":
+              test_queues.test_a_change_takes_effect_on_the_frames_that_wait_and_loses_none},
+    "classes": {"tc dscp": CLASSED},
+    "steers": {"lsp group": CLASSED},
+    "channels": {"source group from ports replicate": REPLICATED},
+    "reservations": {"burst": POLICED, "peak on off buffer loss queue-delay": BURSTY},
     "nexthops": {
         "port address mac": services.test_a_neighbor_is_pinned_repinned_and_let_go_without_a_gap},
     "bfd": {"port address": services.test_bfd_peers_come_and_go_and_the_others_stay_up,
@@ -151,6 +167,9 @@ FATES = {
             services.test_a_new_bfd_interval_is_agreed_by_a_poll_while_the_session_stays_up},
     "lsps": {"port via out to ttl-model entropy backup avoid max-hops max-delay": FORWARDED,
              "fec": NOT_COPIED,
+             "police": POLICED,
+             "bursty": BURSTY,
+             "class": test_reservations.test_a_new_class_or_a_smaller_share_moves_the_latest_lsp,
              "bandwidth": paths.test_an_lsp_follows_its_own_keys,
              "placement":
              paths.test_an_lsp_grows_once_there_is_room_and_is_placed_again_by_another_algorithm,
@@ -166,8 +185,9 @@ FATES = {
                paths.test_a_group_to_a_router_gives_up_only_the_paths_that_its_keys_rule_out},
     "flowlets": {"gap deadline": HANDED_ON},
     "labels": {"port via out lsp group lookup ttl-model entropy payload": FORWARDED,
+               "replicate from": REPLICATED,
                "fec": services.test_lsp_ping_knows_the_fecs_of_the_labels_in_force},
-    "routes": {"port via out lsp group ttl-model entropy": FORWARDED},
+    "routes": {"port via out lsp group ttl-model entropy": FORWARDED, "classes": CLASSED},
     "icmp": {"rate": services.test_icmp_errors_are_switched_on_and_off, "extensions": NOT_COPIED},
     "balancing": {"observe max-move": paths.test_what_the_operator_has_ordered_stands},
     "reports": {"key-file also-accept interval":

@@ -1,8 +1,10 @@
 """Classes and the routes that steer them, as a running router shows and changes them."""
 
 from tests.system.frames import Entry, ethernet, ipv4
+from tests.system.live import test_bypass
 from tests.system.live.changing import TAPS, applied, shunt
 from tests.system.live.rig import arriving, peer_mac, port_mac, router_config, toward
+from tests.system.live.test_bypass import EAST, FAR_TAIL, N_FAR
 
 EF, AF41 = 46, 34
 PREFIX = "198.51.100.0/24"
@@ -53,3 +55,19 @@ def test_the_map_and_the_steering_follow_each_change(rig):
     applied(router, configured())
     expect(EF, 0, 900, 200)
     assert router.drops() == {}
+
+
+def test_the_model_and_the_mark_of_bypasses_follow_a_change(rig):
+    def config(**settings):
+        changed = test_bypass.configured(classes={"voice": {"tc": 5, "dscp": "ef"}})
+        changed["router"] |= settings
+        return changed
+
+    scene = test_bypass.Scene(rig, config())
+    stack = [Entry(EAST, tc=5), Entry(FAR_TAIL)]
+    scene.expect(stack, "east", [Entry(FAR_TAIL, 63)])
+    applied(scene.router, config(**{"class-model": "uniform"}))
+    scene.expect(stack, "east", [Entry(FAR_TAIL, 63, 5)])
+    scene.cut("east")
+    applied(scene.router, config(**{"bypass-tc": 2}))
+    scene.expect(stack, "north", [Entry(N_FAR, 63, 2), Entry(FAR_TAIL)])

@@ -84,6 +84,18 @@ def test_policing_follows_changes_and_a_new_lsp_inherits_nothing(rig):
     assert policer(router)["dropped"] == 3
 
 
+def test_each_key_of_a_bursty_source_follows_a_change(rig):
+    source = {"peak": "10M", "on": "100ms", "off": "400ms", "buffer": "1 Mbit", "loss": "0.1%"}
+    router = rig.start(policed(bursty=source, police=True))
+    rates = [policer(router)["bandwidth_bps"]]
+    for larger in ({"loss": 1e-4}, {"buffer": "500 kbit"}, {"on": "120ms"}, {"off": "200ms"},
+                   {"queue-delay": "1ms"}, {"peak": "20M"}):
+        source |= larger
+        applied(router, policed(bursty=source, police=True))
+        rates.append(policer(router)["bandwidth_bps"])
+    assert rates == sorted(set(rates))
+
+
 def test_the_configuration_that_is_shown_means_the_same(rig):
     source = {"peak": "10M", "on": "100ms", "off": "400ms", "buffer": "2 Mbit", "loss": 1e-5,
               "queue-delay": "50ms"}
