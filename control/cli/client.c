@@ -46,7 +46,9 @@ int client_try(struct client *client, const char *path, int timeout_s)
 
 	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
 
-	error = fd < 0 ? -errno : client_adopt(client, fd, "the router at ", timeout_s);
+	if (fd < 0)
+		return -errno ?: -EIO;
+	error = client_adopt(client, fd, "the router at ", timeout_s);
 	if (error)
 		return error;
 	client->path = path;
@@ -132,7 +134,7 @@ json_t *client_ask(struct client *client, json_t *request)
 int client_command(const struct global_options *options, json_t *request,
                    void (*describe)(const json_t *answer))
 {
-	struct client client;
+	struct client client = {0};
 
 	if (client_open(&client, options->socket) != 0) {
 		json_decref(request);

@@ -77,6 +77,7 @@ static struct report_peer *add_peer(struct reports *reports, uint32_t nexthop,
 	char address[IP_TEXT_SIZE];
 
 	if (!error && peer->number == reports->n_places &&
+	    /* NOLINTNEXTLINE(bugprone-sizeof-expression): the items are pointers */
 	    !ARRAY_APPEND(reports->peers, reports->n_places)) {
 		report_peer_release(peer, reports->router);
 		error = -ENOMEM;

@@ -224,6 +224,8 @@ void candidates_catch_up(struct router *router)
 	for (uint32_t i = 0; router->candidates && i < router->config->n_groups; i++) {
 		const enum need need = router->candidates->needs[i];
 
+		if (!router->config->groups[i].to)
+			continue;
 		if (need == NEED_LABELS ||
 		    (need == NEED_REVIEW && router->restraint.mode == MODE_ACTIVE &&
 		     clock_now_us() < until_us))

@@ -61,8 +61,10 @@ uint16_t lb_rate_pack(double rate_bps)
 	double mantissa = fmax(rate_bps, 0) / RATE_UNIT_BPS;
 	uint32_t code = 0;
 
-	for (; mantissa >= 2 * MANTISSA_ONE && code < UINT16_MAX; mantissa /= 2)
+	while (mantissa >= 2 * MANTISSA_ONE && code < UINT16_MAX) {
+		mantissa /= 2;
 		code += MANTISSA_ONE;
+	}
 	return (uint16_t)fmin(code + round(mantissa), UINT16_MAX);
 }
 

@@ -48,7 +48,7 @@ void lb_plan_begin(struct lb_plan *plan, uint32_t requester, bool preempting)
 		leave_out_weaker(plan, weakest);
 	if (plan->class_bps)
 		count_classes(plan, weakest);
-	if (lb_ledger_path(ledger, requester))
+	if (request && lb_ledger_path(ledger, requester))
 		lb_plan_lift(plan, requester);
 }
 

@@ -111,7 +111,7 @@ static int place(struct placing *placing, uint32_t index)
 		.traffic_class = demand->terms->traffic_class,
 	};
 	struct refusal *refusal = &placing->refusals[index];
-	struct lb_outcome outcome;
+	struct lb_outcome outcome = {.bottleneck = LB_NONE};
 	int status;
 
 	*refusal = (struct refusal){.preempted_by = LB_NONE, .bottleneck = LB_NONE};

@@ -74,7 +74,7 @@ static void look_at(struct placement *placement, uint32_t lsp)
 /* The strongest choose first. */
 void links_evacuate(struct placement *placement)
 {
-	for (uint8_t priority = 0; priority < LB_PRIORITIES; priority++)
+	for (unsigned priority = 0; priority < LB_PRIORITIES; priority++)
 		for (uint32_t i = 0; i < placement->n_bookings; i++)
 			if (placement->bookings[i].wanted.path &&
 			    config_of(placement, i)->setup_priority == priority)
