@@ -1,5 +1,6 @@
 subdir('unit')
 subdir('bench')
+subdir('fuzz')
 
 executable('shuntd-scarce', shuntd_main, 'system/live/scarcity.c',
   dependencies: control_dep,
