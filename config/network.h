@@ -110,8 +110,9 @@ bool network_read_class(const struct network *network, const struct source *sour
                         const struct value *value, uint32_t *tc);
 /* Its name in the file, else "default" or its number. */
 const char *network_class_name(const struct network *network, uint32_t tc);
-/* These write the section `classes`, and a link's `max-share` after `lead`, if there are any. */
-void network_print_classes(const struct network *network, FILE *out);
+/* These write the classes under `heading`, and a link's `max-share` after `lead`, if there are any.
+ */
+void network_print_classes(const struct network *network, const char *heading, FILE *out);
 void network_print_shares(const struct network *network, uint32_t link, const char *lead,
                           FILE *out);
 

@@ -160,20 +160,19 @@ int network_draft_cap_classes(const struct network_draft *draft)
 	return status;
 }
 
-void network_print_classes(const struct network *network, FILE *out)
+void network_print_classes(const struct network *network, const char *heading, FILE *out)
 {
-	const char *lead = "classes:\n  ";
 
 	for (uint32_t tc = 0; tc < LB_CLASSES; tc++) {
 		if (!network->classes[tc].name)
 			continue;
-		fputs(lead, out);
+		fprintf(out, "%s  ", heading);
 		yaml_put_text(out, network->classes[tc].name);
 		fprintf(out, ": {tc: %u", tc);
 		if (usual_share(network, tc) < 1)
 			fprintf(out, ", max-share: %.12g%%", 100 * usual_share(network, tc));
 		fputs("}\n", out);
-		lead = "  ";
+		heading = "";
 	}
 }
 

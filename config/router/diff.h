@@ -19,7 +19,7 @@ struct diff_counts {
 };
 
 struct diff_section {
-	const char *name; /* those of the network file are "nodes" and "links" */
+	const char *name; /* the network file has "network-classes", "nodes" and "links" */
 	struct diff_counts counts;
 	struct diff_entry *entries; /* the first ones of each kind */
 	uint32_t n_entries;

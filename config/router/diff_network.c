@@ -81,7 +81,7 @@ static void print_link(FILE *out, const struct network *network, uint32_t index)
 
 void diff_print_network(const struct network *network, FILE *out)
 {
-	network_print_classes(network, out);
+	network_print_classes(network, "network-classes:\n", out);
 	fputs("nodes:\n", out);
 	for (uint32_t i = 0; i < network->graph.n_nodes; i++)
 		print_node(out, &network->nodes[i]);

@@ -46,7 +46,7 @@ void deployment_write_network(const struct deployment *deployment, struct writer
 
 	writer_text(writer, EMITTED_YAML_MARK ".\nversion: 1\n");
 	writer_flush(writer);
-	network_print_classes(wiring->network, writer->out);
+	network_print_classes(wiring->network, "classes:\n", writer->out);
 	writer_text(writer, "\nnodes:\n");
 	for (uint32_t i = 0; i < wiring->network->graph.n_nodes; i++) {
 		const struct network_node *node = &wiring->network->nodes[i];

@@ -13,6 +13,7 @@ from tests.system.live.rig import DESTINATION, arriving, port_mac, router_config
 from tests.system.live.test_admission import LINKS, M, head
 from tests.system.live.test_changed_paths import Head, to_tail, wide, with_lsps
 from tests.system.live.test_workers import spread
+from tests.testbed.router import write_config
 from tests.testbed.traffic import Sender, Stream
 from tests.testbed.waiting import wait_for
 from tests.testbed.web import PORT, Browser
@@ -145,6 +146,16 @@ def test_auto_bandwidth_counts_what_is_dropped_and_the_policer_follows(rig):
 
 def capped(network, share):
     return {**network, "classes": {"voice": {"tc": 5, "max-share": share}}}
+
+
+def test_a_diff_keeps_the_networks_classes_apart_from_the_routers(rig):
+    config = {**with_lsps(), "classes": CLASSES}
+    router = Head(rig, config, capped(wide(), "50%")).router
+    applied(router, config)
+    assert applied(router, config)["sections"] == []
+    write_config(rig.folder / "network.yaml", capped(wide(), "40%"))
+    assert [(section["section"], section["changed"])
+            for section in applied(router, config)["sections"]] == [("network-classes", 1)]
 
 
 def test_a_new_class_or_a_smaller_share_moves_the_latest_lsp(rig):
