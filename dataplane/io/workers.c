@@ -19,6 +19,7 @@ enum {
 	RING_SIZE = 2048,
 	/* With this many workers, receiving and handing off is all that one should do. */
 	WORKERS_TO_SPARE_THE_RECEIVER = 4,
+	LINUX_TIMER_SLACK_NS = 50000,
 	TIMER_SLACK_NS = 1000,
 };
 
@@ -272,7 +273,9 @@ static void *thread_main(void *argument)
 
 	snprintf(name, sizeof(name), "worker-%u", worker->id);
 	pthread_setname_np(pthread_self(), name);
-	prctl(PR_SET_TIMERSLACK, TIMER_SLACK_NS);
+	/* Whoever has started the router with more prefers fewer wake-ups to punctual ones. */
+	if (prctl(PR_GET_TIMERSLACK) <= LINUX_TIMER_SLACK_NS)
+		prctl(PR_SET_TIMERSLACK, TIMER_SLACK_NS);
 
 	/* Registering gives the thread its own cache of buffers. */
 	int error = thread->error = rte_thread_register() == 0 ? 0 : -rte_errno;

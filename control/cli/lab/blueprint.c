@@ -176,6 +176,7 @@ static int choose_scale(struct blueprint *blueprint, const struct extent *extent
 		extent->narrowest_pps * (extent->optimum > 0 ? factor * extent->optimum : 1);
 	double hop_pps = factor * (extent->hop_pps + EDGE_HOPS * extent->total_pps);
 
+	blueprint->n_cores = count_cores();
 	if (extent->optimum == 0 && (options->load > 0 || options->pps > 0)) {
 		fprintf(stderr, "%s: there is no traffic for --load or --pps to scale\n",
 		        options->demands);
@@ -186,8 +187,8 @@ static int choose_scale(struct blueprint *blueprint, const struct extent *extent
 	else if (options->pps > 0)
 		blueprint->scale = options->pps / (factor * extent->total_pps);
 	else
-		blueprint->scale =
-			fmin(AMPLE_PPS / busy_pps, count_cores() * HOPS_PER_CORE_SECOND / hop_pps);
+		blueprint->scale = fmin(AMPLE_PPS / busy_pps,
+		                        blueprint->n_cores * HOPS_PER_CORE_SECOND / hop_pps);
 	blueprint->demand_scale = blueprint->scale * factor;
 	if (options->scale > 0 && blueprint->demand_scale * extent->total_pps > LAB_MAX_PPS) {
 		fprintf(stderr,

@@ -27,6 +27,7 @@ struct blueprint {
 	double scale;      /* of the capacities */
 	double demand_scale;
 	double pps; /* of all demands at the start */
+	uint32_t n_cores;
 
 	struct plan_options plan_options;
 	struct plan_study study;

@@ -6,6 +6,7 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -22,6 +23,7 @@
 #define POLL_S 0.02
 
 enum {
+	SLACK_NS_PER_ROUTER = 100000, /* on a core */
 	JOINING_ROUNDS = 15,
 	ANSWER_TIMEOUT_S = 5,
 	LOG_TAIL = 4096,
@@ -63,6 +65,14 @@ int routers_prepare(struct routers *routers, const struct blueprint *blueprint)
 	return keep && status == 0 ? blueprint_write(blueprint, keep) : status;
 }
 
+/* Routers that woke for every few packets would spend their cores on switching between them. */
+static void allow_late_wakeups(const struct blueprint *blueprint)
+{
+	const unsigned long others = (blueprint->graph.n_nodes - 1) / blueprint->n_cores;
+
+	prctl(PR_SET_TIMERSLACK, others * SLACK_NS_PER_ROUTER);
+}
+
 static int spawn(struct routers *routers, uint32_t node, bool again)
 {
 	struct phrase config = file_path(routers, node, "yaml"), socket = socket_path(node);
@@ -78,6 +88,7 @@ static int spawn(struct routers *routers, uint32_t node, bool again)
 		sigemptyset(&none);
 		sigprocmask(SIG_SETMASK, &none, NULL);
 		setsid();
+		allow_late_wakeups(routers->wires->blueprint);
 		dup2(nothing, STDIN_FILENO);
 		dup2(log, STDOUT_FILENO);
 		dup2(log, STDERR_FILENO);
