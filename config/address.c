@@ -123,10 +123,11 @@ bool ip_prefix_equal(const struct ip_prefix *a, const struct ip_prefix *b)
 
 bool ip_prefix_contains(const struct ip_prefix *prefix, const struct ip_address *address)
 {
-	struct ip_prefix ours = ip_prefix_network(prefix);
-	struct ip_prefix theirs = ip_prefix_network(&(struct ip_prefix){*address, prefix->length});
+	const uint8_t *ours = prefix->address.bytes, *theirs = address->bytes;
+	const size_t whole = prefix->length / 8, rest = prefix->length % 8;
 
-	return ip_address_equal(&ours.address, &theirs.address);
+	return prefix->address.version == address->version && memcmp(ours, theirs, whole) == 0 &&
+	       (rest == 0 || (ours[whole] ^ theirs[whole]) >> (8 - rest) == 0);
 }
 
 const char *ip_address_format(const struct ip_address *address, char text[IP_TEXT_SIZE])

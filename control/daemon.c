@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <event2/event.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,6 +33,14 @@
 /* A tick is also the longest that a device's loss of carrier goes unnoticed. */
 enum {
 	TICKS_PER_SECOND = 100
+};
+
+/*
+ * Free memory that the heap holds on to. A batch of changes takes most of this for a moment, and
+ * giving it back each time would cost page faults, and interrupt the workers to flush their TLBs.
+ */
+enum {
+	SPARE_HEAP_BYTES = 1 << 20
 };
 
 struct loop {
@@ -254,6 +263,7 @@ int daemon_run(const struct daemon_options *options)
 
 	error = start(&loop, config, options);
 	if (!error) {
+		mallopt(M_TOP_PAD, SPARE_HEAP_BYTES);
 		log_info("router %s is forwarding, with %u worker%s (%s), and answers on %s",
 		         config->name, loop.daemon.cores.n_workers,
 		         loop.daemon.cores.n_workers == 1 ? "" : "s", options->fast_path->name,

@@ -105,7 +105,8 @@ static int normalize(const struct router *router, struct rib_target *target,
 		if (!hop_is_valid(router, target, &hops[i]))
 			return -EINVAL;
 	}
-	qsort(hops, target->n_hops, sizeof(*hops), compare_hops);
+	if (target->n_hops > 1)
+		qsort(hops, target->n_hops, sizeof(*hops), compare_hops);
 	target->hops = hops;
 	return 0;
 }

@@ -28,7 +28,8 @@ static int read_text(const void *text, size_t size, FILE *complaints, struct rou
 
 	const int error = router_config_read("input", &report, config);
 
-	report_print(&report, complaints);
+	if (complaints)
+		report_print(&report, complaints);
 	report_release(&report);
 	bundle_release(&bundle);
 	return error;
@@ -41,13 +42,17 @@ static void require_round_trip(const struct router_config *config)
 	char *text;
 	size_t size;
 	FILE *stream = open_memstream(&text, &size);
-	struct complaints complaints;
 
 	REQUIRE(router_config_print(config, stream) == 0 && fclose(stream) == 0);
-	complaints_open(&complaints);
-	REQUIRE(read_text(text, size, complaints.stream, &again) == 0);
-	complaints_close(&complaints, 0);
-	REQUIRE(router_config_diff(config, again, 1, &diff) == 0 && diff.n_sections == 0);
+	if (read_text(text, size, NULL, &again) != 0) {
+		printf("%s", text);
+		REQUIRE(read_text(text, size, stdout, &again) == 0);
+	}
+	REQUIRE(router_config_diff(config, again, 1, &diff) == 0);
+	if (diff.n_sections > 0)
+		printf("%s: %s became %s\n", diff.sections->name, diff.sections->entries->old,
+		       diff.sections->entries->new);
+	REQUIRE(diff.n_sections == 0);
 	config_diff_release(&diff);
 	router_config_free(again);
 	free(text);
