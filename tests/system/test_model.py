@@ -76,10 +76,10 @@ def random_config(dice):
              for name in ("west", "east", "edge")}
     ports["east.7"] = {"parent": "east", "vlan": 7, "mpls": True, "addresses": "10.0.7.1/24",
                        "mtu": 1400, "mpls-mtu": 1404}
+    class_model = dice.choice(["pipe", "short-pipe", "uniform"] if tcs else ["pipe"])
     return router(
         settings={"ttl-model": dice.choice(["uniform", "short-pipe"]),
-                  "pipe-ttl": dice.choice([9, 255]),
-                  "class-model": dice.choice(["pipe", "short-pipe", "uniform"] if tcs else ["pipe"])},
+                  "pipe-ttl": dice.choice([9, 255]), "class-model": class_model},
         classes={f"class{tc}": {"tc": tc, "dscp": dscps[n::3]} for n, tc in enumerate(tcs)},
         ports=ports, lsps=lsps, groups=groups,
         neighbors=[{"port": "east.7", "address": "10.0.7.2", "mac": "02:00:00:00:07:02"}],
