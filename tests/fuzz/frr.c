@@ -12,7 +12,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		struct frr_records records = {0};
 		const int error = frr_parse(answer, (const char *)data, size, &records);
 
-		REQUIRE(error == 0 || (error == -EBADMSG && !records.items));
+		REQUIRE(error == 0 || (error == -EBADMSG && records.count == 0));
 		for (uint32_t i = 0; i < records.count; i++) {
 			const struct frr_record *record = &records.items[i];
 

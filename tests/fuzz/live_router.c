@@ -28,7 +28,7 @@ static void *run(void *unused)
 
 static void stop(void)
 {
-	pthread_kill(thread, SIGTERM);
+	raise(SIGTERM);
 	pthread_join(thread, NULL);
 }
 
