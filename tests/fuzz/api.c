@@ -42,14 +42,6 @@ static void compare_scanners(const char *text, size_t size)
 	arena_release(&arena);
 }
 
-int LLVMFuzzerInitialize(int *argc, char ***argv)
-{
-	(void)argc;
-	(void)argv;
-	live_router_start();
-	return 0;
-}
-
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	const struct sockaddr_un address = {AF_UNIX, LIVE_ROUTER_SOCKET};

@@ -11,14 +11,6 @@ enum {
 	PORT = 9100 /* as in router.yaml */
 };
 
-int LLVMFuzzerInitialize(int *argc, char ***argv)
-{
-	(void)argc;
-	(void)argv;
-	live_router_start();
-	return 0;
-}
-
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	const struct sockaddr_in address = {.sin_family = AF_INET,

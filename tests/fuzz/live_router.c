@@ -32,12 +32,14 @@ static void stop(void)
 	pthread_join(thread, NULL);
 }
 
-void live_router_start(void)
+int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
+	(void)argc;
+	(void)argv;
 	REQUIRE(pthread_create(&thread, NULL, run, NULL) == 0);
 	while (access(LIVE_ROUTER_SOCKET, F_OK) != 0)
 		usleep(1000);
-	atexit(stop);
+	return atexit(stop);
 }
 
 char *live_router_ask(const void *address, socklen_t address_size, struct rest request,

@@ -1,6 +1,7 @@
 /*
  * The whole daemon, on a thread of the fuzzer, so that what its clients reach counts as coverage.
- * It makes tap devices, and so needs a network namespace of its own.
+ * It starts with any fuzzer that asks it, and stops at exit, so that leaks show. It makes tap
+ * devices, and so needs a network namespace of its own.
  */
 #ifndef SHUNT_TESTS_FUZZ_LIVE_ROUTER_H
 #define SHUNT_TESTS_FUZZ_LIVE_ROUTER_H
@@ -10,9 +11,6 @@
 #include "tests/fuzz/support.h"
 
 #define LIVE_ROUTER_SOCKET "api.sock"
-
-/* Returns once it answers. It stops when the process exits, so that leaks show. */
-void live_router_start(void);
 
 /*
  * Sends the bytes on a new connection, and returns, for free(), all that comes back until the
