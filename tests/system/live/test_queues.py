@@ -182,8 +182,12 @@ def test_classes_decide_the_drops_of_a_device_that_is_slower_than_its_bandwidth(
     wait_for_link(peer, "west", "up")
     west, east = rig.wire("west"), rig.wire("east")
     peer.process.send_signal(signal.SIGSTOP)
-    west.send(*[frame("default")] * 3000, *[frame("voice")] * 20)
     try:
+        for sent in range(100, 3001, 100):  # in steps, so that the tap loses none
+            west.send(*[frame("default")] * 100)
+            wait_for("the frames to be queued", lambda: sent <= sum(
+                queues(router)["default"][fate] for fate in ("packets", "dropped", "waiting")))
+        west.send(*[frame("voice")] * 20)
         wait_for("voice to wait", lambda: queues(router)["voice"]["waiting"] == 20)
     finally:
         peer.process.send_signal(signal.SIGCONT)

@@ -149,7 +149,7 @@ def capped(network, share):
 
 
 def test_a_diff_keeps_the_networks_classes_apart_from_the_routers(rig):
-    config = {**with_lsps(), "classes": CLASSES}
+    config = {**with_lsps(x=to_tail("1M")), "classes": CLASSES}
     router = Head(rig, config, capped(wide(), "50%")).router
     applied(router, config)
     assert applied(router, config)["sections"] == []
