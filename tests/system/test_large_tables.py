@@ -18,6 +18,7 @@ def write_router(path, section, entries):
     return path
 
 
+@pytest.mark.full
 def test_every_label_can_be_bound_at_once(replay_once):
     def swapped(label):
         return LAST_LABEL + 16 - label
@@ -87,6 +88,7 @@ def test_the_longest_prefix_wins_among_nested_routes_in_any_order(replay, bits, 
     table.check(replay, rng, 1000)
 
 
+@pytest.mark.full
 def test_a_million_ipv4_routes_load_and_forward(replay_once):
     rng, table = random.Random(4), Table(32)
     lengths = [24] * 60 + [22, 23] * 10 + list(range(16, 33))
