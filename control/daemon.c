@@ -19,6 +19,7 @@
 #include "control/log.h"
 #include "control/lsp_ping/lsp_ping.h"
 #include "control/oversight/drains.h"
+#include "control/ports/redial.h"
 #include "control/reports/reports.h"
 #include "control/steer/steer.h"
 #include "control/tables/nexthops.h"
@@ -49,7 +50,7 @@ struct loop {
 	unsigned n_ticks;
 	struct api_server *server;
 	struct web_server *web;
-	struct watchdog *watchdog;
+	struct redial *redial;
 };
 
 static void on_tick(evutil_socket_t fd, short what, void *argument)
@@ -60,6 +61,9 @@ static void on_tick(evutil_socket_t fd, short what, void *argument)
 	(void)fd;
 	(void)what;
 	devices_check_links(&loop->daemon.devices, router);
+	redial_tick(loop->redial, clock_now_us());
+	if (loop->n_ticks % TICKS_PER_SECOND == 0)
+		pools_check(&loop->daemon.devices.pools);
 	host_follow_links(loop->daemon.host);
 	nexthops_end_holds(router, clock_now_us());
 	measure_slice(router, loop->n_ticks++ % TICKS_PER_SECOND, TICKS_PER_SECOND, clock_now_us());
@@ -193,6 +197,8 @@ static int start(struct loop *loop, const struct router_config *config,
 	if (!error)
 		error = logged(start_workers(loop), "the workers");
 	if (!error)
+		error = logged(redial_start(daemon, &loop->redial), "the clients' ports");
+	if (!error)
 		error = logged(sharing_start(daemon, loop->daemon.events, &loop->daemon.sharing),
 		               "the XDP programs");
 	if (!error)
@@ -213,7 +219,7 @@ static int start(struct loop *loop, const struct router_config *config,
 		error = api_server_start(options->socket, loop->daemon.events, daemon,
 		                         &loop->server);
 	if (!error)
-		error = logged(watchdog_start(daemon, &loop->watchdog), "the watchdog");
+		error = logged(watchdog_start(daemon, &daemon->watchdog), "the watchdog");
 	return error;
 }
 
@@ -221,7 +227,7 @@ static void stop(struct loop *loop)
 {
 	struct event *events[] = {loop->tick, loop->punts, loop->terminate, loop->interrupt};
 
-	watchdog_stop(loop->watchdog);
+	watchdog_stop(loop->daemon.watchdog);
 	api_server_stop(loop->server);
 	web_server_stop(loop->web);
 	mapper_free(loop->daemon.mapper);
@@ -238,6 +244,7 @@ static void stop(struct loop *loop)
 	bfd_stop(loop->daemon.bfd);
 	sharing_free(loop->daemon.sharing);
 	workers_stop(loop->daemon.workers);
+	redial_free(loop->redial);
 	bfd_free(loop->daemon.bfd);
 	for (size_t i = 0; i < sizeof(events) / sizeof(struct event *); i++) {
 		if (events[i])

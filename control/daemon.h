@@ -33,6 +33,7 @@ struct daemon {
 	struct changes *changes;
 	struct mapper *mapper; /* NULL without `http` */
 	struct apply *apply;   /* NULL unless a configuration is being put in force */
+	struct watchdog *watchdog;
 	const struct fast_path *fast_path;
 	uint64_t started_us; /* by the time of day */
 };

@@ -7,7 +7,9 @@
 #include "control/clock.h"
 
 enum {
-	LINE_SIZE = 4096
+	LINE_SIZE = 4096,
+	QUOTA_LINES = 20,
+	QUOTA_US = 60 * US_PER_SECOND,
 };
 
 /* In one write, so that lines from several threads or routers do not mix. */
@@ -40,4 +42,15 @@ void log_at(const char *path, unsigned line_number, const char *format, ...)
 	va_start(arguments, format);
 	finish_line(line, format, arguments);
 	va_end(arguments);
+}
+
+bool log_quota_take(struct log_quota *quota, const char *subject)
+{
+	const uint64_t now_us = clock_now_us();
+
+	if (now_us >= quota->ends_us)
+		*quota = (struct log_quota){.ends_us = now_us + QUOTA_US};
+	if (quota->n_asked++ == QUOTA_LINES)
+		log_warning("further messages %s are left out, for up to a minute", subject);
+	return quota->n_asked <= QUOTA_LINES;
 }

@@ -1,6 +1,6 @@
 /*
- * What shuntd tells systemd: that it forwards, that it still does, and that it is stopping. Under
- * anything else this does nothing. For the control thread.
+ * Notices a worker that has stopped polling. Under systemd, it also says that the router forwards,
+ * that it still does, and that it is stopping. For the control thread.
  */
 #ifndef SHUNT_CONTROL_WATCHDOG_H
 #define SHUNT_CONTROL_WATCHDOG_H
@@ -15,5 +15,11 @@ struct watchdog;
  */
 int watchdog_start(const struct daemon *daemon, struct watchdog **watchdog);
 void watchdog_stop(struct watchdog *watchdog);
+
+bool watchdog_is_stalled(const struct watchdog *watchdog, unsigned worker);
+/* While a worker is stalled no grace period ends, so nothing that is retired could be freed. */
+bool watchdog_find_stalled(const struct watchdog *watchdog, unsigned *worker);
+
+#define WATCHDOG_REFUSAL "worker %u has stalled, and nothing can be changed until it goes on"
 
 #endif

@@ -62,7 +62,7 @@ static size_t lane_words(unsigned lane, unsigned n_workers)
 {
 	size_t share = lane < n_workers ? rte_align32prevpow2(WORKERS_WORDS / n_workers) : 0;
 
-	return RTE_MAX(share, (size_t)CHANNEL_WORDS);
+	return RTE_MAX(share, (size_t)MAIL_RING_WORDS);
 }
 
 /* All of it has memory at once, so that no worker takes a page fault. */

@@ -6,8 +6,8 @@
 #define SHUNT_DATAPLANE_EXCHANGE_H
 
 #include "dataplane/capacity.h"
-#include "dataplane/channel.h"
 #include "dataplane/counters.h"
+#include "dataplane/mail_ring.h"
 #include "dataplane/punt.h"
 #include "dataplane/rate_limit.h"
 
@@ -32,8 +32,8 @@ struct exchange {
 struct mailbox {
 	struct exchange *exchange;
 	uint64_t due_ns[PUNT_KIND_COUNT]; /* when each kind's rate limit will have recovered */
-	struct channel punts[PUNT_KIND_COUNT];
-	struct channel injections[CLIENT_COUNT];
+	struct mail_ring punts[PUNT_KIND_COUNT];
+	struct mail_ring injections[CLIENT_COUNT];
 };
 
 struct injection {

@@ -164,7 +164,7 @@ static void carry_out(struct offline *offline, const struct outcome *outcome, ui
 
 static void take_injections(struct offline *offline, uint64_t time_ns)
 {
-	struct ring ring = channel_ring(&offline->burst->mailbox.injections[CLIENT_CONTROL]);
+	struct ring ring = mail_ring(&offline->burst->mailbox.injections[CLIENT_CONTROL]);
 
 	for (const struct injection *next; (next = ring_peek(ring)); ring_pop(ring)) {
 		struct outcome outcome = {0};

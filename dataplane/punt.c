@@ -59,7 +59,7 @@ void punt_subscribe(struct dataplane *dataplane, enum punt_kind kind, punt_fn *t
 	WRITE_ONCE(dataplane->exchange.kinds[kind].take, take);
 	for (unsigned i = 0; take && i < dataplane->n_workers; i++)
 		region_populate(&dataplane->workers[i].burst->mailbox.punts[kind],
-		                sizeof(struct channel));
+		                sizeof(struct mail_ring));
 }
 
 void punt_set_rate(struct dataplane *dataplane, enum punt_kind kind, uint32_t packets_per_second)
@@ -96,7 +96,7 @@ bool exchange_dispatch(struct dataplane *dataplane, enum punt_client client, uin
 	for (int kind = 0; kind < PUNT_KIND_COUNT; kind++) {
 		for (unsigned i = 0; client_for(kind) == client && i < dataplane->n_workers; i++)
 			more |= dispatch(
-				channel_ring(&dataplane->workers[i].burst->mailbox.punts[kind]),
+				mail_ring(&dataplane->workers[i].burst->mailbox.punts[kind]),
 				&dataplane->exchange.kinds[kind], now_us);
 	}
 	return more;
@@ -133,14 +133,14 @@ void punt_drop(struct dataplane *dataplane, const struct punt *punt, enum drop_r
 	witness_drop(dataplane, punt->mode, punt->interface, reason, punt->frame, punt->size);
 }
 
+/* `macs` take the place of the frame's. */
 static int inject_on_leg(struct dataplane *dataplane, enum punt_client client,
                          enum inject_mode mode, unsigned interface, struct tree_leg leg,
-                         const uint8_t *frame, size_t size)
+                         const uint8_t *macs, const uint8_t *frame, size_t size)
 {
 	struct exchange *exchange = &dataplane->exchange;
 	unsigned worker = exchange->senders[dataplane->tables->interfaces[interface].device];
-	struct ring ring =
-		channel_ring(&dataplane->workers[worker].burst->mailbox.injections[client]);
+	struct ring ring = mail_ring(&dataplane->workers[worker].burst->mailbox.injections[client]);
 
 	if (size < ETHER_HEADER_SIZE)
 		return -EINVAL;
@@ -154,6 +154,7 @@ static int inject_on_leg(struct dataplane *dataplane, enum punt_client client,
 	}
 	*injection = (struct injection){mode, interface, size, leg};
 	memcpy(injection->frame, frame, size);
+	memcpy(injection->frame, macs, ETHER_TYPE);
 	ring_commit(ring);
 	return 0;
 }
@@ -161,14 +162,15 @@ static int inject_on_leg(struct dataplane *dataplane, enum punt_client client,
 int inject(struct dataplane *dataplane, enum punt_client client, enum inject_mode mode,
            unsigned interface, const uint8_t *frame, size_t size)
 {
-	return inject_on_leg(dataplane, client, mode, interface, (struct tree_leg){0}, frame, size);
+	return inject_on_leg(dataplane, client, mode, interface, (struct tree_leg){0}, frame, frame,
+	                     size);
 }
 
 int inject_in_place_of(struct dataplane *dataplane, const struct punt *punt, enum inject_mode mode,
                        const uint8_t *frame, size_t size)
 {
-	return inject_on_leg(dataplane, CLIENT_CONTROL, mode, punt->interface, punt->leg, frame,
-	                     size);
+	return inject_on_leg(dataplane, CLIENT_CONTROL, mode, punt->interface, punt->leg,
+	                     punt->frame, frame, size);
 }
 
 int inject_punt(struct dataplane *dataplane, const struct punt *punt)

@@ -3,7 +3,7 @@
  * it cannot finish, and software *injects* the packets that it wants sent.
  *
  * Each kind of punt has a rate limit and a bounded queue of its own on each worker, so a flood of
- * one kind takes nothing from another (RFC 7325 section 2.6.1). Software runs on one of two client
+ * one kind keeps no other out (RFC 7325 section 2.6.1). Software runs on one of two client
  * threads, and a call that names a client belongs to that thread.
  */
 #ifndef SHUNT_DATAPLANE_PUNT_H
@@ -131,7 +131,7 @@ int inject(struct dataplane *dataplane, enum punt_client client, enum inject_mod
            unsigned interface, const uint8_t *frame, size_t size);
 /* For CLIENT_CONTROL: sends a punt on unchanged. */
 int inject_punt(struct dataplane *dataplane, const struct punt *punt);
-/* Likewise, a frame that has been made from it: a fragment. */
+/* Likewise, a frame that has been made from it, such as a fragment. It gets the punt's MACs. */
 int inject_in_place_of(struct dataplane *dataplane, const struct punt *punt, enum inject_mode mode,
                        const uint8_t *frame, size_t size);
 

@@ -31,14 +31,19 @@ static inline uint64_t *ring_at(struct ring ring, size_t position)
 	return &ring.words[position & (ring.n_words - 1)];
 }
 
+/* For the producer. */
+static inline size_t ring_words_used(struct ring ring)
+{
+	return ring.ends->written - __atomic_load_n(&ring.ends->read, __ATOMIC_ACQUIRE);
+}
+
 /* For the producer: room for a message, which ring_commit() then sends; or NULL. */
 static inline void *ring_reserve(struct ring ring, size_t size)
 {
 	size_t length = 1 + (size + sizeof(uint64_t) - 1) / sizeof(uint64_t);
-	size_t used = ring.ends->written - __atomic_load_n(&ring.ends->read, __ATOMIC_ACQUIRE);
 	uint64_t *message = ring_at(ring, ring.ends->written);
 
-	if (size > RING_MAX_MESSAGE || used + length > ring.n_words)
+	if (size > RING_MAX_MESSAGE || ring_words_used(ring) + length > ring.n_words)
 		return NULL;
 	*message = length;
 	return message + 1;

@@ -1,6 +1,7 @@
 #include "dataplane/sort.h"
 
 #include <netinet/icmp6.h>
+#include <netinet/ip.h>
 
 #include "dataplane/stages/ip_header.h"
 
@@ -8,7 +9,8 @@ enum {
 	PROTOCOL_OSPF = 89,
 	PORT_BGP = 179,
 	PORT_LDP = 646,
-	IPV4_DONT_FRAGMENT = 0x4000,
+	TCP_FLAGS = 13,
+	TCP_RESET = 0x04,
 	NO_PUNT = PUNT_KIND_COUNT,
 };
 
@@ -16,12 +18,13 @@ enum {
 struct transport {
 	unsigned protocol;
 	uint16_t source, destination; /* of ICMP: its type and code, and its checksum */
+	bool resets;                  /* of TCP */
 };
 
 static struct transport transport_of(const uint8_t *ip, unsigned version)
 {
 	if (version == 0)
-		return (struct transport){IPPROTO_NONE, 0, 0};
+		return (struct transport){.protocol = IPPROTO_NONE};
 
 	size_t offset = ipv4_header_size(ip), protocol = ip[IPV4_PROTOCOL];
 
@@ -29,13 +32,52 @@ static struct transport transport_of(const uint8_t *ip, unsigned version)
 		protocol = ipv6_find_transport(ip, &offset);
 	if (offset + PORTS_SIZE > ip_length(ip, version == 6) ||
 	    (version == 4 && load_be16(ip + IPV4_FRAGMENT) & IPV4_IS_FRAGMENT))
-		return (struct transport){protocol, 0, 0};
-	return (struct transport){protocol, load_be16(ip + offset), load_be16(ip + offset + 2)};
+		return (struct transport){.protocol = protocol};
+	return (struct transport){protocol, load_be16(ip + offset), load_be16(ip + offset + 2),
+	                          protocol == IPPROTO_TCP &&
+	                                  offset + TCP_FLAGS < ip_length(ip, version == 6) &&
+	                                  ip[offset + TCP_FLAGS] & TCP_RESET};
 }
 
 static bool has_port(struct transport transport, uint16_t port)
 {
 	return transport.source == port || transport.destination == port;
+}
+
+static bool is_discovery(struct transport transport)
+{
+	const unsigned icmp_type = transport.source >> 8;
+
+	return transport.protocol == IPPROTO_ICMPV6 && icmp_type >= ND_ROUTER_SOLICIT &&
+	       icmp_type <= ND_REDIRECT;
+}
+
+static bool is_routing(struct transport transport)
+{
+	return transport.protocol == PROTOCOL_OSPF ||
+	       ((transport.protocol == IPPROTO_UDP || transport.protocol == IPPROTO_TCP) &&
+	        (has_port(transport, PORT_LDP) || has_port(transport, PORT_BGP)));
+}
+
+/* A mark (RFC 4594 section 3.2) is not enough, since Linux's answers copy that of any question. */
+bool sort_is_network_control(const uint8_t *frame, size_t size)
+{
+	const uint16_t type = load_be16(frame + ETHER_TYPE);
+	const uint8_t *ip = frame + ETHER_HEADER_SIZE;
+	const bool ipv6 = type == TYPE_IPV6;
+
+	if ((type != TYPE_IPV4 && !ipv6) ||
+	    ip_check(ip, size - ETHER_HEADER_SIZE, ipv6) != HEADER_GOOD)
+		return type == TYPE_ARP;
+
+	const struct transport transport = transport_of(ip, ipv6 ? 6 : 4);
+	const uint8_t tos = ipv6 ? load_be16(ip) >> 4 : ip[IPV4_TOS];
+	const bool monitors =
+		transport.protocol == IPPROTO_UDP &&
+		(transport.destination == PORT_BFD || transport.destination == PORT_REPORTS);
+
+	return is_discovery(transport) ||
+	       (tos >= IPTOS_CLASS_CS6 && !transport.resets && (monitors || is_routing(transport)));
 }
 
 static bool is_our_bfd(const struct exchange *exchange, const struct punt *punt,
@@ -50,10 +92,8 @@ static enum punt_kind sort_local(const struct exchange *exchange, const struct p
                                  const uint8_t *frame, struct transport transport)
 {
 	bool udp = transport.protocol == IPPROTO_UDP;
-	unsigned icmp_type = transport.source >> 8;
 
-	if (transport.protocol == IPPROTO_ICMPV6 && icmp_type >= ND_ROUTER_SOLICIT &&
-	    icmp_type <= ND_REDIRECT)
+	if (is_discovery(transport))
 		return PUNT_ND;
 	if (transport.protocol == IPPROTO_ICMP || transport.protocol == IPPROTO_ICMPV6)
 		return PUNT_ICMP;
@@ -64,11 +104,7 @@ static enum punt_kind sort_local(const struct exchange *exchange, const struct p
 	if (udp && transport.destination == PORT_REPORTS &&
 	    READ_ONCE(exchange->kinds[PUNT_REPORT].take))
 		return PUNT_REPORT;
-	if (transport.protocol == PROTOCOL_OSPF ||
-	    ((udp || transport.protocol == IPPROTO_TCP) &&
-	     (has_port(transport, PORT_LDP) || has_port(transport, PORT_BGP))))
-		return PUNT_ROUTING;
-	return PUNT_IP;
+	return is_routing(transport) ? PUNT_ROUTING : PUNT_IP;
 }
 
 static bool is_echo_request(const uint8_t *ip, unsigned version, struct transport transport)
@@ -105,7 +141,7 @@ static unsigned kind_of(const struct burst *burst, const struct stop *stop, cons
 	    ip_length(ip, punt->ip_version == 6) <= punt->mtu)
 		return NO_PUNT;
 	if (stop->verdict == DROP_MTU_EXCEEDED && punt->ip_version == 4 &&
-	    !(load_be16(ip + IPV4_FRAGMENT) & IPV4_DONT_FRAGMENT))
+	    !(load_be16(ip + IPV4_FRAGMENT) & IP_DF))
 		return PUNT_FRAGMENT;
 	if (stop->verdict == DROP_UNKNOWN_LABEL || stop->verdict == DROP_MARTIAN_DESTINATION)
 		return NO_PUNT;

@@ -6,13 +6,34 @@
 #include "dataplane/sort.h"
 #include "dataplane/witness.h"
 
-static bool pass_up(struct mailbox *mailbox, const struct rate_limit *limit,
-                    const struct punt *punt, const uint8_t *frame, uint64_t now_ns)
+/*
+ * Packets for the router that are less trusted may use only a part of their kind's burst and queue,
+ * so that no flood of them shuts out the others: a half from a customer's port, and a quarter for
+ * BFD that has a peer's address but comes from afar.
+ */
+static unsigned distrust(const struct burst *burst, const struct punt *punt, const uint8_t *frame)
 {
-	struct ring ring = channel_ring(&mailbox->punts[punt->kind]);
-	struct punt *copy = rate_limit_take(limit, &mailbox->due_ns[punt->kind], now_ns)
-	                            ? ring_reserve(ring, sizeof(*copy) + punt->size)
-	                            : NULL;
+	if (punt->kind == PUNT_BFD && !punt_is_from_neighbor(punt, frame))
+		return 4;
+	if (punt->kind >= PUNT_DELIVERED_KINDS)
+		return 1;
+	return READ_ONCE(burst->tables->interfaces[punt->interface].mpls) ? 1 : 2;
+}
+
+static bool pass_up(struct burst *burst, const struct punt *punt, const uint8_t *frame,
+                    uint64_t now_ns)
+{
+	struct mailbox *mailbox = &burst->mailbox;
+	const struct rate_limit *whole = &mailbox->exchange->kinds[punt->kind].limit;
+	const unsigned parts = distrust(burst, punt, frame);
+	const struct rate_limit limit = {READ_ONCE(whole->spacing_ns),
+	                                 READ_ONCE(whole->burst_ns) / parts};
+	struct ring ring = mail_ring(&mailbox->punts[punt->kind]);
+	struct punt *copy =
+		ring_words_used(ring) <= ring.n_words / parts &&
+				rate_limit_take(&limit, &mailbox->due_ns[punt->kind], now_ns)
+			? ring_reserve(ring, sizeof(*copy) + punt->size)
+			: NULL;
 
 	if (!copy)
 		return false;
@@ -23,23 +44,13 @@ static bool pass_up(struct mailbox *mailbox, const struct rate_limit *limit,
 	return true;
 }
 
-/*
- * Packets that have a peer's address but come from afar get only half of the burst, so no flood of
- * them can shut out the peer's own.
- */
-static bool pass_up_bfd(struct burst *burst, const struct punt *punt, const uint8_t *frame,
-                        uint64_t now_ns)
+/* So that BFD does not take the loss of a peer's packet for the peer's silence. */
+static void note_refusal(struct burst *burst, const struct punt *punt, const uint8_t *frame)
 {
-	struct rate_limit limit = burst->mailbox.exchange->kinds[PUNT_BFD].limit;
-	unsigned device = burst->tables->interfaces[punt->interface].parent;
-	bool genuine = punt_is_from_neighbor(punt, frame);
+	const unsigned device = burst->tables->interfaces[punt->interface].parent;
 
-	limit.burst_ns /= genuine ? 1 : 2;
-
-	bool passed = pass_up(&burst->mailbox, &limit, punt, frame, now_ns);
-
-	counter_add(&burst->counters.interfaces[device].overruns, genuine && !passed);
-	return passed;
+	if (punt->kind == PUNT_BFD && punt_is_from_neighbor(punt, frame))
+		counter_add(&burst->counters.interfaces[device].overruns, 1);
 }
 
 static void lose(struct burst *burst, const struct stop *stop, enum drop_reason reason)
@@ -64,10 +75,7 @@ bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
 	const struct subscription *subscription = &burst->mailbox.exchange->kinds[punt.kind];
 	const uint8_t *frame = rte_pktmbuf_mtod(stop->mbuf, uint8_t *);
 	bool wanted = READ_ONCE(subscription->take);
-	bool passed =
-		wanted && (punt.kind == PUNT_BFD ? pass_up_bfd(burst, &punt, frame, now_ns)
-	                                         : pass_up(&burst->mailbox, &subscription->limit,
-	                                                   &punt, frame, now_ns));
+	bool passed = wanted && pass_up(burst, &punt, frame, now_ns);
 	bool refused = wanted && !passed;
 
 	counter_add(refused ? &counters->refused[punt.kind] : &counters->punts[punt.kind], 1);
@@ -75,6 +83,7 @@ bool stop_settle(struct burst *burst, const struct stop *stop, uint64_t now_ns)
 		if (punt.kind == PUNT_ERROR || !passed)
 			lose(burst, stop, stop->verdict);
 	} else if (refused) {
+		note_refusal(burst, &punt, frame);
 		lose(burst, stop, DROP_LOCAL_LIMIT);
 	} else if (stop->mode == INJECT_RESUMED) {
 		counter_add(&counters->delivered, 1);

@@ -80,6 +80,10 @@ enum {
 	IPV6_FLOW_LABEL = 0xfffff, /* of the first word */
 };
 
+enum icmp_layout {
+	ICMP_CHECKSUM = 2 /* in a message's header, and in an extension's */
+};
+
 enum udp_port {
 	PORT_LSP_PING = 3503,
 	PORT_BFD = 3784,

@@ -73,18 +73,19 @@ enum lb_agent_state {
 #undef X
 };
 
-/* X(constant, name, phrase) */
-#define LB_AGENT_CAUSES(X)                                             \
-	X(FIRST, "first", "it had no path")                            \
-	X(RESUMED, "resumed", "these were its paths before a restart") \
-	X(FAILURE, "failure", "a link on its paths failed")            \
-	X(DRAIN, "drain", "a link on its paths is drained")            \
-	X(MTU, "mtu", "a link on its paths has too small an MTU")      \
-	X(JOINT, "joint", "by the head ends' joint solution")          \
-	X(LOCAL, "level-local", "by a step of level-local")
+/* X(constant, phrase) */
+#define LB_AGENT_CAUSES(X)                                     \
+	X(FIRST, "it had no path")                             \
+	X(RESUMED, "these were its paths before a restart")    \
+	X(FAILURE, "a link on its paths failed")               \
+	X(DRAIN, "a link on its paths is drained")             \
+	X(BARRED, "a link on its paths can no longer be used") \
+	X(MTU, "a link on its paths has too small an MTU")     \
+	X(JOINT, "by the head ends' joint solution")           \
+	X(LOCAL, "by a step of level-local")
 
 enum lb_agent_cause {
-#define X(constant, name, phrase) LB_AGENT_CAUSE_##constant,
+#define X(constant, phrase) LB_AGENT_CAUSE_##constant,
 	LB_AGENT_CAUSES(X)
 #undef X
 };
@@ -238,7 +239,6 @@ struct lb_agent_status lb_agent_status(const struct lb_agent *agent);
 /* One word, "stale"; and a phrase for people. */
 const char *lb_agent_state_name(enum lb_agent_state state);
 const char *lb_agent_state_text(enum lb_agent_state state);
-const char *lb_agent_cause_name(enum lb_agent_cause cause);
 const char *lb_agent_cause_text(enum lb_agent_cause cause);
 const char *lb_agent_source_name(enum lb_agent_source source);
 

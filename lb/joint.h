@@ -115,7 +115,4 @@ int lb_joint_step_local(const struct lb_joint_problem *problem, const double *st
 /* Adds a demand's rate to each link that it could move traffic to or from. */
 void lb_joint_steerable(const struct lb_joint_demand *demand, double *steerable_bps);
 
-/* One word, "relieved". */
-const char *lb_joint_outcome_name(enum lb_joint_outcome outcome);
-
 #endif

@@ -55,7 +55,7 @@ struct lb_split_parameter {
 	double preset, least, most;
 };
 
-/* A splitting algorithm: one file in lb/split/, and one line in lb/split/splitters.h. */
+/* A splitting algorithm: one file in lb/split/, listed in splitters.h there and in meson.build. */
 struct lb_splitter {
 	const char *name;
 	const char *summary; /* a phrase for help text */

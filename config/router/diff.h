@@ -1,6 +1,7 @@
 /*
  * What differs between two configurations, entry by entry. It compares their printed forms, so
- * layout, order, comments and the spelling of values make no difference, and no key can be missed.
+ * layout, order, comments and the spelling of values make no difference. It sees every key that is
+ * printed.
  *
  * The caller owns a diff. Any thread may call.
  */

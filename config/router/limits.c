@@ -85,12 +85,14 @@ static void resolve_avoided(struct loader *loader, const struct config_lsp *lsp)
 	}
 }
 
-static bool has_delays(const struct lb_graph *graph)
+static bool has_delays(struct loader *loader)
 {
-	for (uint32_t l = 0; l < graph->n_links; l++)
-		if (graph->links[l].delay_us > 0)
-			return true;
-	return false;
+	const struct lb_graph *graph = &loader->config->network->graph;
+
+	while (loader->n_instant_links < graph->n_links &&
+	       graph->links[loader->n_instant_links].delay_us == 0)
+		loader->n_instant_links++;
+	return loader->n_instant_links < graph->n_links;
 }
 
 void limits_finish(struct loader *loader, const struct config_lsp *lsp)
@@ -98,7 +100,7 @@ void limits_finish(struct loader *loader, const struct config_lsp *lsp)
 	if (lsp->limits->n_avoided > 0)
 		resolve_avoided(loader, lsp);
 	if (lsp->limits->constraints.max_delay_us > 0 && !loader->config->network_from_frr &&
-	    !has_delays(&loader->config->network->graph))
+	    !has_delays(loader))
 		source_warning(loader->source, lsp->line,
 		               "'max-delay' has no effect until the links in %s have a 'delay'",
 		               loader->network_source.path);

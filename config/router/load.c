@@ -95,10 +95,10 @@ static const struct section sections[N_SECTIONS] = {
 
 /* Each may rely on those before it. */
 static void (*const finishers[])(struct loader *) = {
-	settings_finish, ports_finish,   subnets_finish, topology_finish,     nexthops_finish,
-	lsps_finish,     groups_finish,  labels_finish,  routes_finish,       trees_finish,
-	channels_finish, room_finish,    twins_finish,   frr_finish,          bfd_finish,
-	reports_finish,  classes_finish, shape_finish,   reservations_finish,
+	settings_finish, ports_finish,    subnets_finish, topology_finish,     nexthops_finish,
+	lsps_finish,     groups_finish,   labels_finish,  routes_finish,       trees_finish,
+	channels_finish, ipv6_mtu_finish, twins_finish,   frr_finish,          bfd_finish,
+	reports_finish,  classes_finish,  shape_finish,   reservations_finish,
 };
 
 static void read_and_finish(struct loader *loader)

@@ -55,7 +55,8 @@ struct loader {
 	struct symbols port_names, lsp_names, group_names, node_names, class_names;
 	uint32_t name_line, id_line, network_line; /* 0 if the key is not given */
 	bool has_hash_seed;
-	bool network_unknown; /* the key that names it is wrong */
+	bool network_unknown;     /* the key that names it is wrong */
+	uint32_t n_instant_links; /* the network's first, which are known to have no delay */
 
 	bool port_is_wrong[CONFIG_MAX_PORTS];
 	uint32_t n_devices;
@@ -216,7 +217,7 @@ void trees_finish(struct loader *loader);
 void channels_read(void *context, const struct value *entry);
 void channels_finish(struct loader *loader);
 
-void room_finish(struct loader *loader);
+void ipv6_mtu_finish(struct loader *loader);
 
 void reports_read(void *context, const struct value *entry);
 void reports_finish(struct loader *loader);

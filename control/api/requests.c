@@ -6,6 +6,7 @@
 #include "control/api/batch/batch.h"
 #include "control/api/upload.h"
 #include "control/api/views.h"
+#include "control/watchdog.h"
 #include "dataplane/capture.h"
 
 json_t *request_refuse(const char *format, ...)
@@ -31,6 +32,15 @@ json_t *request_find_port(const struct router_config *config, const char *name, 
 		suggestion_consider(&suggestion, config->ports[i].name);
 	return request_refuse("there is no port %s; %s", text_quote(name).text,
 	                      suggestion_phrase(&suggestion, "`shunt show ports` lists them").text);
+}
+
+json_t *request_need_workers(const struct daemon *daemon)
+{
+	unsigned worker;
+
+	return watchdog_find_stalled(daemon->watchdog, &worker)
+	               ? request_refuse(WATCHDOG_REFUSAL, worker)
+	               : NULL;
 }
 
 json_t *answer_show(struct caller *caller, json_t *request)

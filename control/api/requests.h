@@ -60,7 +60,8 @@ COMMANDS(X)
 json_t *answer_show_config(struct caller *caller);
 
 json_t *request_refuse(const char *format, ...) __attribute__((format(printf, 1, 2)));
-/* Returns a refusal, or NULL. */
+/* Each returns a refusal, or NULL. */
+json_t *request_need_workers(const struct daemon *daemon);
 json_t *request_find_port(const struct router_config *config, const char *name, uint32_t *port);
 
 /*

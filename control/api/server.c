@@ -158,6 +158,18 @@ static void on_event(struct bufferevent *connection, short what, void *argument)
 	on_ready(connection, client);
 }
 
+/* Forgotten connections must not lock the operator out, nor cost one that waits its answer. */
+static struct client *least_missed(const struct api_server *server)
+{
+	struct client *client;
+
+	TAILQ_FOREACH(client, &server->clients, link) {
+		if (!client->request && !request_pending(&client->caller))
+			return client;
+	}
+	return TAILQ_FIRST(&server->clients);
+}
+
 static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struct sockaddr *address,
                       int address_size, void *argument)
 {
@@ -176,9 +188,8 @@ static void on_accept(struct evconnlistener *listener, evutil_socket_t fd, struc
 		close(fd);
 		return;
 	}
-	/* Forgotten connections must not lock the operator out. */
 	if (server->n_clients == MAX_CLIENTS)
-		client_close(TAILQ_FIRST(&server->clients));
+		client_close(least_missed(server));
 	client->caller = (struct caller){
 		.daemon = server->daemon, .send = client_send, .send_text = client_send_text};
 	client->server = server;

@@ -14,7 +14,7 @@ static json_t *with_target(json_t *row, const struct router *router,
 {
 	const struct router_config *config = router->config;
 
-	switch (target->kind) {
+	switch ((enum config_target_kind)target->kind) {
 	case CONFIG_TARGET_NEXTHOP:
 		row = with_field(row, "action", json_string(verbs[target->n_out > 0]));
 		return with_exit(row, router, nexthop_configured(router, target->index),
@@ -29,9 +29,12 @@ static json_t *with_target(json_t *row, const struct router *router,
 	case CONFIG_TARGET_TREE:
 		row = with_field(row, "action", json_string("replicate"));
 		return with_tree(row, config, target->index);
-	default:
+	case CONFIG_TARGET_LOOKUP:
 		return with_field(row, "action", json_string("lookup"));
+	case CONFIG_TARGET_COMPUTED: /* only an LSP's own */
+		break;
 	}
+	return row;
 }
 
 /* The configured labels, and then the learned ones. */

@@ -1,8 +1,9 @@
 /*
- * Views of the packets' way through the router: ports, workers, punts and drops.
+ * Views of the packets' way through the router: ports, buffers, workers, punts and drops.
  */
 #include "control/api/views.h"
 #include "control/tables/interfaces.h"
+#include "control/watchdog.h"
 #include "dataplane/shaping/shaper.h"
 #include "dataplane/totals.h"
 
@@ -57,6 +58,8 @@ static json_t *port_row(const struct daemon *daemon, uint32_t index)
 	const struct worker_device *open = devices_find(&daemon->devices, router->config, index);
 	bool sub_port = config->parent != CONFIG_NONE;
 	double bandwidth_bps = port_bandwidth_bps(router, index);
+	const struct device_losses losses =
+		sub_port ? (struct device_losses){0} : devices_losses(&daemon->devices, open);
 	char mac[MAC_TEXT_SIZE];
 	json_t *row = json_pack("{ss ss? ss ss so si sb si}", "name", config->name, "device",
 	                        sub_port ? NULL : config->device.text, "link",
@@ -73,7 +76,9 @@ static json_t *port_row(const struct daemon *daemon, uint32_t index)
 	row = with_count(row, "mpls_mtu", port->facts.mpls_mtu);
 	row = with_rate(row, "bandwidth_bps", bandwidth_bps);
 	row = with_port_counters(row, daemon, index);
-	row = with_count(row, "rx_missed", sub_port ? 0 : devices_missed(&daemon->devices, open));
+	row = with_count(row, "rx_missed", losses.missed);
+	row = with_count(row, "rx_errors", losses.errors);
+	row = with_count(row, "rx_no_buffer", losses.no_buffer);
 	row = with_rate(row, "rx_bps", port->received.bps);
 	row = with_rate(row, "offered_bps", port->offered.bps);
 	return with_field(row, "utilization",
@@ -84,6 +89,22 @@ static json_t *port_row(const struct daemon *daemon, uint32_t index)
 json_t *view_ports(const struct daemon *daemon, struct page *page)
 {
 	return view_rows(daemon, page, daemon->router->config->n_ports, port_row);
+}
+
+static json_t *pool_row(const struct daemon *daemon, uint32_t index)
+{
+	const struct pool_usage usage = runtime_pool_usage(daemon->devices.pools.all[index]);
+	json_t *row = json_pack("{ss ss}", "pool", usage.name, "state",
+	                        usage.exhausted ? "exhausted" : "ok");
+
+	row = with_count(row, "buffer_bytes", usage.buffer_bytes);
+	row = with_count(row, "buffers", usage.buffers);
+	return with_count(row, "in_use", usage.in_use);
+}
+
+json_t *view_buffers(const struct daemon *daemon, struct page *page)
+{
+	return view_rows(daemon, page, daemon->devices.pools.count, pool_row);
 }
 
 static json_t *queues_of(const struct daemon *daemon, uint32_t worker)
@@ -111,6 +132,9 @@ static json_t *worker_row(const struct daemon *daemon, uint32_t index)
 		config->n_worker_cores ? json_integer(config->worker_cores[index]) : json_null(),
 		"fast_path", daemon->fast_path->name, "queues", queues_of(daemon, index));
 
+	row = with_field(
+		row, "state",
+		json_string(watchdog_is_stalled(daemon->watchdog, index) ? "stalled" : "polling"));
 	row = with_field(row, "busy", json_real(daemon->router->busyness[index].share));
 	row = with_count(row, "busy_us", counters.busy_ns / 1000);
 	row = with_count(row, "packets", counters.packets);

@@ -10,7 +10,7 @@
 #define STATE_VIEWS(X)                                                                           \
 	X(ports, "link, load and counters of each port",                                         \
 	  "name device link mac bandwidth_bps rx_bps offered_bps utilization rx_packets "        \
-	  "tx_packets rx_missed")                                                                \
+	  "tx_packets rx_missed rx_errors")                                                      \
 	X(queues, "what each class has sent and lost on the shaped ports",                       \
 	  "port class queue priority weight packets bytes dropped waiting")                      \
 	X(labels, "what is done with each incoming label",                                       \
@@ -65,7 +65,9 @@
 	X(drops, "dropped packets, by reason", "reason packets")                                 \
 	X(copies, "copies that a branch of a tree has lost, by reason", "reason lost")           \
 	X(workers, "the work of each forwarding thread",                                         \
-	  "id core fast_path queues busy packets bursts handed_off delivered generated sleeps")  \
+	  "id core state fast_path queues busy packets bursts handed_off delivered generated "   \
+	  "sleeps")                                                                              \
+	X(buffers, "the pools of packet buffers", "pool state buffer_bytes buffers in_use")      \
 	X(changes, "the configuration in force, and the one that a rollback would bring back",   \
 	  "state file by time confirm_within_us")
 

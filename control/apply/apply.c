@@ -3,6 +3,7 @@
  */
 #include "control/apply/apply.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <event2/event.h>
 #include <stdlib.h>
@@ -275,8 +276,7 @@ static void on_turn(evutil_socket_t fd, short what, void *argument)
 int apply_start(struct daemon *daemon, const struct router_config *next, apply_done_fn *done,
                 void *context)
 {
-	if (daemon->apply)
-		return -EBUSY;
+	assert(!daemon->apply);
 
 	struct apply *apply = malloc(sizeof(*apply));
 

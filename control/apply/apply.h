@@ -28,7 +28,7 @@ typedef void apply_done_fn(void *context, int error, const char *why);
 /*
  * `next` must have passed apply_vet(), or have been in force earlier. The router borrows it, and
  * `router->config` becomes `next` at some time before `done`, which a later turn of the event loop
- * calls. That may start another. Returns -EBUSY while one is under way, or -ENOMEM.
+ * calls. That may start another. None may be under way. Returns -ENOMEM, or 0.
  */
 int apply_start(struct daemon *daemon, const struct router_config *next, apply_done_fn *done,
                 void *context);

@@ -155,7 +155,8 @@ json_t *answer_capture(struct caller *caller, json_t *request)
 	if (caller->capture)
 		return request_refuse("this connection has a capture already");
 
-	json_t *refusal = read_settings(router->config, request, program, &settings);
+	json_t *refusal = request_need_workers(caller->daemon)
+	                          ?: read_settings(router->config, request, program, &settings);
 
 	if (refusal)
 		return refusal;

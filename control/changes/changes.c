@@ -11,6 +11,7 @@
 #include "control/changes/state.h"
 #include "control/clock.h"
 #include "control/helper.h"
+#include "control/watchdog.h"
 
 enum {
 	RETRY_US = 5 * US_PER_SECOND /* after the rollback of an unconfirmed change has failed */
@@ -155,14 +156,20 @@ static void on_worked(void *context, void *job)
 }
 
 /* Whether the order makes sense now that its turn has come. */
-static void admit(const struct changes_status *status, struct change *change)
+static void admit(const struct changes *changes, struct change *change)
 {
+	const struct changes_status *status = &changes->status;
+	const bool is_new = change->kind == CHANGE_APPLY || change->kind == CHANGE_RELOAD;
+	unsigned worker;
 	char time[TIME_TEXT_SIZE];
 	const char *since = time_format(status->in_force.time_of_day_us, time);
 	const bool undone = status->in_force.origin == REVISION_BY_ROLLBACK;
 	const uint64_t left_us = status->deadline_us - MIN(status->deadline_us, clock_now_us());
 
-	if ((change->kind == CHANGE_APPLY || change->kind == CHANGE_RELOAD) && status->pending)
+	if ((is_new || change->kind == CHANGE_ROLLBACK) &&
+	    watchdog_find_stalled(changes->daemon->watchdog, &worker))
+		change_refuse(change, WATCHDOG_REFUSAL, worker);
+	if (is_new && status->pending)
 		change_refuse(change,
 		              "the last change waits to be confirmed, for %.0f s more; 'shunt "
 		              "confirm' or 'shunt rollback' must come first",
@@ -209,7 +216,7 @@ static void on_turn(evutil_socket_t fd, short what, void *argument)
 	(void)fd, (void)what;
 	if (changes->current || !(changes->current = take_next(changes)))
 		return;
-	admit(&changes->status, changes->current);
+	admit(changes, changes->current);
 	if (change_refused(changes->current))
 		finish(changes);
 	else

@@ -109,10 +109,11 @@ static void stage(struct changes *changes, struct change *change)
 	const struct snapshot snapshot = snapshot_after(changes, change);
 	int error = store_stage(changes->store, &snapshot);
 
-	if (!error && (change->kind == CHANGE_CONFIRM || change->confirm_us))
+	if (!error && change->kind == CHANGE_CONFIRM)
 		error = store_commit(changes->store);
-	else
-		change->staged = !error;
+	else if (!error && change->confirm_us)
+		error = store_commit_revocably(changes->store);
+	change->staged = !error && change->kind != CHANGE_CONFIRM;
 	if (error)
 		change_refuse(change, "the configuration cannot be stored in %s: %s",
 		              store_folder(changes->store), strerror(-error));
@@ -135,8 +136,9 @@ void change_prepare(struct changes *changes, struct change *change)
 
 void change_settle(struct changes *changes, struct change *change)
 {
-	if (change->in_force)
+	if (change->in_force && !change->confirm_us)
 		change->store_error = store_commit(changes->store);
-	else
-		store_discard(changes->store);
+	else if (change_refused(change) && change->confirm_us)
+		change->store_error = store_revoke(changes->store);
+	store_discard(changes->store);
 }

@@ -11,6 +11,7 @@
 
 #define SNAPSHOT_NAME "configuration"
 #define STAGED_NAME SNAPSHOT_NAME ".new"
+#define FORMER_NAME SNAPSHOT_NAME ".old"
 
 /* For the owner alone, since a snapshot may hold keys. */
 enum {
@@ -20,7 +21,8 @@ enum {
 
 struct store {
 	const char *folder;
-	int fd; /* of the folder; it holds the lock */
+	int fd;         /* of the folder; it holds the lock */
+	int link_error; /* of the attempt to keep the former snapshot */
 };
 
 /* A new folder would not outlive a power cut unless its parent is written too. */
@@ -158,8 +160,28 @@ int store_commit(struct store *store)
 	return 0;
 }
 
+/* By a second name, which takes no room on the disk. */
+int store_commit_revocably(struct store *store)
+{
+	store->link_error =
+		linkat(store->fd, SNAPSHOT_NAME, store->fd, FORMER_NAME, 0) == 0 ? 0 : -errno;
+	return store_commit(store);
+}
+
+int store_revoke(struct store *store)
+{
+	if (store->link_error && store->link_error != -ENOENT)
+		return store->link_error;
+
+	int status = store->link_error ? unlinkat(store->fd, SNAPSHOT_NAME, 0)
+	                               : renameat(store->fd, FORMER_NAME, store->fd, SNAPSHOT_NAME);
+
+	return status == 0 && fsync(store->fd) == 0 ? 0 : -errno;
+}
+
 void store_discard(struct store *store)
 {
+	unlinkat(store->fd, FORMER_NAME, 0);
 	unlinkat(store->fd, STAGED_NAME, 0);
 }
 

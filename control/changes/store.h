@@ -21,6 +21,9 @@ void store_close(struct store *store);
 int store_stage(struct store *store, const struct snapshot *snapshot);
 /* Makes it the one that counts. */
 int store_commit(struct store *store);
+/* The same, but until the next store_discard(), store_revoke() brings the former one back. */
+int store_commit_revocably(struct store *store);
+int store_revoke(struct store *store);
 void store_discard(struct store *store);
 
 const char *store_folder(const struct store *store);

@@ -7,7 +7,9 @@
 #include <linux/mpls_iptunnel.h>
 #include <linux/nexthop.h>
 #include <linux/rtnetlink.h>
+#include <stddef.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "dataplane/wire.h"
 
@@ -153,6 +155,14 @@ static bool read_labels(const struct attributes *attributes, unsigned kind_type,
 	return true;
 }
 
+/* Linux 6.12 gave the weight a high byte, which older headers call reserved. */
+static uint16_t weight_of(const struct nexthop_grp *member)
+{
+	const uint8_t *bytes = (const uint8_t *)member + offsetof(struct nexthop_grp, weight);
+
+	return MIN((bytes[1] << 8 | bytes[0]) + 1, UINT16_MAX);
+}
+
 static void parse_object(const void *fixed, const struct attributes *attributes,
                          struct message *message)
 {
@@ -166,7 +176,7 @@ static void parse_object(const void *fixed, const struct attributes *attributes,
 		const struct nexthop_grp *member = (const void *)bytes_of(attributes, NHA_GROUP);
 
 		object->members[object->n_members++] =
-			(struct linux_member){member[i].id, member[i].weight + 1};
+			(struct linux_member){member[i].id, weight_of(&member[i])};
 	}
 	object->hop.rest.via = read_address(attributes, NHA_GATEWAY,
 	                                    version_of(((const struct nhmsg *)fixed)->nh_family));

@@ -17,7 +17,6 @@ enum {
 	ARP_OPERATION = 6,
 	ARP_SENDER_MAC = 8,
 	ARP_SIZE = 28,
-	ICMP_CHECKSUM = 2,
 	ADVERT_FLAGS = 4,
 	ADVERT_FROM_ROUTER = 0x8000,
 };
@@ -44,18 +43,43 @@ static bool is_acceptable(const struct punt *punt)
 	return punt->kind != PUNT_ND || punt->payload == punt->stack;
 }
 
+/* For a sum that has grown by `change` (RFC 1624). */
+static void lower_checksum(uint8_t *checksum, uint16_t change)
+{
+	const uint32_t sum = (uint16_t)~load_be16(checksum) + change;
+
+	store_be16(checksum, ~(sum + (sum >> 16)));
+}
+
+/* Linux takes a TTL of 255 as proof of a neighbor (RFC 5082), which under a label it is not. */
+static void count_a_hop(uint8_t *ip, unsigned version)
+{
+	uint8_t *ttl = ip + (version == 6 ? IPV6_HOP_LIMIT : IPV4_TTL);
+
+	if (*ttl != UINT8_MAX)
+		return;
+	--*ttl;
+	if (version == 4)
+		lower_checksum(ip + IPV4_CHECKSUM, (uint16_t)~0x0100);
+}
+
 static bool write_to_twin(const struct twin *twin, const struct punt *punt)
 {
 	const struct host *host = twin->host;
-	uint8_t header[ETHER_HEADER_SIZE];
+	const uint8_t *payload = punt->frame + punt->payload;
+	uint8_t header[ETHER_HEADER_SIZE], start[IPV4_HEADER_SIZE]; /* ARP and IPv6 are longer */
 	const struct iovec parts[] = {
 		{header, sizeof(header)},
-		{(void *)(punt->frame + punt->payload), punt->size - punt->payload},
+		{start, sizeof(start)},
+		{(void *)(payload + sizeof(start)), punt->size - punt->payload - sizeof(start)},
 	};
 
+	memcpy(start, payload, sizeof(start));
+	if (punt->payload != punt->stack)
+		count_a_hop(start, punt->ip_version);
 	/* A shared interface cannot be written to, so Linux gets this by the router's own. */
 	if (twin->fd < 0)
-		return twin->index && writev(host->self.fd, &parts[1], 1) >= 0;
+		return twin->index && writev(host->self.fd, &parts[1], 2) >= 0;
 	memcpy(header, punt->frame, ETHER_TYPE);
 	if (punt->payload != punt->stack || punt->mode != INJECT_RESUMED)
 		memcpy(header, host->router->ports[twin->port].facts.mac.bytes, MAC_SIZE);
@@ -78,7 +102,7 @@ static void deliver(void *context, const struct punt *punt, uint64_t now_us)
 		twin->counters.lost++;
 }
 
-/* Linux takes itself for a host (RFC 4861 section 7.2.4). The checksum follows as in RFC 1624. */
+/* Linux takes itself for a host (RFC 4861 section 7.2.4). */
 static void set_router_flag(uint8_t *frame, size_t size)
 {
 	uint8_t *ip = frame + ETHER_HEADER_SIZE, *icmp = ip + IPV6_HEADER_SIZE;
@@ -87,11 +111,8 @@ static void set_router_flag(uint8_t *frame, size_t size)
 	    load_be16(frame + ETHER_TYPE) != TYPE_IPV6 || ip[IPV6_NEXT_HEADER] != IPPROTO_ICMPV6 ||
 	    icmp[0] != ND_NEIGHBOR_ADVERT || load_be16(icmp + ADVERT_FLAGS) & ADVERT_FROM_ROUTER)
 		return;
-
-	uint32_t sum = (uint16_t)~load_be16(icmp + ICMP_CHECKSUM) + ADVERT_FROM_ROUTER;
-
 	store_be16(icmp + ADVERT_FLAGS, load_be16(icmp + ADVERT_FLAGS) | ADVERT_FROM_ROUTER);
-	store_be16(icmp + ICMP_CHECKSUM, ~(sum + (sum >> 16)));
+	lower_checksum(icmp + ICMP_CHECKSUM, ADVERT_FROM_ROUTER);
 }
 
 static ssize_t relay_frame(struct twin *twin, uint8_t frame[PACKET_ROOM])

@@ -81,8 +81,13 @@ static void send_error(struct router *router, struct icmp_error *error, enum way
 		copy_labels(&packet, punt);
 	memcpy(sender.bytes, punt->frame + MAC_SIZE, MAC_SIZE);
 	packet_push_ethernet(&packet, &sender, &port->mac);
-	inject(router->dataplane, CLIENT_CONTROL, way == WAY_BACK ? INJECT_FRAME : INJECT_OWN,
-	       punt->interface, packet.head, packet.size);
+	/* On the packet's own leg, so that a bud above its label makes no copies of the error. */
+	if (way == WAY_ONWARD)
+		inject_in_place_of(router->dataplane, punt, INJECT_OWN, packet.head, packet.size);
+	else
+		inject(router->dataplane, CLIENT_CONTROL,
+		       way == WAY_BACK ? INJECT_FRAME : INJECT_OWN, punt->interface, packet.head,
+		       packet.size);
 }
 
 static void answer(struct router *router, const struct punt *punt, enum icmp_cause cause,

@@ -5,7 +5,6 @@
 #include <sys/param.h>
 
 enum {
-	ICMP_CHECKSUM = 2, /* in the message's header, and in the extension's */
 	ICMP_NEXT_HOP_MTU = 6,
 	ICMP_HEADER_SIZE = 8,
 	LEAST_QUOTED_DATA = 8, /* RFC 792 */

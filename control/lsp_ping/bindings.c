@@ -1,6 +1,5 @@
 #include "control/lsp_ping/bindings.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
 #include "control/bindings/bindings.h"
@@ -8,42 +7,6 @@
 #include "control/rib/names.h"
 #include "control/tables/entries.h"
 #include "control/tables/nexthops.h"
-
-int labeled_fecs_add(struct labeled_fecs *bindings, const struct router_config *config,
-                     uint32_t index)
-{
-	const struct fec *fec = router_config_fec(config, config->labels[index].fec);
-	uint32_t number;
-	int error =
-		fec ? intern_add(&bindings->configured, &fec->prefix, sizeof(fec->prefix), &number)
-		    : 0;
-
-	return error == -EEXIST ? 0 : error;
-}
-
-int labeled_fecs_init(struct labeled_fecs *bindings, const struct router *router)
-{
-	int error = 0;
-
-	*bindings = (struct labeled_fecs){.router = router};
-	for (uint32_t i = 0; !error && i < router->config->n_labels; i++)
-		error = labeled_fecs_add(bindings, router->config, i);
-	return error;
-}
-
-void labeled_fecs_release(struct labeled_fecs *bindings)
-{
-	intern_release(&bindings->configured);
-}
-
-bool labeled_fecs_has_label(const struct labeled_fecs *bindings, const struct ip_prefix *prefix)
-{
-	uint32_t number;
-
-	return prefix->address.version &&
-	       (intern_find(&bindings->configured, prefix, sizeof(*prefix), &number) == 0 ||
-	        rib_has_binding(bindings->router, prefix));
-}
 
 /* Like traffic, this takes a next hop that is held only for want of a better. */
 static void add_exit(const struct router *router, const struct lsp_exit *exit,
@@ -84,7 +47,7 @@ void binding_of_target(const struct router *router, const struct config_target *
 	const struct router_config *config = router->config;
 
 	*binding = (struct binding){.operation = BINDING_SWITCH, .protocol = ECHO_PROTOCOL_STATIC};
-	switch (target->kind) {
+	switch ((enum config_target_kind)target->kind) {
 	case CONFIG_TARGET_NEXTHOP:
 		add_labels(router, nexthop_configured(router, target->index),
 		           target->n_out ? &config->out_labels[target->out] : NULL, target->n_out,
@@ -103,7 +66,8 @@ void binding_of_target(const struct router *router, const struct config_target *
 		if (config->trees[target->index].is_bud)
 			binding->operation = BINDING_POP;
 		break;
-	default:
+	case CONFIG_TARGET_LOOKUP:
+	case CONFIG_TARGET_COMPUTED:
 		binding->operation = BINDING_POP;
 	}
 }

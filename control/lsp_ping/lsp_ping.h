@@ -6,6 +6,7 @@
 #define SHUNT_CONTROL_LSP_PING_LSP_PING_H
 
 #include "control/lsp_ping/bindings.h"
+#include "control/lsp_ping/labeled_fecs.h"
 
 struct event_base;
 struct prober;

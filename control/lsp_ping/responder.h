@@ -6,6 +6,7 @@
 #define SHUNT_CONTROL_LSP_PING_RESPONDER_H
 
 #include "control/lsp_ping/bindings.h"
+#include "control/lsp_ping/labeled_fecs.h"
 #include "control/packet.h"
 
 struct received_request {

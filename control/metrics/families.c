@@ -53,6 +53,8 @@ static const struct metric_family ports[] = {
          .help = "Bytes for the port, whether or not it had room."},
 	{"port_missed_packets_total", "rx_missed",
          .help = "Packets lost before a worker could receive them."},
+	{"port_bad_packets_total", "rx_errors",
+         .help = "Packets that the device found damaged or too long."},
 	{0},
 };
 
@@ -67,7 +69,14 @@ static const struct metric_family queues[] = {
 	{0},
 };
 
+static const struct metric_family buffers[] = {
+	{"buffers", "buffers", .help = "Packet buffers in the pool."},
+	{"buffers_in_use", "in_use", .help = "Those that devices, rings and queues hold."},
+	{0},
+};
+
 static const struct metric_family workers[] = {
+	{"worker_up", "state", .help = "Whether the worker is polling.", .when = "polling"},
 	{"worker_busy_seconds_total", "busy_us",
          .help = "Time spent on packets, without sleeping or polling in vain."},
 	{"worker_packets_total", "packets",
@@ -185,6 +194,7 @@ const struct metric_source metric_sources[] = {
 	{"copies", view_copies, copies, {{"reason", "reason"}}},
 	{"ports", view_ports, ports, {{"port", "name"}}},
 	{"queues", view_queues, queues, {{"port", "port"}, {"class", "class"}}},
+	{"buffers", view_buffers, buffers, {{"pool", "pool"}}},
 	{"workers", view_workers, workers, {{"worker", "id"}}},
 	{"punts", view_punts, punts, {{"kind", "kind"}}},
 	{"lsps", view_lsps, lsps, {{"lsp", "name"}}},

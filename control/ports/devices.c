@@ -8,7 +8,6 @@
 #include "control/ports/dpdk_log.h"
 #include "control/ports/eal.h"
 #include "control/ports/identity.h"
-#include "control/ports/kinds.h"
 #include "control/ports/tap_queue.h"
 #include "control/tables/interfaces.h"
 #include "control/unix_socket.h"
@@ -148,11 +147,13 @@ static int open_next(struct devices *devices, const struct router_config *config
 	const struct config_port *port = &config->ports[next->interface];
 	const struct device_kind *kind = device_kind_of(&port->device);
 	struct af_xdp_port *af_xdp = devices->af_xdp[devices->count];
-	char arguments[DEVICE_TEXT_SIZE], text[DEVICE_TEXT_SIZE];
-	struct device_request request = {
+	char *arguments = devices->arguments[devices->count], text[DEVICE_TEXT_SIZE];
+	const struct device_request request = {
 		.arguments = arguments,
 		.physical = port->device.kind == CONFIG_DEVICE_PCI,
 		.af_xdp = af_xdp != NULL,
+		/* Once its peer has left, it takes interrupts whether or not they are wanted. */
+		.link_interrupts = port->device.kind == CONFIG_DEVICE_VIRTIO_USER,
 		.n_queues = next->device.n_queues,
 		.fewer_queues_will_do = port->queues == 0,
 		.mtu = config_port_largest_mtu(port),
@@ -194,8 +195,10 @@ static int open_next(struct devices *devices, const struct router_config *config
 	struct port_facts *facts = &devices->facts[next->interface];
 
 	note_facts(facts, config, next);
+	next->needs_link = kind->needs_link;
 	next->mtu = MAX(facts->mtu, facts->mpls_mtu);
-	devices->count++;
+	pools_add(&devices->pools, next->device.pool);
+	devices->requests[devices->count++] = request;
 	dpdk_log_forget();
 	return af_xdp ? af_xdp_port_find_program(af_xdp) : 0;
 }
@@ -261,8 +264,11 @@ const struct worker_device *devices_find(const struct devices *devices,
 	return device;
 }
 
-uint64_t devices_missed(const struct devices *devices, const struct worker_device *device)
+struct device_losses devices_losses(const struct devices *devices,
+                                    const struct worker_device *device)
 {
-	return device_missed(&device->device) +
-	       overflow_count(devices->overflows[device - devices->open]);
+	struct device_losses losses = device_losses(&device->device);
+
+	losses.missed += overflow_count(devices->overflows[device - devices->open]);
+	return losses;
 }

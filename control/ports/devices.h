@@ -6,7 +6,9 @@
 
 #include "control/af_xdp/port.h"
 #include "control/ports/cores.h"
+#include "control/ports/kinds.h"
 #include "control/ports/overflow.h"
+#include "control/ports/pools.h"
 #include "control/ports/shaping.h"
 #include "control/router.h"
 #include "dataplane/io/workers.h"
@@ -26,6 +28,9 @@ struct devices {
 	struct overflow *overflows[CONFIG_MAX_DEVICES]; /* of af-packet devices; or NULL */
 	struct port_facts facts[CONFIG_MAX_PORTS];      /* as they were at the start */
 	enum carrier carriers[CONFIG_MAX_DEVICES];
+	struct device_request requests[CONFIG_MAX_DEVICES]; /* that they were opened by */
+	char arguments[CONFIG_MAX_DEVICES][DEVICE_TEXT_SIZE];
+	struct pools pools;
 	struct shaping shaping;
 };
 
@@ -35,14 +40,13 @@ int devices_open(struct devices *devices, const struct router_config *config,
 /* The workers must have stopped. */
 void devices_close(struct devices *devices);
 
-/* Tells the router of links that have changed, and keeps the counts of missed frames from wrapping.
- */
+/* Tells the router of links that have changed, and keeps counts of missed frames from wrapping. */
 void devices_check_links(const struct devices *devices, struct router *router);
 
 /* The device that a port or its parent is on. */
 const struct worker_device *devices_find(const struct devices *devices,
                                          const struct router_config *config, uint32_t port);
-/* Frames for one of them that were lost before a worker could receive them. */
-uint64_t devices_missed(const struct devices *devices, const struct worker_device *device);
+struct device_losses devices_losses(const struct devices *devices,
+                                    const struct worker_device *device);
 
 #endif

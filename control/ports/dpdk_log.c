@@ -8,7 +8,8 @@
 
 static struct {
 	pthread_mutex_t lock;
-	bool passing;
+	bool passing, unlimited;
+	struct log_quota quota;
 	size_t used;
 	char text[4096];
 } held = {.lock = PTHREAD_MUTEX_INITIALIZER};
@@ -29,7 +30,8 @@ static ssize_t on_write(void *cookie, const char *text, size_t size)
 	(void)cookie;
 	pthread_mutex_lock(&held.lock);
 	if (held.passing) {
-		log_lines(text, size);
+		if (held.unlimited || log_quota_take(&held.quota, "from DPDK"))
+			log_lines(text, size);
 	} else if (size <= sizeof(held.text) - held.used) {
 		memcpy(held.text + held.used, text, size);
 		held.used += size;
@@ -66,4 +68,10 @@ void dpdk_log_show(void)
 void dpdk_log_stop_holding(void)
 {
 	empty(false, true);
+}
+
+void dpdk_log_pass_all(void)
+{
+	held.unlimited = true;
+	dpdk_log_stop_holding();
 }

@@ -14,6 +14,9 @@ FILE *dpdk_log_open(void);
 
 void dpdk_log_forget(void);
 void dpdk_log_show(void);
+/* From now on they are logged, up to a quota, since some drivers complain at every poll. */
 void dpdk_log_stop_holding(void);
+/* The same without the quota. Before DPDK starts. */
+void dpdk_log_pass_all(void);
 
 #endif

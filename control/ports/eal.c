@@ -153,7 +153,7 @@ int eal_start(const struct router_config *config, const struct cores *cores,
 
 	/* Whoever sets DPDK's log level wants to see all that it says. */
 	if (given(extra, "--log-level"))
-		dpdk_log_stop_holding();
+		dpdk_log_pass_all();
 	if (!arguments.overflow)
 		error = runtime_start(arguments.count, arguments.words, dpdk_log_open());
 	if (error) {

@@ -80,12 +80,13 @@ static void describe_vhost_user(const struct config_device *device, struct devic
 	         device->target, shape.n_queues);
 }
 
+/* The driver spoils its ring with a frame that spans buffers. Their size is the client's choice. */
 static void describe_memif(const struct config_device *device, struct device_shape shape,
                            char *text)
 {
 	snprintf(text, DEVICE_TEXT_SIZE,
-	         "net_memif%u,socket=%s,socket-abstract=no,role=server,id=0", shape.number,
-	         device->target);
+	         "net_memif%u,socket=%s,socket-abstract=no,role=server,id=0,bsize=%u", shape.number,
+	         device->target, shape.buffer_size);
 }
 
 static const char *diagnose_pci(const struct config_device *device, char *text)
@@ -189,6 +190,16 @@ static const char *diagnose_vdev(const struct config_device *device, char *text)
 	             device->target);
 }
 
+static bool virtio_user_dials(const struct config_device *device)
+{
+	return !has_option(device, "server=1");
+}
+
+static bool memif_dials(const struct config_device *device)
+{
+	return has_option(device, "role=client") && !has_option(device, "socket-abstract=yes");
+}
+
 static unsigned tap_mtu(const struct config_device *device)
 {
 	(void)device;
@@ -206,15 +217,18 @@ static unsigned interface_mtu(const struct config_device *device)
 const struct device_kind *device_kind_of(const struct config_device *device)
 {
 	static const struct device_kind kinds[] = {
-		[CONFIG_DEVICE_PCI] = {describe_as_given, diagnose_pci, .own_mac = true},
+		[CONFIG_DEVICE_PCI] = {describe_as_given, diagnose_pci, .own_mac = true,
+	                               .needs_link = true},
 		[CONFIG_DEVICE_TAP] = {describe_tap, diagnose_tap, .most_mtu = tap_mtu},
 		[CONFIG_DEVICE_AF_PACKET] = {describe_af_packet, diagnose_af_packet, interface_mtu,
-	                                     .own_mac = true},
+	                                     .own_mac = true, .needs_link = true},
 		[CONFIG_DEVICE_VIRTIO_USER] = {describe_virtio_user, diagnose_virtio_user,
+	                                       .dials = virtio_user_dials, .needs_link = true,
 	                                       .has_socket = true},
 		[CONFIG_DEVICE_VHOST_USER] = {describe_vhost_user, diagnose_vhost_user,
 	                                      .has_socket = true},
-		[CONFIG_DEVICE_MEMIF] = {describe_memif, diagnose_memif, .has_socket = true},
+		[CONFIG_DEVICE_MEMIF] = {describe_memif, diagnose_memif, .dials = memif_dials,
+	                                 .has_socket = true},
 		[CONFIG_DEVICE_VDEV] = {.describe = describe_as_given, .diagnose = diagnose_vdev},
 		[CONFIG_DEVICE_AF_XDP] = {describe_af_xdp, diagnose_af_xdp, interface_mtu,
 	                                  .own_mac = true},

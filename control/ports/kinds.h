@@ -27,7 +27,10 @@ struct device_kind {
 	const char *(*diagnose)(const struct config_device *device, char text[DEVICE_TEXT_SIZE]);
 	/* The largest MTU that it carries. If there is none, or it gives 0, the driver decides. */
 	unsigned (*most_mtu)(const struct config_device *device);
+	/* Whether it connects to a server's socket, which its driver does only once; or NULL. */
+	bool (*dials)(const struct config_device *device);
 	bool own_mac;    /* its MAC is known outside the router, and so is the port's default */
+	bool needs_link; /* its driver would fill its ring while the link is down */
 	bool has_socket; /* its target is a Unix socket */
 };
 

@@ -134,6 +134,8 @@ int rib_reconsider_label(struct router *router, uint32_t label)
 
 void contest_report_loser(const struct router *router, const struct rib_entry *label)
 {
-	log_warning("label %u from %s is not used: it collides with the %s one", label->label,
-	            rib_origin_name(label->origin), rib_winner_name(router, label));
+	if (log_quota_take(&router->rib->collisions, "about labels that collide"))
+		log_warning("label %u from %s is not used: it collides with the %s one",
+		            label->label, rib_origin_name(label->origin),
+		            rib_winner_name(router, label));
 }

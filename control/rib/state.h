@@ -6,6 +6,7 @@
 
 #include <sys/queue.h>
 
+#include "control/log.h"
 #include "control/rib/store.h"
 
 /* An entry's way out. It forwards until it is GONE and the data plane has let go of it. */
@@ -25,6 +26,7 @@ struct rib {
 	struct directory *directory; /* of the configuration in force */
 	uint32_t nowhere; /* a path that is never set, for the names that it lacks; or 0 */
 	bool linger;
+	struct log_quota collisions;
 	uint32_t removals; /* in the current call */
 
 	/* These spare a walk over a full table that would find nothing. */

@@ -60,15 +60,17 @@ static void add_purpose(struct story *story, const struct router *router,
 static void add_reason(struct story *story, const struct router *router,
                        const struct lb_agent_decision *why)
 {
-	const bool forced =
-		why->cause == LB_AGENT_CAUSE_FAILURE || why->cause == LB_AGENT_CAUSE_DRAIN;
+	const char *trouble = why->cause == LB_AGENT_CAUSE_FAILURE  ? "failed"
+	                      : why->cause == LB_AGENT_CAUSE_DRAIN  ? "is drained"
+	                      : why->cause == LB_AGENT_CAUSE_BARRED ? "can no longer be used"
+	                                                            : NULL;
 	const bool chosen =
 		why->cause == LB_AGENT_CAUSE_JOINT || why->cause == LB_AGENT_CAUSE_LOCAL;
 
-	if (forced && why->link != LB_NONE) {
+	if (trouble && why->link != LB_NONE) {
 		add(story, "as link ");
 		add_link(story, router, why->link);
-		add(story, why->cause == LB_AGENT_CAUSE_FAILURE ? " failed" : " is drained");
+		add(story, " %s", trouble);
 	} else {
 		add(story, "%s%s", chosen ? "" : "as ", lb_agent_cause_text(why->cause));
 	}
@@ -162,8 +164,9 @@ void story_paths(struct router *router, uint32_t group, uint32_t link, const cha
 	if (link == LB_NONE) {
 		add(&reason, "%s", cause);
 	} else {
-		why.cause = router->topology->links[link].failed ? LB_AGENT_CAUSE_FAILURE
-		                                                 : LB_AGENT_CAUSE_DRAIN;
+		why.cause = router->topology->links[link].failed    ? LB_AGENT_CAUSE_FAILURE
+		            : router->topology->links[link].drained ? LB_AGENT_CAUSE_DRAIN
+		                                                    : LB_AGENT_CAUSE_BARRED;
 		add_reason(&reason, router, &why);
 	}
 	for (uint32_t i = 0; i < config->n_members; i++) {

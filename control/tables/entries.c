@@ -26,7 +26,7 @@ int entries_make_action(struct router *router, const struct config_target *targe
 {
 	unsigned flags = target_flags(target);
 
-	switch (target->kind) {
+	switch ((enum config_target_kind)target->kind) {
 	case CONFIG_TARGET_NEXTHOP:
 		return dataplane_make_send(
 			router->dataplane, nexthop_slot(nexthop_configured(router, target->index)),
@@ -43,9 +43,10 @@ int entries_make_action(struct router *router, const struct config_target *targe
 		return 0;
 	case CONFIG_TARGET_TREE:
 		return trees_make_action(router, target->index, flags, action);
-	default:
-		return -EINVAL;
+	case CONFIG_TARGET_COMPUTED: /* only an LSP's own */
+		break;
 	}
+	return -EINVAL;
 }
 
 int entries_publish_label(struct router *router, uint32_t label)

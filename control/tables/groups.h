@@ -17,8 +17,8 @@ void groups_free(struct router *router);
 
 /*
  * Takes the buckets of members that have gone down, and gives some to those that have come up.
- * No other bucket moves. After a failure, or a turn's worth of work (-EAGAIN), the rest is left for
- * router_catch_up().
+ * No other bucket moves, until a static group is whole again and returns to its first table. After
+ * a failure, or a turn's worth of work (-EAGAIN), the rest is left for router_catch_up().
  */
 int groups_refresh(struct router *router);
 

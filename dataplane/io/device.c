@@ -1,21 +1,38 @@
 #include "dataplane/io/device.h"
 
 #include <errno.h>
-#ifdef __SANITIZE_ADDRESS__
-#include <sanitizer/lsan_interface.h>
-#endif
+#include <semaphore.h>
 
+#include <rte_alarm.h>
 #include <rte_dev.h>
 #include <rte_ethdev.h>
 
 #include "dataplane/capacity.h"
+
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#define FORGIVING_LEAKS(call)        \
+	({                           \
+		__lsan_disable();    \
+		int result = (call); \
+		__lsan_enable();     \
+		result;              \
+	})
+#else
+#define FORGIVING_LEAKS(call) (call)
+#endif
+
+static void name_of(const char *arguments, char name[RTE_DEV_NAME_MAX_LEN])
+{
+	snprintf(name, RTE_DEV_NAME_MAX_LEN, "%.*s", (int)strcspn(arguments, ","), arguments);
+}
 
 static bool find(const char *arguments, uint16_t *id)
 {
 	char name[RTE_DEV_NAME_MAX_LEN];
 	struct rte_dev_iterator iterator;
 
-	snprintf(name, sizeof(name), "%.*s", (int)strcspn(arguments, ","), arguments);
+	name_of(arguments, name);
 	if (rte_eth_dev_get_port_by_name(name, id) == 0)
 		return true;
 	/* Some drivers give their ports other names than the device's. */
@@ -59,6 +76,7 @@ static int configure(const struct device_request *request, struct device *device
 		if (conf.rx_adv_conf.rss_conf.rss_hf)
 			conf.rxmode.mq_mode = RTE_ETH_MQ_RX_RSS;
 	}
+	conf.intr_conf.lsc = request->link_interrupts && *info.dev_flags & RTE_ETH_DEV_INTR_LSC;
 	if (request->share_payloads && info.tx_offload_capa & RTE_ETH_TX_OFFLOAD_MULTI_SEGS)
 		device->links = runtime_link_pool();
 	if (device->links)
@@ -67,17 +85,11 @@ static int configure(const struct device_request *request, struct device *device
 	return rte_eth_dev_configure(device->id, device->n_queues, device->n_queues, &conf);
 }
 
-/* The af_xdp driver never frees the program that it loads here. */
 static int set_up_rx_queue(const struct device *device, uint16_t queue, uint16_t size, int node)
 {
-#ifdef __SANITIZE_ADDRESS__
-	__lsan_disable();
-#endif
-	int error = rte_eth_rx_queue_setup(device->id, queue, size, node, NULL, device->pool);
-#ifdef __SANITIZE_ADDRESS__
-	__lsan_enable();
-#endif
-	return error;
+	/* The af_xdp driver never frees the program that it loads here. */
+	return FORGIVING_LEAKS(
+		rte_eth_rx_queue_setup(device->id, queue, size, node, NULL, device->pool));
 }
 
 static int set_up_queues(const struct device_request *request, struct device *device,
@@ -134,8 +146,10 @@ int device_open(const struct device_request *request, struct device *device, con
 	*failure = request->physical ? "no driver has taken it" : "its driver cannot create it";
 	if (!find(request->arguments, &device->id) &&
 	    (request->physical || rte_dev_probe(request->arguments) != 0 ||
-	     !find(request->arguments, &device->id)))
+	     !find(request->arguments, &device->id))) {
+		device->id = DEVICE_ABSENT;
 		return -ENODEV;
+	}
 
 	int error = start(request, device, failure);
 
@@ -144,17 +158,50 @@ int device_open(const struct device_request *request, struct device *device, con
 	return error;
 }
 
-void device_close(const struct device *device)
+void device_close(struct device *device)
 {
+	if (device->id == DEVICE_ABSENT)
+		return;
 	rte_eth_dev_stop(device->id);
 	rte_eth_dev_close(device->id);
+	device->id = DEVICE_ABSENT;
+}
+
+static void on_alarm(void *rung)
+{
+	sem_post(rung);
+}
+
+/* Drivers see a peer off on DPDK's interrupt thread, which rings this alarm only afterwards. */
+void device_hang_up(struct device *device)
+{
+	sem_t rung;
+
+	sem_init(&rung, 0, 0);
+	if (rte_eal_alarm_set(1, on_alarm, &rung) == 0) {
+		while (sem_wait(&rung) != 0)
+			continue;
+	}
+	sem_destroy(&rung);
+	device_close(device);
+}
+
+/* A device that is closed stays on its bus, which would not probe it again. */
+int device_reopen(const struct device_request *request, struct device *device, const char **failure)
+{
+	char name[RTE_DEV_NAME_MAX_LEN];
+
+	name_of(request->arguments, name);
+	rte_eal_hotplug_remove("vdev", name);
+	/* virtio-user keeps a few bytes if its peer leaves during the handshake. */
+	return FORGIVING_LEAKS(device_open(request, device, failure));
 }
 
 struct device_link device_link(const struct device *device)
 {
 	struct rte_eth_link link = {0};
 
-	if (rte_eth_link_get_nowait(device->id, &link) != 0)
+	if (device->id == DEVICE_ABSENT || rte_eth_link_get_nowait(device->id, &link) != 0)
 		return (struct device_link){0};
 	return (struct device_link){
 		.up = link.link_status == RTE_ETH_LINK_UP,
@@ -163,9 +210,15 @@ struct device_link device_link(const struct device *device)
 	};
 }
 
-uint64_t device_missed(const struct device *device)
+struct device_losses device_losses(const struct device *device)
 {
+	struct device_losses losses = device->bygone;
 	struct rte_eth_stats stats;
 
-	return rte_eth_stats_get(device->id, &stats) == 0 ? stats.imissed + stats.rx_nombuf : 0;
+	if (device->id != DEVICE_ABSENT && rte_eth_stats_get(device->id, &stats) == 0) {
+		losses.missed += stats.imissed;
+		losses.errors += stats.ierrors;
+		losses.no_buffer += stats.rx_nombuf;
+	}
+	return losses;
 }

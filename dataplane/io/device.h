@@ -1,6 +1,6 @@
 /*
- * An Ethernet device that DPDK drives. The main thread opens it before the workers start, and
- * closes it after they stop; in between, it may only ask about it.
+ * An Ethernet device that DPDK drives. It is opened and closed while no worker has it, and only one
+ * thread at a time may call about it.
  */
 #ifndef SHUNT_DATAPLANE_IO_DEVICE_H
 #define SHUNT_DATAPLANE_IO_DEVICE_H
@@ -14,12 +14,14 @@ enum {
 	DEVICE_DESCRIPTORS = 1024,
 	/* The driver lends the kernel this many buffers, and counts no loss at a shorter ring. */
 	AF_XDP_DESCRIPTORS = 2048,
+	DEVICE_ABSENT = UINT16_MAX, /* the id of one that is not open */
 };
 
 struct device_request {
 	const char *arguments; /* as DPDK takes them: NAME[,OPTION...] */
 	bool physical;         /* it was probed with the runtime, and its MTU must be set */
 	bool af_xdp;
+	bool link_interrupts; /* the driver follows its link itself, and is not asked */
 	uint16_t n_queues;
 	bool fewer_queues_will_do;
 	uint16_t mtu;
@@ -29,14 +31,22 @@ struct device_request {
 	struct buffer_needs buffers;
 };
 
+/* What went wrong before a worker could receive a frame. */
+struct device_losses {
+	uint64_t missed;    /* frames that found no room */
+	uint64_t errors;    /* frames that were damaged, or too long */
+	uint64_t no_buffer; /* times that the driver found the pool empty */
+};
+
 struct device {
 	uint16_t id;
 	uint16_t n_queues; /* of each direction */
 	int node;          /* NUMA; negative if unknown */
 	uint8_t mac[6];
 	bool promiscuous_refused;
-	struct rte_mempool *pool;  /* of its receive buffers */
-	struct rte_mempool *links; /* if the copies that it sends may share a payload; or NULL */
+	struct rte_mempool *pool;    /* of its receive buffers */
+	struct rte_mempool *links;   /* if the copies that it sends may share a payload; or NULL */
+	struct device_losses bygone; /* of the times that it was open before */
 };
 
 struct device_link {
@@ -46,10 +56,15 @@ struct device_link {
 
 /* On failure, `failure` says what could not be done. */
 int device_open(const struct device_request *request, struct device *device, const char **failure);
-void device_close(const struct device *device);
+void device_close(struct device *device);
+
+/* For a virtual device whose peer has left: closes it once the driver has dealt with that. */
+void device_hang_up(struct device *device);
+/* Opens such a device again. It may wait for the peer. */
+int device_reopen(const struct device_request *request, struct device *device,
+                  const char **failure);
 
 struct device_link device_link(const struct device *device);
-/* Frames that the device itself had to drop, for want of room or of buffers. */
-uint64_t device_missed(const struct device *device);
+struct device_losses device_losses(const struct device *device);
 
 #endif

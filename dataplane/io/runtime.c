@@ -41,7 +41,7 @@ struct rte_mempool *runtime_pool(int node, struct buffer_needs needs)
 	char name[RTE_MEMPOOL_NAMESIZE];
 	uint16_t room = RTE_PKTMBUF_HEADROOM + needs.size;
 
-	snprintf(name, sizeof(name), "buffers%d", node);
+	snprintf(name, sizeof(name), node == SOCKET_ID_ANY ? "any-node" : "node-%d", node);
 
 	struct rte_mempool *pool = rte_mempool_lookup(name);
 
@@ -81,13 +81,13 @@ static bool fill_with_pages(struct rte_mempool *pool)
  */
 struct rte_mempool *runtime_paged_pool(struct buffer_needs needs)
 {
-	struct rte_mempool *pool = rte_mempool_lookup("paged");
+	struct rte_mempool *pool = rte_mempool_lookup("af-xdp");
 	struct rte_mempool_objsz sizes;
 
 	if (pool)
 		return pool;
 	rte_mempool_calc_obj_size(PAGE, RTE_MEMPOOL_F_NO_SPREAD, &sizes);
-	pool = rte_mempool_create_empty("paged", needs.n_paged,
+	pool = rte_mempool_create_empty("af-xdp", needs.n_paged,
 	                                PAGE - sizes.header_size - sizes.trailer_size,
 	                                POOL_CACHE_SIZE, sizeof(struct rte_pktmbuf_pool_private),
 	                                SOCKET_ID_ANY, RTE_MEMPOOL_F_NO_SPREAD);
@@ -95,4 +95,16 @@ struct rte_mempool *runtime_paged_pool(struct buffer_needs needs)
 		return pool;
 	rte_mempool_free(pool);
 	return NULL;
+}
+
+struct pool_usage runtime_pool_usage(const struct rte_mempool *pool)
+{
+	return (struct pool_usage){
+		.name = pool->name,
+		.buffer_bytes = pool->elt_size - sizeof(struct rte_mbuf) - RTE_PKTMBUF_HEADROOM,
+		.buffers = pool->size,
+		.in_use = rte_mempool_in_use_count(pool),
+		.exhausted =
+			rte_mempool_get_ops(pool->ops_index)->get_count(pool) < pool->cache_size,
+	};
 }

@@ -4,6 +4,7 @@
 #ifndef SHUNT_DATAPLANE_IO_RUNTIME_H
 #define SHUNT_DATAPLANE_IO_RUNTIME_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 
@@ -31,6 +32,16 @@ struct rte_mempool *runtime_paged_pool(struct buffer_needs needs);
  * another frame. Each may keep a buffer from its pool, so there must be as many to spare.
  */
 struct rte_mempool *runtime_link_pool(void);
+
+struct pool_usage {
+	const char *name;
+	uint32_t buffer_bytes;
+	uint32_t buffers,
+		in_use; /* the workers' caches count as free, and are read as they change */
+	bool exhausted; /* a worker could not fill its cache */
+};
+
+struct pool_usage runtime_pool_usage(const struct rte_mempool *pool);
 
 enum {
 	POOL_CACHE_SIZE = 512,

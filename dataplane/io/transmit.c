@@ -2,6 +2,7 @@
 
 #include <rte_ethdev.h>
 
+#include "dataplane/io/device.h"
 #include "dataplane/shaping/shaper.h"
 #include "dataplane/witness.h"
 
@@ -43,7 +44,12 @@ static bool link_is_up(const struct worker *worker, const struct output *output)
 static unsigned offer(struct worker *worker, const struct output *output, struct rte_mbuf **mbufs,
                       unsigned n, uint64_t bytes)
 {
-	unsigned sent = rte_eth_tx_burst(output->device_id, output->queue, mbufs, n);
+	const uint16_t id = __atomic_load_n(&output->device_id, __ATOMIC_ACQUIRE);
+
+	if (unlikely(id == DEVICE_ABSENT || (output->needs_link && !link_is_up(worker, output))))
+		return 0;
+
+	unsigned sent = rte_eth_tx_burst(id, output->queue, mbufs, n);
 
 	traffic_add(&worker->burst->counters.interfaces[output->interface].sent, sent,
 	            bytes - bytes_of(mbufs + sent, n - sent));

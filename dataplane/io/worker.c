@@ -7,10 +7,11 @@
 #include <rte_rcu_qsbr.h>
 
 #include "dataplane/classes.h"
+#include "dataplane/io/device.h"
 #include "dataplane/io/idle.h"
 #include "dataplane/io/transmit.h"
-#include "dataplane/shaping/protocols.h"
 #include "dataplane/shaping/shaper.h"
+#include "dataplane/sort.h"
 #include "dataplane/stops.h"
 #include "dataplane/witness.h"
 
@@ -151,13 +152,22 @@ static __rte_noinline void spread(struct worker *worker, const struct input *inp
 	}
 }
 
+static unsigned receive(struct input *input, struct rte_mbuf **mbufs)
+{
+	if (input->ring)
+		return rte_ring_sc_dequeue_burst(input->ring, (void **)mbufs, BURST_SIZE, NULL);
+
+	const uint16_t id = __atomic_load_n(&input->device_id, __ATOMIC_ACQUIRE);
+
+	return unlikely(id == DEVICE_ABSENT)
+	               ? 0
+	               : rte_eth_rx_burst(id, input->queue, mbufs, BURST_SIZE);
+}
+
 static unsigned poll_input(struct worker *worker, struct input *input)
 {
 	struct rte_mbuf **mbufs = worker->burst->frames;
-	unsigned n =
-		input->ring
-			? rte_ring_sc_dequeue_burst(input->ring, (void **)mbufs, BURST_SIZE, NULL)
-			: rte_eth_rx_burst(input->device_id, input->queue, mbufs, BURST_SIZE);
+	unsigned n = receive(input, mbufs);
 
 	if (backlog_note(&input->backlog, n))
 		counter_add(&worker->burst->counters.interfaces[input->interface].overruns, 1);
@@ -201,7 +211,7 @@ static __rte_noinline void take_injection(struct worker *worker, enum punt_clien
 	burst_set_time(worker->burst, clock_ns());
 	burst_inject(worker->burst, worker->fast_path, injection, mbuf);
 	if ((injection->mode == INJECT_FRAME || injection->mode == INJECT_OWN) &&
-	    is_network_control(injection->frame, injection->size))
+	    sort_is_network_control(injection->frame, injection->size))
 		frame_set_class(mbuf, SHAPER_CONTROL);
 	finish_burst(worker, injection->mode == INJECT_FRAME ? most_urgent : 0);
 	if (unlikely(worker->n_forks > 0))
@@ -210,7 +220,7 @@ static __rte_noinline void take_injection(struct worker *worker, enum punt_clien
 
 static unsigned poll_injections(struct worker *worker, enum punt_client client)
 {
-	struct ring ring = channel_ring(&worker->burst->mailbox.injections[client]);
+	struct ring ring = mail_ring(&worker->burst->mailbox.injections[client]);
 	const struct injection *injection;
 	unsigned n = 0;
 

@@ -1,6 +1,7 @@
 /*
  * One worker: what it polls, and where it sends. workers.c fills it in before the thread starts,
- * and from then on only the thread touches it. Every ring has one producer and one consumer.
+ * and from then on changes only `idle_sleep_us` and the ids of devices, which may become
+ * DEVICE_ABSENT. Every ring has one producer and one consumer.
  */
 #ifndef SHUNT_DATAPLANE_IO_WORKER_H
 #define SHUNT_DATAPLANE_IO_WORKER_H
@@ -33,7 +34,8 @@ struct output {
 	struct rte_ring *ring; /* to the worker that relays; if NULL, the device's queue */
 	uint16_t device_id, queue;
 	uint16_t interface, mtu;
-	bool shaped; /* the port or a sub-port is, so one worker sends all its frames */
+	bool needs_link; /* as in struct worker_device */
+	bool shaped;     /* the port or a sub-port is, so one worker sends all its frames */
 	/* The router's own frames that the device had no room for. They go before all others. */
 	unsigned n_urgent;
 	struct rte_mbuf *urgent[MAX_URGENT];

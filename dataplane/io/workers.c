@@ -51,6 +51,21 @@ void workers_set_idle_sleep(struct workers *workers, uint64_t idle_sleep_us)
 		WRITE_ONCE(workers->threads[i].worker->idle_sleep_us, idle_sleep_us);
 }
 
+void workers_set_device(struct workers *workers, unsigned interface, uint16_t id)
+{
+	for (unsigned i = 0; i < workers->n_workers; i++) {
+		struct worker *worker = workers->threads[i].worker;
+		const unsigned slot = worker->burst->tables->interfaces[interface].device;
+
+		__atomic_store_n(&worker->outputs[slot].device_id, id, __ATOMIC_RELEASE);
+		for (unsigned j = 0; j < worker->n_inputs; j++) {
+			if (worker->inputs[j].interface == interface)
+				__atomic_store_n(&worker->inputs[j].device_id, id,
+				                 __ATOMIC_RELEASE);
+		}
+	}
+}
+
 static unsigned count_senders(const struct worker_device *device)
 {
 	return device->shaped_buffers > 0 ? 1 : device->device.n_queues;
@@ -155,6 +170,7 @@ static int wire_outputs(struct workers *workers, unsigned index, const struct wo
 		                          .queue = queue,
 		                          .interface = device->interface,
 		                          .mtu = device->mtu,
+		                          .needs_link = device->needs_link,
 		                          .shaped = device->shaped_buffers > 0};
 		if (owner->worker == worker)
 			continue;
@@ -231,6 +247,7 @@ static struct copier make_copier(const struct dataplane *dataplane, const struct
 static int wire(struct workers *workers, struct dataplane *dataplane,
                 const struct workers_plan *plan)
 {
+	const struct copier copier = make_copier(dataplane, plan);
 	int error = 0;
 
 	for (unsigned i = 0; i < workers->n_workers; i++) {
@@ -244,7 +261,7 @@ static int wire(struct workers *workers, struct dataplane *dataplane,
 		worker->idle_sleep_us = plan->idle_sleep_us;
 		worker->stop = &workers->stop;
 		worker->shapers = plan->shapers;
-		worker->copier = make_copier(dataplane, plan);
+		worker->copier = copier;
 		worker->burst = dataplane->workers[i].burst;
 		workers->threads[i].worker = worker;
 		workers->threads[i].node = dataplane->workers[i].node;

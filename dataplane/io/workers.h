@@ -22,6 +22,7 @@ struct worker_device {
 	unsigned interface;
 	uint16_t mtu; /* the largest of its port's */
 	bool spread;
+	bool needs_link; /* without one it would keep frames, and send them stale when it returns */
 	uint32_t shaped_buffers; /* that the shapers on it can hold; 0 if it has none */
 };
 
@@ -44,6 +45,8 @@ int workers_start(struct dataplane *dataplane, const struct workers_plan *plan,
 void workers_stop(struct workers *workers);
 
 void workers_set_idle_sleep(struct workers *workers, uint64_t idle_sleep_us);
+/* Gives the interface's device a new id. The former may be in use for one more grace period. */
+void workers_set_device(struct workers *workers, unsigned interface, uint16_t id);
 
 /* Which worker has a device's queue. Devices are numbered as in the plan. */
 unsigned workers_queue_owner(const struct workers *workers, unsigned device, unsigned queue);

@@ -13,7 +13,7 @@ enum {
 	PORTS_SIZE = 4
 };
 
-/* In place of a drop reason. */
+/* In place of a drop reason. It equals VERDICT_SENT, and so must never reach stopped(). */
 #define HEADER_GOOD DROP_REASON_COUNT
 
 HOT unsigned ip_version(const uint8_t *ip)

@@ -73,7 +73,7 @@ HOT struct action find_entropy(struct packet *p, struct action special, struct a
 
 /*
  * Pops labels for as long as they ask for it and others lie beneath. Beneath a router alert, which
- * local software gets to see, the next label decides too (RFC 3032 section 2.1).
+ * software only counts, the next label decides too (RFC 3032 section 2.1).
  */
 HOT struct fate pop_and_switch(struct context c, struct packet p)
 {

@@ -187,7 +187,7 @@ struct words {
 };
 
 #define X(constant, name, phrase) {name, phrase},
-static const struct words states[] = {LB_AGENT_STATES(X)}, causes[] = {LB_AGENT_CAUSES(X)};
+static const struct words states[] = {LB_AGENT_STATES(X)};
 #undef X
 
 const char *lb_agent_state_name(enum lb_agent_state state)
@@ -200,14 +200,13 @@ const char *lb_agent_state_text(enum lb_agent_state state)
 	return states[state].text;
 }
 
-const char *lb_agent_cause_name(enum lb_agent_cause cause)
-{
-	return causes[cause].name;
-}
-
 const char *lb_agent_cause_text(enum lb_agent_cause cause)
 {
-	return causes[cause].text;
+#define X(constant, phrase) phrase,
+	static const char *const phrases[] = {LB_AGENT_CAUSES(X)};
+#undef X
+
+	return phrases[cause];
 }
 
 const char *lb_agent_source_name(enum lb_agent_source source)

@@ -100,11 +100,11 @@ uint32_t lb_atlas_node(const struct lb_atlas *atlas, uint32_t id)
 }
 
 /* A node without an id has no name but its index. */
-void lb_atlas_draft_node(const struct lb_atlas *atlas, struct lb_draft *draft, uint32_t node)
+void lb_atlas_write_node(const struct lb_atlas *atlas, struct lb_writer *writer, uint32_t node)
 {
-	lb_draft_fixed(draft, atlas->node_ids[node], 4);
+	lb_write_fixed(writer, atlas->node_ids[node], 4);
 	if (atlas->node_ids[node] == 0)
-		lb_draft_number(draft, node);
+		lb_write_number(writer, node);
 }
 
 uint32_t lb_atlas_scan_node(const struct lb_atlas *atlas, struct lb_unpacker *scan)
@@ -119,9 +119,9 @@ uint32_t lb_atlas_scan_node(const struct lb_atlas *atlas, struct lb_unpacker *sc
 	return node < atlas->graph.n_nodes && atlas->node_ids[node] == 0 ? node : LB_NONE;
 }
 
-void lb_atlas_draft_link(const struct lb_atlas *atlas, struct lb_draft *draft, uint32_t link)
+void lb_atlas_write_link(const struct lb_atlas *atlas, struct lb_writer *writer, uint32_t link)
 {
-	lb_draft_number(draft, atlas->link_keys[link]);
+	lb_write_number(writer, atlas->link_keys[link]);
 }
 
 uint32_t lb_atlas_scan_link(const struct lb_atlas *atlas, struct lb_unpacker *scan, uint32_t from)

@@ -25,9 +25,9 @@ uint32_t lb_atlas_link(const struct lb_atlas *atlas, uint32_t from, uint32_t key
 uint32_t lb_atlas_scan_node(const struct lb_atlas *atlas, struct lb_unpacker *scan);
 uint32_t lb_atlas_scan_link(const struct lb_atlas *atlas, struct lb_unpacker *scan, uint32_t from);
 
-void lb_atlas_draft_node(const struct lb_atlas *atlas, struct lb_draft *draft, uint32_t node);
+void lb_atlas_write_node(const struct lb_atlas *atlas, struct lb_writer *writer, uint32_t node);
 /* It takes the node that the link leaves to be known to the reader. */
-void lb_atlas_draft_link(const struct lb_atlas *atlas, struct lb_draft *draft, uint32_t link);
+void lb_atlas_write_link(const struct lb_atlas *atlas, struct lb_writer *writer, uint32_t link);
 
 /* Whether a path leads from one node to another without a loop. */
 bool lb_atlas_leads(const struct lb_atlas *atlas, const struct lb_path *path, uint32_t from,

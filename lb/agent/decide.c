@@ -43,6 +43,14 @@ void lb_decide_by_plan(struct lb_agent *agent, const struct lb_agent_plan *plan,
 	}
 }
 
+static bool avoids(const struct lb_constraints *constraints, uint32_t link)
+{
+	for (uint32_t i = 0; i < constraints->n_avoid_links; i++)
+		if (constraints->avoid_links[i] == link)
+			return true;
+	return false;
+}
+
 /* Whether a demand has no path, or traffic on a link that it must leave. */
 static bool is_broken(const struct lb_agent *agent, const struct lb_own_demand *demand,
                       struct lb_agent_decision *decision)
@@ -58,14 +66,16 @@ static bool is_broken(const struct lb_agent *agent, const struct lb_own_demand *
 				&agent->view[route->paths[p].links[i]].shown;
 			bool narrow = link->mtu && link->mtu < demand->given.mtu &&
 			              !demand->given.fixed_paths;
+			bool barred = avoids(&demand->given.constraints, route->paths[p].links[i]);
 
 			routed = true;
 			if (decision->cause == LB_AGENT_CAUSE_FAILURE ||
-			    !(link->failed || link->drained || narrow))
+			    !(link->failed || link->drained || barred || narrow))
 				continue;
 			decision->link = route->paths[p].links[i];
 			decision->cause = link->failed    ? LB_AGENT_CAUSE_FAILURE
 			                  : link->drained ? LB_AGENT_CAUSE_DRAIN
+			                  : barred        ? LB_AGENT_CAUSE_BARRED
 			                                  : LB_AGENT_CAUSE_MTU;
 		}
 	return demand->given.method != LB_AGENT_OUTSIDE && (!routed || decision->link != LB_NONE);

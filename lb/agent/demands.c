@@ -128,21 +128,21 @@ void lb_demands_sample(struct lb_agent *agent, bool refine)
 	}
 }
 
-static void draft_avoided(const struct lb_atlas *atlas, struct lb_draft *draft,
+static void draft_avoided(const struct lb_atlas *atlas, struct lb_writer *writer,
                           const struct lb_constraints *limits)
 {
-	lb_draft_number(draft, (uint32_t)fmin(ceil(limits->max_delay_us), UINT32_MAX));
-	lb_draft_number(draft, limits->n_avoid_nodes);
+	lb_write_number(writer, (uint32_t)fmin(ceil(limits->max_delay_us), UINT32_MAX));
+	lb_write_number(writer, limits->n_avoid_nodes);
 	for (uint32_t i = 0; i < limits->n_avoid_nodes; i++)
-		lb_atlas_draft_node(atlas, draft, limits->avoid_nodes[i]);
-	lb_draft_number(draft, limits->n_avoid_links);
+		lb_atlas_write_node(atlas, writer, limits->avoid_nodes[i]);
+	lb_write_number(writer, limits->n_avoid_links);
 	for (uint32_t i = 0; i < limits->n_avoid_links; i++) {
-		lb_atlas_draft_node(atlas, draft, atlas->graph.links[limits->avoid_links[i]].from);
-		lb_atlas_draft_link(atlas, draft, limits->avoid_links[i]);
+		lb_atlas_write_node(atlas, writer, atlas->graph.links[limits->avoid_links[i]].from);
+		lb_atlas_write_link(atlas, writer, limits->avoid_links[i]);
 	}
 }
 
-static void draft_demand(const struct lb_atlas *atlas, struct lb_draft *draft,
+static void draft_demand(const struct lb_atlas *atlas, struct lb_writer *writer,
                          const struct lb_own_demand *demand)
 {
 	const struct lb_agent_demand *given = &demand->given;
@@ -150,47 +150,47 @@ static void draft_demand(const struct lb_atlas *atlas, struct lb_draft *draft,
 	const struct lb_agent_route *route = &demand->told.view;
 	bool limited = limits->max_delay_us > 0 || limits->n_avoid_nodes || limits->n_avoid_links;
 
-	lb_draft_number(draft, given->key);
-	lb_atlas_draft_node(atlas, draft, given->to);
-	lb_draft_fixed(draft,
+	lb_write_number(writer, given->key);
+	lb_atlas_write_node(atlas, writer, given->to);
+	lb_write_fixed(writer,
 	               given->method | (given->fixed_paths ? LB_DEMAND_FIXED : 0) |
 	                       (limited ? LB_DEMAND_LIMITED : 0),
 	               1);
-	lb_draft_number(draft, given->max_paths);
-	lb_draft_number(draft, given->mtu);
-	lb_draft_number(draft, limits->max_hops);
+	lb_write_number(writer, given->max_paths);
+	lb_write_number(writer, given->mtu);
+	lb_write_number(writer, limits->max_hops);
 	if (limited)
-		draft_avoided(atlas, draft, limits);
-	lb_draft_number(draft, route->n_paths);
+		draft_avoided(atlas, writer, limits);
+	lb_write_number(writer, route->n_paths);
 	for (uint32_t p = 0; p < route->n_paths; p++) {
-		lb_draft_fixed(draft, lb_share_pack(route->splits[p]), 2);
-		lb_draft_number(draft, route->paths[p].n_links);
+		lb_write_fixed(writer, lb_share_pack(route->splits[p]), 2);
+		lb_write_number(writer, route->paths[p].n_links);
 		for (uint32_t i = 0; i < route->paths[p].n_links; i++)
-			lb_atlas_draft_link(atlas, draft, route->paths[p].links[i]);
+			lb_atlas_write_link(atlas, writer, route->paths[p].links[i]);
 	}
 }
 
 void lb_demands_draft(struct lb_agent *agent)
 {
-	struct lb_draft *paths = &agent->paths_record, *rates = &agent->demands_record;
+	struct lb_writer *paths = &agent->paths_record, *rates = &agent->demands_record;
 	uint64_t pairing = 0;
 
 	if (agent->n_demands == 0)
 		return;
 	for (uint32_t d = 0; d < agent->n_demands; d++)
 		pairing = lb_digest_add(pairing, agent->demands[d].given.key);
-	lb_draft_start(paths);
-	lb_draft_fixed(paths, pairing, 4);
-	lb_draft_start(rates);
-	lb_draft_fixed(rates, pairing, 4);
-	lb_draft_fixed(rates, agent->mode | (agent->alone ? LB_STANCE_ALONE : 0), 1);
-	lb_draft_fixed(rates, lb_share_pack(agent->max_move), 2);
+	lb_write_start(paths);
+	lb_write_fixed(paths, pairing, 4);
+	lb_write_start(rates);
+	lb_write_fixed(rates, pairing, 4);
+	lb_write_fixed(rates, agent->mode | (agent->alone ? LB_STANCE_ALONE : 0), 1);
+	lb_write_fixed(rates, lb_share_pack(agent->max_move), 2);
 	for (uint32_t d = 0; d < agent->n_demands; d++) {
 		struct lb_own_demand *demand = &agent->demands[d];
 
 		tell_route(demand, URGENT_DRIFT);
 		draft_demand(&agent->atlas, paths, demand);
-		lb_draft_fixed(rates, lb_rate_pack(demand->rate.told_bps), 2);
-		lb_draft_fixed(rates, lb_grain_pack(demand->told_grain), 1);
+		lb_write_fixed(rates, lb_rate_pack(demand->rate.told_bps), 2);
+		lb_write_fixed(rates, lb_grain_pack(demand->told_grain), 1);
 	}
 }

@@ -138,31 +138,31 @@ void lb_links_sample(struct lb_agent *agent, bool refine)
 void lb_links_draft(struct lb_agent *agent, uint64_t now_us)
 {
 	const struct lb_atlas *atlas = &agent->atlas;
-	struct lb_draft *draft = &agent->links_record;
+	struct lb_writer *writer = &agent->links_record;
 
 	agent->links_drafted_us = now_us;
-	lb_draft_start(draft);
+	lb_write_start(writer);
 	for (size_t w = 0; w < agent->n_watched; w++) {
 		const struct lb_watched_link *link = &agent->watched[w];
 		double background_bps = link->background.told_bps;
 
 		if (link->fed && !link->until_us)
 			continue;
-		lb_draft_fixed(draft,
+		lb_write_fixed(writer,
 		               (link->failed ? LB_LINK_FAILED : 0) | (link->fed ? LB_LINK_FED : 0) |
 		                       (link->n_missed > MOST_MISSED ? LB_LINK_STALE : 0) |
 		                       (background_bps < 0 ? LB_LINK_NEGATIVE : 0),
 		               1);
 		if (link->fed) {
-			lb_atlas_draft_node(atlas, draft, atlas->graph.links[link->link].from);
-			lb_draft_fixed(draft,
+			lb_atlas_write_node(atlas, writer, atlas->graph.links[link->link].from);
+			lb_write_fixed(writer,
 			               (uint64_t)fmin((now_us - link->fed_us) / 1e3, UINT32_MAX),
 			               4);
 		}
-		lb_atlas_draft_link(atlas, draft, link->link);
-		lb_draft_number(draft, link->mtu);
-		lb_draft_fixed(draft, lb_rate_pack(link->load.told_bps), 2);
-		lb_draft_fixed(draft, lb_rate_pack(fabs(background_bps)), 2);
-		lb_draft_fixed(draft, lb_rate_pack(link->error_bps), 2);
+		lb_atlas_write_link(atlas, writer, link->link);
+		lb_write_number(writer, link->mtu);
+		lb_write_fixed(writer, lb_rate_pack(link->load.told_bps), 2);
+		lb_write_fixed(writer, lb_rate_pack(fabs(background_bps)), 2);
+		lb_write_fixed(writer, lb_rate_pack(link->error_bps), 2);
 	}
 }

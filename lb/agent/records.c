@@ -3,15 +3,15 @@
  */
 #include "lb/agent/state.h"
 
-void lb_records_publish(struct lb_agent *agent, enum lb_topic topic, const struct lb_draft *draft,
+void lb_records_publish(struct lb_agent *agent, enum lb_topic topic, const struct lb_writer *writer,
                         unsigned flags, uint64_t now_us)
 {
 	/* One that is refused is tried again in the next cycle. */
-	if (agent->flood && agent->started && !draft->failed)
-		lb_flood_publish(agent->flood, topic, draft->data, draft->size, flags, now_us);
+	if (agent->flood && agent->started && !writer->failed)
+		lb_flood_publish(agent->flood, topic, writer->data, writer->size, flags, now_us);
 }
 
-static const struct lb_draft *draft_of(const struct lb_agent *agent, enum lb_topic topic)
+static const struct lb_writer *draft_of(const struct lb_agent *agent, enum lb_topic topic)
 {
 	switch (topic) {
 	case LB_TOPIC_LINKS:
@@ -30,11 +30,11 @@ struct lb_record lb_records_get(const struct lb_agent *agent, uint32_t node, enu
 	struct lb_record record;
 
 	if (node == agent->atlas.self) {
-		const struct lb_draft *draft = draft_of(agent, topic);
+		const struct lb_writer *writer = draft_of(agent, topic);
 
 		return (struct lb_record){.topic = topic,
-		                          .data = draft->data,
-		                          .size = draft->size,
+		                          .data = writer->data,
+		                          .size = writer->size,
 		                          .reachable = true};
 	}
 	if (agent->flood && agent->atlas.node_ids[node] &&

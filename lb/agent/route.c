@@ -45,7 +45,7 @@ void lb_route_release(struct lb_kept_route *kept)
 	*kept = (struct lb_kept_route){0};
 }
 
-double lb_route_share(const struct lb_agent_route *route, const struct lb_path *path)
+static double share_of(const struct lb_agent_route *route, const struct lb_path *path)
 {
 	double share = 0;
 
@@ -61,11 +61,11 @@ static double leaving(const struct lb_agent_route *from, const struct lb_agent_r
 	double share = 0;
 
 	for (uint32_t p = 0; p < from->n_paths; p++) {
-		double had = lb_route_share(from, &from->paths[p]);
+		double had = share_of(from, &from->paths[p]);
 
 		if (had > 0)
-			share += fmax(had - lb_route_share(to, &from->paths[p]), 0) *
-			         from->splits[p] / had;
+			share += fmax(had - share_of(to, &from->paths[p]), 0) * from->splits[p] /
+			         had;
 	}
 	return share;
 }

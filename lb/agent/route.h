@@ -19,8 +19,6 @@ struct lb_kept_route {
 int lb_route_keep(struct lb_kept_route *kept, const struct lb_agent_route *route, bool idle_too);
 void lb_route_release(struct lb_kept_route *kept);
 
-/* The share that a route gives to a path. */
-double lb_route_share(const struct lb_agent_route *route, const struct lb_path *path);
 /* The share of the traffic that would move from one route to the other. */
 double lb_route_distance(const struct lb_agent_route *a, const struct lb_agent_route *b);
 /* Whether they list the same paths, and leave the same ones idle. */

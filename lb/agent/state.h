@@ -100,7 +100,7 @@ struct lb_agent {
 	struct lb_viewed_link *view;
 	double *steerable_bps, *offsets; /* for level-local */
 	struct lb_peer *peers;           /* for each node */
-	struct lb_draft links_record, demands_record, paths_record, vote_record;
+	struct lb_writer links_record, demands_record, paths_record, vote_record;
 
 	struct lb_pace pace;
 	uint64_t heard_us; /* when a report of loads, rates or routes last came */
@@ -150,7 +150,7 @@ void lb_view_refresh(struct lb_agent *agent);
 void lb_view_resume(struct lb_agent *agent, const struct lb_record *record);
 
 /* records.c */
-void lb_records_publish(struct lb_agent *agent, enum lb_topic topic, const struct lb_draft *draft,
+void lb_records_publish(struct lb_agent *agent, enum lb_topic topic, const struct lb_writer *writer,
                         unsigned flags, uint64_t now_us);
 /* The router's own come from its drafts. Where there is none, the size is 0. */
 struct lb_record lb_records_get(const struct lb_agent *agent, uint32_t node, enum lb_topic topic);

@@ -58,9 +58,9 @@ static unsigned wanted_shift(const struct lb_agent *agent)
 static void publish_vote(struct lb_agent *agent, unsigned flags, uint64_t now_us)
 {
 	if (agent->n_demands > 0) {
-		lb_draft_start(&agent->vote_record);
-		lb_draft_fixed(&agent->vote_record, agent->vote, 8);
-		lb_draft_fixed(&agent->vote_record, wanted_shift(agent), 1);
+		lb_write_start(&agent->vote_record);
+		lb_write_fixed(&agent->vote_record, agent->vote, 8);
+		lb_write_fixed(&agent->vote_record, wanted_shift(agent), 1);
 	}
 	lb_records_publish(agent, LB_TOPIC_VOTES, &agent->vote_record, flags, now_us);
 }

@@ -14,37 +14,37 @@ enum {
 
 #define WHOLE_GRAIN 0x1p32
 
-void lb_draft_start(struct lb_draft *draft)
+void lb_write_start(struct lb_writer *writer)
 {
-	draft->size = 0;
-	draft->failed = false;
-	lb_draft_fixed(draft, LB_AGENT_FORMAT, 1);
+	writer->size = 0;
+	writer->failed = false;
+	lb_write_fixed(writer, LB_AGENT_FORMAT, 1);
 }
 
-/* With room for any one number, unless memory has run out; then the draft is empty. */
-static struct lb_packer extend(struct lb_draft *draft)
+/* With room for any one number, unless memory has run out; then the writer is empty. */
+static struct lb_packer extend(struct lb_writer *writer)
 {
-	draft->failed |= LB_RESERVE(draft->data, draft->room, draft->size + LB_MAX_VARINT) != 0;
-	if (!draft->failed)
-		return (struct lb_packer){.at = draft->data + draft->size,
-		                          .end = draft->data + draft->room};
-	return (struct lb_packer){.at = draft->data, .end = draft->data};
+	writer->failed |= LB_RESERVE(writer->data, writer->room, writer->size + LB_MAX_VARINT) != 0;
+	if (!writer->failed)
+		return (struct lb_packer){.at = writer->data + writer->size,
+		                          .end = writer->data + writer->room};
+	return (struct lb_packer){.at = writer->data, .end = writer->data};
 }
 
-void lb_draft_fixed(struct lb_draft *draft, uint64_t value, unsigned n_bytes)
+void lb_write_fixed(struct lb_writer *writer, uint64_t value, unsigned n_bytes)
 {
-	struct lb_packer out = extend(draft);
+	struct lb_packer out = extend(writer);
 
 	lb_pack_fixed(&out, value, n_bytes);
-	draft->size = (size_t)(out.at - draft->data);
+	writer->size = (size_t)(out.at - writer->data);
 }
 
-void lb_draft_number(struct lb_draft *draft, uint32_t value)
+void lb_write_number(struct lb_writer *writer, uint32_t value)
 {
-	struct lb_packer out = extend(draft);
+	struct lb_packer out = extend(writer);
 
 	lb_pack_varint(&out, value);
-	draft->size = (size_t)(out.at - draft->data);
+	writer->size = (size_t)(out.at - writer->data);
 }
 
 struct lb_unpacker lb_scan_start(const uint8_t *data, size_t size)

@@ -14,15 +14,15 @@ enum {
 };
 
 /* Starts all zero; free `data` when done. */
-struct lb_draft {
+struct lb_writer {
 	uint8_t *data;
 	size_t size, room;
 	bool failed;
 };
 
-void lb_draft_start(struct lb_draft *draft);
-void lb_draft_fixed(struct lb_draft *draft, uint64_t value, unsigned n_bytes);
-void lb_draft_number(struct lb_draft *draft, uint32_t value);
+void lb_write_start(struct lb_writer *writer);
+void lb_write_fixed(struct lb_writer *writer, uint64_t value, unsigned n_bytes);
+void lb_write_number(struct lb_writer *writer, uint32_t value);
 
 /* An empty record reads as having nothing in it. */
 struct lb_unpacker lb_scan_start(const uint8_t *data, size_t size);

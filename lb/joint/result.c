@@ -104,14 +104,3 @@ void lb_joint_release(struct lb_joint *result)
 	free(result->storage);
 	*result = (struct lb_joint){0};
 }
-
-const char *lb_joint_outcome_name(enum lb_joint_outcome outcome)
-{
-	static const char *const names[] = {
-		[LB_JOINT_STEADY] = "steady",       [LB_JOINT_REROUTED] = "rerouted",
-		[LB_JOINT_RELIEVED] = "relieved",   [LB_JOINT_LEVELED] = "leveled",
-		[LB_JOINT_SHORTENED] = "shortened",
-	};
-
-	return names[outcome];
-}

@@ -179,7 +179,7 @@ static enum lb_group_state move_buckets(struct lb_cluster *cluster, double elaps
 	else if (!cluster->splitter->solves)
 		moved = lb_follow_splits(cluster);
 	else if (lb_estimate_update(cluster, elapsed_s))
-		moved = lb_decide(cluster);
+		moved = lb_level_cluster(cluster);
 	else
 		return LB_GROUP_CONFIRMING;
 	return moved ? LB_GROUP_MOVING : LB_GROUP_SETTLED;

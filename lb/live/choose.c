@@ -31,7 +31,7 @@ struct chooser {
 	struct lb_cluster *cluster;
 	const struct lb_cluster_group *pair;
 	double excess[LB_MAX_MEMBERS];     /* of each path */
-	struct bucket buckets[LB_BUCKETS]; /* those with traffic, largest first */
+	struct bucket buckets[LB_BUCKETS]; /* those with traffic that may move, largest first */
 	uint32_t n_buckets;
 };
 
@@ -165,7 +165,9 @@ static void list_buckets(struct chooser *c)
 	uint32_t n_busy = 0;
 
 	for (uint32_t b = 0; b < LB_BUCKETS; b++) {
-		c->buckets[b] = (struct bucket){lb_bucket_bps(c->pair, b), b};
+		const bool may_move = lb_bucket_may_move(c->cluster, c->pair, b);
+
+		c->buckets[b] = (struct bucket){may_move ? lb_bucket_bps(c->pair, b) : 0, b};
 		n_busy += c->buckets[b].rate_bps > 0;
 	}
 	qsort(c->buckets, LB_BUCKETS, sizeof(*c->buckets), larger_first);

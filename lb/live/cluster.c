@@ -239,11 +239,18 @@ bool lb_cluster_limit(const struct lb_cluster *cluster, const struct lb_cluster_
 	const uint64_t *bytes = pair->group->bucket_bytes;
 	const struct lb_buckets *old = &pair->memory->old;
 	double total_bytes = 0, moved_bytes = 0;
-	uint32_t n_moved = 0;
+	uint32_t n_moved = 0, largest = 0;
+	uint64_t most_bytes = 0;
 
-	for (uint32_t b = 0; b < LB_BUCKETS; b++)
-		total_bytes += (double)bytes[b];
 	for (uint32_t b = 0; b < LB_BUCKETS; b++) {
+		total_bytes += (double)bytes[b];
+		if (next->member[b] != old->member[b] && bytes[b] > most_bytes)
+			most_bytes = bytes[largest = b];
+	}
+	/* The largest goes first, since the others may move only to make way for it. */
+	for (uint32_t i = 0; i < LB_BUCKETS; i++) {
+		const uint32_t b = (largest + i) % LB_BUCKETS;
+
 		if (next->member[b] == old->member[b])
 			continue;
 		if (n_moved < cluster->max_move * LB_BUCKETS &&

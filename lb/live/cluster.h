@@ -113,4 +113,11 @@ static inline double lb_bucket_bps(const struct lb_cluster_group *group, uint32_
 	return group->memory->shares[bucket] * group->group->report.rate_bps;
 }
 
+/* One that is larger than `max_move` never moves, so no plan may count on that. */
+static inline bool lb_bucket_may_move(const struct lb_cluster *cluster,
+                                      const struct lb_cluster_group *group, uint32_t bucket)
+{
+	return cluster->max_move >= 1 || group->memory->shares[bucket] <= cluster->max_move;
+}
+
 #endif

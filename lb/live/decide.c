@@ -105,7 +105,7 @@ static bool adopt(struct lb_cluster *cluster, const struct lb_cluster_group *pai
 	return true;
 }
 
-bool lb_decide(struct lb_cluster *cluster)
+bool lb_level_cluster(struct lb_cluster *cluster)
 {
 	const struct caution *caution = lb_estimate_age(cluster) <= EAGER_ROUNDS ? &eager : &wary;
 	const bool confirming = cluster->eviction_put_off;

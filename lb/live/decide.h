@@ -7,6 +7,6 @@
 #include "lb/live/cluster.h"
 
 /* Acts on fresh estimates. Returns whether any of the groups' tables changed. */
-bool lb_decide(struct lb_cluster *cluster);
+bool lb_level_cluster(struct lb_cluster *cluster);
 
 #endif

@@ -31,6 +31,7 @@ static struct elephant find_largest(const struct lb_cluster *cluster, uint32_t l
 			double rate_bps = lb_bucket_bps(pair, b);
 
 			if (rate_bps > largest.rate_bps && rate_bps < below_bps &&
+			    lb_bucket_may_move(cluster, pair, b) &&
 			    lb_path_crosses(&pair->paths[lb_draft_path(pair, b)], link))
 				largest = (struct elephant){pair, b, rate_bps};
 		}

@@ -1,10 +1,10 @@
 /*
  * What a placement algorithm works on: a draft of the ledger, committed whole or not at all.
  *
- * Private to lb/. An algorithm is one file that defines a `struct lb_placer`, and one line in
- * placers.h. Its `plan` function assigns a path to the LSP and returns 0, or returns what
- * lb_plan_reject() does. To make room, it lifts other LSPs and assigns them afterward: the moves
- * are carried out in reverse, so room is made before it is taken.
+ * Private to lb/. An algorithm is one file that defines a `struct lb_placer`, listed in
+ * placers.h and meson.build. Its `plan` function assigns a path to the LSP and returns 0, or
+ * returns what lb_plan_reject() does. To make room, it lifts other LSPs and assigns them afterward:
+ * the moves are carried out in reverse, so room is made before it is taken.
  */
 #ifndef SHUNT_LB_PLACE_PLAN_H
 #define SHUNT_LB_PLACE_PLAN_H

@@ -111,7 +111,8 @@ part-trixie() {
 		traceroute
 	meson setup --reconfigure build -Dtests=true
 	ninja -C build tests/bench/memif-generator
-	python3 -m pytest -q tests/system/live/test_{af_xdp,host_stack,port_failures,ports,stopping}.py |
+	python3 -m pytest -q tests/system/live/test_{af_xdp,host_stack,port_failures,ports}.py \
+		tests/system/live/test_{shared_memory,stopping}.py |
 		tee /tmp/pytest
 	ok "the tests of devices: $(tail -n 1 /tmp/pytest)"
 	cd / && rm -r $source

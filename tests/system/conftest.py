@@ -7,9 +7,11 @@ from pathlib import Path
 
 import pytest
 
-pytest.register_assert_rewrite("tests.system.planning", "tests.system.replay",
-                               "tests.system.splitting")
-from tests.system.replay import Replay  # noqa: E402 (must follow the line above)
+pytest.register_assert_rewrite("tests.system.checking", "tests.system.planning",
+                               "tests.system.replay", "tests.system.splitting")
+from tests.system.checking import network_with  # noqa: E402 (must follow the line above)
+from tests.system.programs import run_shunt  # noqa: E402
+from tests.system.replay import Replay  # noqa: E402
 
 FAST_PATHS = ["baseline"] + ["avx2"] * ("avx2" in Path("/proc/cpuinfo").read_text().split())
 SANITIZER_OPTIONS = {
@@ -61,3 +63,13 @@ def replay(request, tmp_path):
 def replay_once(tmp_path):
     """`shunt replay` on the build that it picks itself."""
     return Replay(tmp_path)
+
+
+@pytest.fixture
+def check(tmp_path):
+    """Checks text or bytes as router.yaml, beside a right network.yaml or the given one."""
+    def run(text, *options, network=network_with()[0]):
+        (tmp_path / "network.yaml").write_text(network)
+        (tmp_path / "router.yaml").write_bytes(text.encode() if isinstance(text, str) else text)
+        return run_shunt("check", "router.yaml", *options, cwd=tmp_path)
+    return run

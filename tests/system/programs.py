@@ -11,6 +11,7 @@ TOP = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SHUNT_BUILD", TOP / "build")).resolve()
 SHUNT = BUILD / "shunt"
 SHUNTD = BUILD / "shuntd"
+IS_SANITIZED = BUILD.name in ("build-asan", "build-tsan", "build-fuzz")
 
 
 def run_shunt(*arguments, env=None, timeout=120, **options):

@@ -266,6 +266,14 @@ def test_t10_no_error_goes_down_a_tree(replay_once):
             for port, frames in result.frames.items() if frames} == {"west": [11]}
 
 
+def test_t10_a_bud_makes_no_copies_of_an_error_about_the_label_beneath(replay_once):
+    config = tree_router(icmp={}, labels={104: branching("upper", "narrow", lookup=True),
+                                          100: out(200)})
+    result = replay_once.run(config, west=[rx([Entry(104, 1), 100], ipv4())])
+    assert {port: [int.from_bytes(frame[14:18]) >> 12 for frame in frames]
+            for port, frames in result.frames.items() if frames} == {"east": [200]}
+
+
 def test_trace_tells_each_branch_and_its_copy(tmp_path):
     config = write_yaml(tmp_path / "router.yaml", tree_router(
         labels={104: branching("upper", "narrow", lookup=True, **{"from": "west"})},

@@ -63,6 +63,19 @@ groups:
         annotations:
           summary: "Worker {{ $labels.worker }} of {{ $labels.instance }} has little time to spare"
 
+      - alert: ShuntWorkerStalled
+        expr: shunt_worker_up == 0
+        labels: {severity: critical}
+        annotations:
+          summary: "Worker {{ $labels.worker }} of {{ $labels.instance }} has stopped polling"
+
+      - alert: ShuntBuffersLow
+        expr: shunt_buffers_in_use / shunt_buffers > 0.95
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} is running out of packet buffers"
+
       - alert: ShuntLspsDown
         expr: shunt_lsps_down > 0
         for: 1m

@@ -209,7 +209,8 @@ static json_t *answer_converted(struct caller *caller, json_t *request,
 
 json_t *answer_batch(struct caller *caller, json_t *request)
 {
-	return answer_converted(caller, request, change_entries);
+	return request_need_workers(caller->daemon)
+	               ?: answer_converted(caller, request, change_entries);
 }
 
 json_t *answer_get(struct caller *caller, json_t *request)
@@ -235,7 +236,8 @@ bool batch_answer_plain(struct caller *caller, const char *text, size_t size)
 	const bool taken = is_batch(request);
 
 	if (taken)
-		caller->send(caller, change_entries(caller->daemon->router, request));
+		caller->send(caller, request_need_workers(caller->daemon)
+		                             ?: change_entries(caller->daemon->router, request));
 	arena_release(&arena);
 	return taken;
 }

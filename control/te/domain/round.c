@@ -31,13 +31,17 @@ void domain_read_counters(struct domain *domain)
 	}
 }
 
+/* Just after a change, an LSP that is about to go down may still be on a port of no member's. */
 static void add_link(const struct domain *domain, struct lb_member *member, uint32_t port)
 {
 	uint32_t link = 0;
 
-	while (domain->ports[link].index != port)
+	while (link < domain->n_ports && domain->ports[link].index != port)
 		link++;
-	member->links[member->n_links++] = link;
+	if (link < domain->n_ports)
+		member->links[member->n_links++] = link;
+	else
+		member->dead = true;
 }
 
 /* A sub-port shares its parent's link, and is a link itself only if it has a bandwidth. */

@@ -89,7 +89,10 @@ class Rig:
         return Router(self.namespace, config["router"]["name"], config, **options)
 
     def start(self, config, **options):
-        router = self.launch(config, **options)
+        return self.adopt(self.launch(config, **options))
+
+    def adopt(self, router):
+        """Waits for a router that has been launched, and will stop it at the end."""
         router.wait_until_forwarding()
         self._routers.append(router)
         return router
@@ -103,8 +106,8 @@ class Rig:
         assert router.process.wait(30) == 1, router.log()
         return router.log()
 
-    def wire(self, port):
-        return Wire(self.namespace, port)
+    def wire(self, port, **options):
+        return Wire(self.namespace, port, **options)
 
     def check_forwarding(self):
         """A router of the default kind must swap one frame."""

@@ -186,6 +186,23 @@ def test_a_group_goes_down_sooner_than_use_a_path_that_is_ruled_out(rig, balance
     head.expect_by("north")
 
 
+@pytest.mark.parametrize("balance", ["static", "auto"])
+def test_a_frozen_group_leaves_a_link_that_loses_its_label(rig, balance):
+    config, net = with_group(balance=balance, paths=1, avoid="r1-far"), wide()
+    (link,) = (link for link in net["links"] if link["a"]["label"] == N_FAR)
+    link["b"]["address"] = "10.0.9.2"  # by which it is still known for the same link
+    head = Head(rig, config, net)
+    head.expect_by("north")
+    head.router.ask("balancing", mode="frozen")
+    del link["a"]["label"]
+    head.apply(config, net)
+    wait_for("another path", lambda: any(
+        member["state"] == "up" and "s1" in member["path"]
+        for member in head.router.named("groups")["g"]["members"]))
+    head.expect_by("south")
+    assert "drained" not in head.router.log()
+
+
 def test_a_bypass_in_use_goes_on_and_follows_the_network_file(rig):
     head = Head(rig, configured())
     head.cut("east")

@@ -6,7 +6,7 @@ from scapy.layers.inet import ICMP, IP, IPerror
 from scapy.layers.inet6 import ICMPv6DestUnreach, ICMPv6ND_NS, IPv6
 from scapy.layers.l2 import ARP
 
-from tests.system.frames import Entry, bulk_udp, ethernet, ipv4, ipv6
+from tests.system.frames import Entry, bulk_udp, ethernet, ipv4, ipv6, of_size
 from tests.system.live.hosts import ask_ip, await_packets, ip, sysctl
 from tests.system.live.neighbors import OTHER_MAC, arp, await_request, eastern_macs
 from tests.system.live.rig import arriving, leaving, peer_mac, port_mac, router_config, toward
@@ -65,6 +65,20 @@ def test_e7_the_newest_packets_are_held_and_then_sent_in_order(rig):
         *(ethernet(port_mac("east"), peer_mac("east"), [], to_host(number, 63))
           for number in range(4, HELD_FOR_EACH + 4)), leaving("east", 200, ipv4())]
     assert (router.drops(), host_counter(router, "held_packets")) == ({"no-neighbor": 4}, 0)
+
+
+def test_a_tagged_packet_that_was_held_and_then_is_too_big_gets_its_error(rig):
+    config = router_config({"west": "tap:west", "east": "tap:east"}, neighbors=[])
+    config["ports"]["east"]["mtu"] = 1400
+    config["ports"]["west.20"] = {"parent": "west", "vlan": 20, "addresses": "10.0.20.1/24"}
+    rig.start(config)
+    west, east = rig.wire("west"), rig.wire("east")
+    west.send(ethernet(peer_mac("west"), port_mac("west"), [], vlans=[20],
+                       payload=of_size(ipv4, 1450, dst="10.0.2.9", src="192.0.2.9")))
+    await_request(east, "10.0.2.9")
+    east.send(arp("10.0.2.9"))
+    (error,) = await_packets(west, lambda each: ICMP in each)
+    assert (error.dst, error.vlan, error[ICMP].nexthopmtu) == (peer_mac("west"), 20, 1400)
 
 
 def test_e7_e8_silence_ends_in_host_unreachable(rig):

@@ -3,26 +3,24 @@
 import os
 import signal
 import socket
-import subprocess
 
 import pytest
 
 from tests.system.frames import flows, ipv4, of_size
-from tests.system.live.rig import arriving, chained_configs, leaving, router_config, wait_for_link
+from tests.system.live.rig import arriving, leaving, router_config
 from tests.system.replay import read_pcap, write_pcap
-from tests.testbed.router import BUILD
 from tests.testbed.waiting import wait_for
 
 # From the shortest frame to a full 1500 bytes of label and packet.
 PACKETS = [of_size(ipv4, size) for size in (42, 43, 128, 1027, 1496)]
 
 
-def check_both_ways(rig, hops=1):
+def check_both_ways(rig):
     west, east = rig.wire("west"), rig.wire("east")
     west.send(*(arriving("west", [100], packet) for packet in PACKETS))
-    assert east.receive(len(PACKETS)) == [leaving("east", 200, p, 64 - hops) for p in PACKETS]
+    assert east.receive(len(PACKETS)) == [leaving("east", 200, p) for p in PACKETS]
     east.send(*(arriving("east", [101], packet) for packet in PACKETS))
-    assert west.receive(len(PACKETS)) == [leaving("west", 201, p, 64 - hops) for p in PACKETS]
+    assert west.receive(len(PACKETS)) == [leaving("west", 201, p) for p in PACKETS]
 
 
 def test_tap_forwards(rig):
@@ -48,40 +46,6 @@ def test_af_packet_forwards(rig, options):
                                       "east": f"af-packet:east-port{options}"}))
     check_both_ways(rig)
     assert router.drops() == {}
-
-
-@pytest.mark.parametrize("server, client", [("vhost-user:{}", "virtio-user:{}"),
-                                            ("memif:{}", "memif:{},role=client")],
-                         ids=["vhost-user", "memif"])
-def test_shared_memory_link_forwards_and_follows_its_peer(rig, server, client):
-    path = rig.folder / "link.sock"
-    first_config, second_config = chained_configs(server.format(path), client.format(path))
-    first = rig.start(first_config)
-    assert first.named("ports")["east"]["link"] == "down"
-    for _ in range(2):  # the second time, the client has come back
-        second = rig.start(second_config)
-        wait_for_link(first, "east", "up")
-        wait_for_link(second, "west", "up")
-        check_both_ways(rig, hops=2)
-        assert first.drops() == second.drops() == {}
-        second.stop()
-        wait_for_link(first, "east", "down")
-
-
-def test_memif_peer_may_die_while_a_worker_polls_its_memory(rig):
-    """Left to itself, the driver crashes the router about once in twenty times."""
-    path = rig.folder / "link.sock"
-    config = router_config({"east": f"memif:{path}"}, labels={})
-    config["router"]["idle-sleep"] = 0
-    router = rig.start(config)
-    for _ in range(80):
-        with subprocess.Popen([BUILD / "tests/bench/memif-generator", "client", path, "8", "128",
-                               "0"], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as peer:
-            try:
-                wait_for_link(router, "east", "up")
-            finally:
-                peer.kill()
-        wait_for_link(router, "east", "down")
 
 
 def test_vdev_hands_its_arguments_to_the_driver(rig):
@@ -111,6 +75,14 @@ def test_frame_longer_than_the_drivers_buffer_is_dropped_not_cut(rig):
                           arriving("west", [100], ipv4()))
     assert east.receive(1) == [leaving("east", 200, ipv4())]
     assert sum(wait_for("the drop to be counted", router.drops).values()) == 1
+
+
+def test_frame_that_a_tap_has_no_buffer_for_is_counted_as_an_error(rig):
+    router = rig.start_on_taps()
+    rig.namespace.set_link("west", "mtu", "9000")
+    rig.wire("west").send(arriving("west", [100], of_size(ipv4, 3000)))
+    rig.check_forwarding()
+    assert [port["rx_errors"] for port in router.show("ports")] == [1, 0]
 
 
 def test_af_packet_keeps_to_its_interfaces_mtu(rig):

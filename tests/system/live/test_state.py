@@ -2,7 +2,9 @@
 
 import hashlib
 import random
+import resource
 import shutil
+import signal
 import stat
 import threading
 import time
@@ -13,7 +15,7 @@ import pytest
 from tests.system.live.changing import (crash, kill, launch_again, networked, shunt, swap_of,
                                         swapping_to)
 from tests.system.live.rig import toward
-from tests.testbed.router import write_config
+from tests.testbed.router import BUILD, write_config
 from tests.testbed.waiting import Failure
 
 STATE = ["--state", "/run/state"]
@@ -79,6 +81,20 @@ def test_a_file_that_was_refused_for_needing_a_restart_wins_at_that_restart(rig)
     assert "needs a restart" in shunt(router, "apply", router.config_path, "--confirm", 60).stderr
     crash(router)
     assert swap_of(router) == 202
+
+
+@pytest.mark.parametrize("stored", [False, True])
+def test_a_change_to_be_confirmed_that_finds_no_room_leaves_the_folder_as_it_was(rig, stored):
+    def folder():
+        return {path.name: path.read_bytes() for path in (rig.folder / "state").iterdir()}
+
+    router = rig.start(swapping_to(200), arguments=STATE, program=BUILD / "tests/shuntd-scarce")
+    if stored:
+        assert router.apply(swapping_to(201))["stored"]
+    before, scarce = folder(), swapping_to(202)
+    scarce["router"]["hold-time"] = "1us"
+    assert "out of memory" in router.apply(scarce, "--confirm", "60")["error"]
+    assert folder() == before
 
 
 def test_a_full_disk_refuses_changes_but_not_the_rollback_of_a_pending_one(rig):
@@ -153,3 +169,21 @@ def test_a_kill_at_any_moment_leaves_the_last_acknowledged_change_or_the_next(ri
         assert swap_of(router) - acknowledged[-1] in (0, 1)
         acknowledged.append(swap_of(router))
     assert acknowledged[-1] > 200
+
+
+def test_a_kill_in_the_middle_of_a_write_leaves_the_former_state(rig):
+    router = rig.start(swapping_to(200), arguments=STATE)
+    assert router.apply(swapping_to(201))["stored"]
+    path = rig.folder / "state/configuration"
+    size = path.stat().st_size
+    resource.prlimit(router.process.pid, resource.RLIMIT_CORE, (0, 0))
+    resource.prlimit(router.process.pid, resource.RLIMIT_FSIZE, (size, size))
+    with pytest.raises(Failure):
+        router.apply(swapping_to(0, labels={n: toward("east", n) for n in range(100, 200)}))
+    assert router.process.wait(30) == -signal.SIGXFSZ
+    assert path.with_suffix(".new").stat().st_size == size
+
+    launch_again(router)
+    router.wait_until_forwarding()
+    assert swap_of(router) == 201 and list(path.parent.iterdir()) == [path]
+    assert "starting with the last confirmed configuration" in router.log()

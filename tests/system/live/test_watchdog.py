@@ -1,17 +1,11 @@
 """What shuntd says on systemd's socket, as sd_notify(3) describes it."""
 
-import ctypes
-import os
 import socket
-from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 
+from tests.system.live.halting import worker_halted
 from tests.testbed.waiting import wait_for
-
-PTRACE_DETACH, PTRACE_SEIZE, PTRACE_INTERRUPT = 17, 0x4206, 0x4207
-WAIT_FOR_THREADS = 0x40000000  # __WALL
 
 
 @pytest.fixture
@@ -37,23 +31,6 @@ def words_so_far(manager):
     except BlockingIOError:
         manager.settimeout(30)
         return words
-
-
-@contextmanager
-def worker_halted(router):
-    worker = next(int(task.name) for task in Path(f"/proc/{router.process.pid}/task").iterdir()
-                  if "worker" in (task / "comm").read_text())
-
-    def ptrace(request):
-        assert ctypes.CDLL(None).ptrace(request, worker, None, None) == 0
-
-    ptrace(PTRACE_SEIZE)
-    ptrace(PTRACE_INTERRUPT)
-    os.waitpid(worker, WAIT_FOR_THREADS)
-    try:
-        yield
-    finally:
-        ptrace(PTRACE_DETACH)
 
 
 def test_it_says_that_it_is_ready_and_that_it_stops(rig, manager):

@@ -141,6 +141,21 @@ static void hops_past_the_limit_are_left_out(void **state)
 	assert_int_equal(message.object.members[0].weight, 3);
 }
 
+/* As in Linux 6.12's nexthop_grp_weight(). */
+static void a_members_weight_has_sixteen_bits(void **state)
+{
+	static const uint8_t members[] = {1, 0, 0, 0, 0xe7, 0x03, 0, 0,
+	                                  2, 0, 0, 0, 0xff, 0xff, 0, 0};
+	struct nlmsghdr *header = begin(RTM_NEWNEXTHOP, &(struct nhmsg){0}, sizeof(struct nhmsg));
+
+	(void)state;
+	mnl_attr_put_u32(header, NHA_ID, 9);
+	mnl_attr_put(header, NHA_GROUP, sizeof(members), members);
+	assert_int_equal(parse(header), 0);
+	assert_int_equal(message.object.members[0].weight, 1000);
+	assert_int_equal(message.object.members[1].weight, UINT16_MAX);
+}
+
 static void e7_a_neighbor_has_no_mac_if_it_failed_or_is_a_group(void **state)
 {
 	(void)state;
@@ -209,6 +224,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_route_keeps_the_hops_that_can_be_used),
 		cmocka_unit_test(hops_past_the_limit_are_left_out),
+		cmocka_unit_test(a_members_weight_has_sixteen_bits),
 		cmocka_unit_test(e7_a_neighbor_has_no_mac_if_it_failed_or_is_a_group),
 		cmocka_unit_test(values_of_the_wrong_size_are_malformed),
 		cmocka_unit_test(a_message_that_ends_within_its_hops_is_malformed),

@@ -140,6 +140,28 @@ static void a_cap_holds_for_any_algorithm_and_not_for_a_dead_member(void **state
 	}
 }
 
+/* With the elephant on the second link and half of the rest on the first, both would be at 60%. */
+static void a_cap_that_holds_an_elephant_back_makes_no_way_for_it(void **state)
+{
+	const struct {
+		double cap, busiest;
+	} cases[] = {{0.1, 0.8}, {0.6, 0.6}};
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++) {
+		struct testbed *bed = open_bed("level", 40 * M, 0, LB_BUCKETS);
+
+		testbed_add_flow(bed, 0, 500, 40 * M);
+		for (uint32_t b = 600; b < 1000; b++)
+			testbed_add_flow(bed, 0, b, 0.1 * M);
+		assert_int_equal(testbed_balance(bed, 0), 0);
+		assert_int_equal(lb_balancer_limit(bed->balancer, cases[i].cap), 0);
+		testbed_run(bed, 30);
+		assert_near(testbed_utilization(bed, 0), cases[i].busiest, 0.02);
+		testbed_free(bed);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -150,6 +172,7 @@ int main(void)
 		cmocka_unit_test(ldm_shares_out_only_the_idle_buckets),
 		cmocka_unit_test(ldm_takes_a_second_of_silence_for_the_end_of_a_flow),
 		cmocka_unit_test(a_cap_holds_for_any_algorithm_and_not_for_a_dead_member),
+		cmocka_unit_test(a_cap_that_holds_an_elephant_back_makes_no_way_for_it),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,5 +1,5 @@
 /*
- * The `balancing` request, and the view of past decisions.
+ * The `balancing` request, by which the operator restrains the router.
  */
 #include <string.h>
 
@@ -56,31 +56,4 @@ json_t *answer_balancing(struct caller *caller, json_t *request)
 			mode_names[wanted.mode], 100 * wanted.max_move);
 	router->restraint = wanted;
 	return json_pack("{ss sf}", "mode", mode_names[wanted.mode], "max_move", wanted.max_move);
-}
-
-static json_t *history_row(const struct history_entry *entry)
-{
-	const struct decision *decision = &entry->decision;
-	json_t *row = with_count(json_object(), "number", entry->number);
-
-	row = with_time(row, "time", entry->time_of_day_us);
-	row = with_field(row, "kind", json_string(subject_kind_name(decision->kind)));
-	row = with_field(row, "name", json_string(decision->name));
-	row = with_field(row, "outcome", json_string(decision->withheld ? "withheld" : "done"));
-	row = with_rate(row, "moved_bps", decision->moved_bps);
-	return with_field(row, "reason", json_string(entry->text));
-}
-
-/* The cursor is an entry's number, so a client can ask for what is new since it last looked. */
-json_t *view_history(const struct daemon *daemon, struct page *page)
-{
-	const struct history *history = &daemon->router->history;
-	uint64_t oldest = history_oldest(history);
-	uint64_t number = page->first > oldest ? page->first : oldest;
-	json_t *rows = json_array();
-
-	for (; rows && number <= history->n_noted && json_array_size(rows) < PAGE_ROWS; number++)
-		rows = with_item(rows, history_row(history_find(history, number)));
-	page->next = number <= history->n_noted ? number : 0;
-	return rows;
 }

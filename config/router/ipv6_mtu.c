@@ -134,7 +134,7 @@ static void check_entries(struct survey *survey)
 	}
 }
 
-void room_finish(struct loader *loader)
+void ipv6_mtu_finish(struct loader *loader)
 {
 	const struct router_config *config = loader->config;
 
