@@ -227,7 +227,7 @@ static const char *first_telling_key(struct reader *reader)
 
 		if (!key || !events_advance(&reader->events))
 			return NULL;
-		if (strcasecmp(key->text, "version") != 0)
+		if (strcasecmp(key->text, "version") != 0 && strcasecmp(key->text, "classes") != 0)
 			return key->text;
 		skip_section(reader);
 	}

@@ -37,7 +37,8 @@ void document_read(const struct source *source, const struct document_format *fo
 void document_read_text(const struct source *source, const char *text,
                         const struct document_format *format, void *context, bool *damaged);
 
-/* Whether the file's first section, `version` aside, is one of this format's. */
+/* Whether the first section is this format's, but for `version` and `classes`, which others have.
+ */
 bool document_recognize(const char *path, const struct document_format *format);
 
 /* Stops the source unless the value is 1, since a later format would only give false errors. */

@@ -13,6 +13,7 @@ from tests.bench.flowlets import suite as flowlets
 from tests.bench.forwarding import suite as forwarding
 from tests.bench.network import suite as network
 from tests.bench.report import BenchError, Report
+from tests.bench.scale import suite as scale
 from tests.bench.te import suite as te
 
 
@@ -26,7 +27,7 @@ class Suite(Protocol):
 
 SUITES: dict[str, Suite] = {"forwarding": forwarding, "te": te, "failover": failover,
                             "flowlets": flowlets, "network": network, "api": api,
-                            "classes": classes}
+                            "classes": classes, "scale": scale}
 DEFAULT_SUITE = "forwarding"
 
 

@@ -1,5 +1,6 @@
 #include "tests/fuzz/live_router.h"
 
+#include <errno.h>
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
@@ -52,7 +53,8 @@ char *live_router_ask(const void *address, socklen_t address_size, struct rest r
 	FILE *stream = open_memstream(&answer, answer_size);
 	ssize_t size;
 
-	REQUIRE(connect(fd, address, address_size) == 0);
+	while (connect(fd, address, address_size) != 0 && errno != EISCONN)
+		REQUIRE(errno == EINTR); /* by libFuzzer's timer */
 	setsockopt(fd, SOL_SOCKET, SO_LINGER, &at_once, sizeof(at_once));
 	send(fd, request.bytes, request.size, MSG_NOSIGNAL | MSG_DONTWAIT);
 	shutdown(fd, SHUT_WR);

@@ -1,7 +1,6 @@
 """Where the programs under test and the reference data are, and how to run `shunt`."""
 
 import os
-import re
 import subprocess
 from pathlib import Path
 
@@ -18,11 +17,6 @@ def run_shunt(*arguments, env=None, timeout=120, **options):
     """Runs `shunt` to its end, with `env` added to the environment, and returns the process."""
     return subprocess.run([SHUNT, *map(str, arguments)], env={**os.environ, **(env or {})},
                           capture_output=True, text=True, timeout=timeout, **options)
-
-
-def examples(page, language):
-    """The blocks of code in that language on a page of the manual."""
-    return re.findall(rf"^```{language}\n(.*?)^```", (TOP / "docs" / page).read_text(), re.M | re.S)
 
 
 def run_bench(*arguments):

@@ -5,7 +5,8 @@ import stat
 
 import pytest
 
-from tests.system.programs import examples, run_shunt
+from tests.system.manual import examples
+from tests.system.programs import run_shunt
 
 HEAD = "version: 1\nrouter: {name: pe1, id: 10.255.0.1}\n"
 SECRET = bytes(range(224, 256))
@@ -36,7 +37,7 @@ def test_keygen_makes_a_private_new_key_and_never_replaces_one(tmp_path):
 
 
 def test_the_manuals_example_is_valid(tmp_path):
-    [example] = examples("reports.md", "yaml")
+    [example] = examples("reports", "yaml")
     assert check(tmp_path, example.removeprefix("reports:")).returncode == 0
 
 

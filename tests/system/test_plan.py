@@ -10,9 +10,10 @@ import shutil
 import pytest
 from pytest import approx
 
+from tests.system.manual import examples
 from tests.system.planning import (EXAMPLES, Demand, Link, attempt, both_ways, judge, plan,
                                    proven_bound, read_repetita, routes, write_sheets)
-from tests.system.programs import TOP, examples, run_shunt, shared_file
+from tests.system.programs import TOP, run_shunt, shared_file
 
 # Kaur and Devane's example: routes of one, two and three hops. The longest has the least delay.
 ROUTES = [Link("A", "s", "t", 4.5, delay=9), Link("B1", "s", "b", 3.8, delay=3),
@@ -245,7 +246,7 @@ def test_the_manual_shows_what_its_commands_print(tmp_path):
         return process.stdout
 
     shutil.copytree(EXAMPLES.parent, tmp_path, dirs_exist_ok=True)
-    shown, unshown = examples("planning.md", "console"), examples("planning.md", "sh")
+    shown, unshown = examples("planning", "console"), examples("planning", "sh")
     assert shown and unshown
     for example in shown:
         command, output = example.replace("\\\n", "").removeprefix("$ ").split("\n", 1)
@@ -255,7 +256,7 @@ def test_the_manual_shows_what_its_commands_print(tmp_path):
 
 
 def test_the_manuals_files_are_planned_without_a_warning(tmp_path):
-    [links, sheet], [document] = examples("files.md", "csv"), examples("files.md", "yaml")
+    [links, sheet], [document] = examples("files", "csv"), examples("files", "yaml")
     (tmp_path / "links").write_text(links)
     for demands in sheet, document, (EXAMPLES / "demands.yaml").read_text():
         (tmp_path / "demands").write_text(demands)

@@ -8,8 +8,9 @@ import shutil
 import pytest
 from pytest import approx
 
+from tests.system.manual import examples
 from tests.system.planning import EXAMPLES, Demand, Link, write_sheets
-from tests.system.programs import TOP, examples, run_shunt, shared_file
+from tests.system.programs import TOP, run_shunt, shared_file
 
 ONE_LINK = [Link("a", "s", "t", 10e6, delay=2)]
 TWO_ROUTES = [*ONE_LINK, Link("b1", "s", "b", 30e6), Link("b2", "b", "t", 30e6)]
@@ -218,7 +219,7 @@ def test_a_report_never_replaces_an_input(tmp_path):
 
 def test_the_manuals_commands_run_without_a_warning(tmp_path):
     shutil.copytree(EXAMPLES.parent, tmp_path, dirs_exist_ok=True)
-    [commands] = examples("simulation.md", "sh")
+    [commands] = examples("simulation", "sh")
     for command in commands.splitlines():
         process = run_shunt(*command.split()[1:], cwd=tmp_path / "planning")
         assert process.returncode == 0 and "warning" not in process.stderr, command

@@ -8,7 +8,8 @@ import pytest
 from scapy.layers.inet import ICMP, TCP, UDP
 
 from tests.system.frames import OPAQUE, PORT_MACS, Entry, Sent, flows, ipv4, ipv6, of_size, rx, tx
-from tests.system.programs import examples, run_shunt
+from tests.system.manual import examples
+from tests.system.programs import run_shunt
 from tests.system.replay import DELIVERED, EAST, LOOKUP, WEST, out, router, write_pcap, write_yaml
 from tests.system.tshark import dissect
 
@@ -145,8 +146,8 @@ def test_a_frame_from_elsewhere_can_be_readdressed(trace, tmp_path):
 
 
 def test_the_manuals_example_is_what_is_printed(tmp_path):
-    (tmp_path / "router.yaml").write_text(examples("troubleshooting.md", "yaml")[0])
-    command, printed = examples("troubleshooting.md", "console")[0].split("\n", 1)
+    (tmp_path / "router.yaml").write_text(examples("troubleshooting", "yaml")[0])
+    command, printed = examples("troubleshooting", "console")[0].split("\n", 1)
     assert run_shunt(*command.split()[2:], cwd=tmp_path).stdout == printed
 
 

@@ -23,7 +23,8 @@ from tests.system.live.test_queues import queues, shaped
 from tests.system.live.test_twins import OWN6, PEER, PEER6, dual_stack_config, who_has
 from tests.testbed.waiting import wait_for
 
-IP_RECVTTL = 12
+RECEIVE_TTL = socket.IPPROTO_IP, 12
+RECEIVE_HOP_LIMIT = socket.IPPROTO_IPV6, socket.IPV6_RECVHOPLIMIT
 
 
 def with_customer(config):
@@ -95,8 +96,9 @@ def test_answers_to_outsiders_cannot_fill_the_control_queue(rig):
     config["router"]["host-stack"] = True
     router = rig.start(config)
     east = rig.wire("east")
+    questions = TCP(dport=9), TCP(dport=179), TCP(sport=646), UDP(dport=179), ICMP()
     east.send(*(arriving("east", [], ipv4("10.0.2.1", "10.0.2.2", inner=inner, data=b"", tos=0xc0))
-                for inner in (TCP(dport=9), TCP(dport=179), TCP(sport=646), UDP(dport=179), ICMP())))
+                for inner in questions))
     await_packets(east, lambda packet: IP in packet, 5)
     assert queues(router)["(control)"]["packets"] == 0
 
@@ -110,8 +112,8 @@ def test_what_came_under_labels_cannot_pass_for_a_neighbors(rig):
     rig.start(dual_stack_config())
     west = rig.wire("west")
     for family, ip, own, peer, null, option in [
-            (socket.AF_INET, ipv4, "10.0.1.1", PEER, 0, (socket.IPPROTO_IP, IP_RECVTTL)),
-            (socket.AF_INET6, ipv6, OWN6, PEER6, 2, (socket.IPPROTO_IPV6, socket.IPV6_RECVHOPLIMIT))]:
+            (socket.AF_INET, ipv4, "10.0.1.1", PEER, 0, RECEIVE_TTL),
+            (socket.AF_INET6, ipv6, OWN6, PEER6, 2, RECEIVE_HOP_LIMIT)]:
         listener = rig.namespace.open_socket(family, socket.SOCK_DGRAM)
         listener.setsockopt(*option, 1)
         listener.bind((own, 5000))
