@@ -64,9 +64,11 @@ def _read_books(scene: Scene, sent: int, first: Books | None) -> Books:
             if link not in FLAPPING or lost < 0:
                 require(f"packets lost from {way[0]} to {way[1]}", lost, 0)
             cut += lost
-    if sent - received > sum(drops.values()) + missed + cut:
+    # An af-packet socket hears every interface for a moment, until its driver has bound it.
+    early_drops = first.drops if first else drops
+    if sent - received > (drops - early_drops).total() + missed + cut:
         raise Failure(f"{sent - received} packets are lost, which is more than were counted")
-    if strange := set(drops) - DROPS_OF_A_FAILURE:
+    if strange := set(drops - early_drops) - DROPS_OF_A_FAILURE:
         raise Failure(f"packets were dropped as {', '.join(strange)}")
     return Books(received, drops, missed, unheard, cut,
                  {name: resident_kib(router) for name, router in scene.routers.items()},

@@ -52,7 +52,7 @@ class Churn(threading.Thread):
         hops = [scene.explicit_lsp("a", node, "z") for node in "cd"]
 
         def batch(**entry: object) -> bytes:
-            return encode({"command": "batch", "entries": [{"prefix": CONTROLLED, **entry}]})
+            return encode({"command": "batch", "entries": [dict(entry, prefix=CONTROLLED)]})
 
         self._steps = [(scene.routers["z"], change_to(scene, scene.tail(True)), "added"),
                        (scene.head, batch(op="add", hops=hops), "added"),

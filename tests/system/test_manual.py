@@ -55,9 +55,11 @@ TESTED_ELSEWHERE = {
 # These change a whole machine, or need NICs or a program that Debian lacks, or are the tests.
 BEYOND_CI = ["deploying: sudo apt-get build-dep", "deploying: scripts/build",
              "deploying: shunt doctor", "pktgen: # The", "pktgen: pktgen", "testing: scripts/"]
-NOT_TO_RUN = ["architecture: ", "changes: next.yaml:9", "forwarding: 1  10.0.0.2", "lab: router A",
-              "monitoring: shunt top [", "multicast: source --", "pktgen: Pktgen port 0",
-              "queues: any worker", "trees: demands.yaml:4"]
+# Drawings, synopses and samples of messages.
+NOT_TO_RUN = ["architecture: ", "changes: next.yaml:9", "configuration: pe1.yaml:12",
+              "forwarding: 1  10.0.0.2", "lab: router A", "monitoring: shunt top [",
+              "multicast: source --", "pktgen: Pktgen port 0", "queues: any worker",
+              "trees: demands.yaml:4"]
 FILES = [block for block in BLOCKS if block.language == "yaml" and block.page != "files"]
 BENCHES = [block for block in BLOCKS if re.match(r"(sudo )?scripts/bench", block.text)]
 

@@ -229,14 +229,13 @@ def test_outstanding_probes_are_bounded_and_outlive_their_clients(rig, head):
     wait_for("the replies", lambda: counters(head) == {"replies-matched": MAX_OUTSTANDING})
 
     with contextlib.ExitStack() as clients:
-        evicted = clients.enter_context(head.connect())
-        probe(evicted)
+        waiting = clients.enter_context(head.connect())
+        probe(waiting)
         frame, = take_probes(east, 1)
-        for _ in range(64):
-            clients.enter_context(head.connect())
-        assert evicted.recv(1) == b""
+        idle = [clients.enter_context(head.connect()) for _ in range(64)]
+        assert idle[0].recv(1) == b""
         east.send(reply_to(frame))
-        wait_for("its reply", lambda: counters(head).get("replies-unmatched"))
+        assert json.loads(waiting.recv(4096))["code"] == 3
 
         probe(clients.enter_context(head.connect()))
         take_probes(east, 1)

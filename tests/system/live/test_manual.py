@@ -187,7 +187,8 @@ def test_the_sockets_requests(shell):
     (shell.folder / "network.yaml").write_text(
         "version: 1\nnodes: {pe1: {}, p1: {}, p2: {}}\n"
         "links: [{a: pe1, b: p1, bandwidth: 10G}, {a: p1, b: p2, bandwidth: 10G}]\n")
-    shell.start_router(head_end() + "network: network.yaml\n")
+    shell.run("shunt keygen shunt.key")
+    shell.start_router(head_end() + "network: network.yaml\nreports: {key-file: shunt.key}\n")
 
     def ask(lines):
         return [json.loads(answer) for answer in shell.run(
