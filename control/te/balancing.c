@@ -238,11 +238,12 @@ static void go_on_with(struct schedule *entry, struct domain *twin, struct balan
 	const uint64_t due_us = domain_round_start_us(twin) + domain_interval_us(twin);
 	const struct timeval wait = timeval_of(MAX(due_us, now_us + 1) - now_us);
 
-	struct schedule *before = former->schedules;
-
-	while (before->domain != twin)
-		before = before->next;
-	before->domain = entry->domain;
+	for (struct schedule *before = former->schedules; before; before = before->next) {
+		if (before->domain == twin) {
+			before->domain = entry->domain;
+			break;
+		}
+	}
 	entry->domain = twin;
 	entry->offbeat = true;
 	event_add(entry->timer, &wait);
