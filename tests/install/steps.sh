@@ -99,6 +99,8 @@ install_clone() {
 
 part-clone() {
 	install_clone
+	scripts/demo
+	ok "the README's demo plays"
 	cd / && rm -r $source
 	use_installed /usr/local
 }
