@@ -38,11 +38,11 @@ def read(folder, text):
     return done
 
 
-def numbered(count, pattern):
+def numbered(count, pattern, first=1):
     """In the pattern, # is the number, and @ is its three bytes as in an address."""
     return "".join(
         f"  {pattern}\n".replace("#", str(n)).replace("@", f"{n >> 16}.{n >> 8 & 255}.{n & 255}")
-        for n in range(1, count + 1))
+        for n in range(first, first + count))
 
 
 def listed(count, pattern):
@@ -100,7 +100,7 @@ LARGE = {
     "Routes with `classes`": lambda n: LSPS + "routes:\n" + numbered(
         n, "11.@/32: {lsp: l1, classes: {5: {lsp: l2}}}"),
     "Channels and labels with `replicate`": lambda n: LSPS + "labels:\n" + numbered(
-        n, "10#: {replicate: l1}"),
+        n, "#: {replicate: l1}", first=16),
     "Links": lambda n: NETWORK + numbered(n - 1, "- {a: pe1, b: pe2, bandwidth: 1G, name: x#}"),
     "Trees": lambda n: DEMANDS + numbered(n, "- {from: pe1, to: [n1, n2], bandwidth: 1}"),
     "Demands": lambda n: DEMANDS + numbered(n, "- {from: n1, to: n2, bandwidth: 1}"),
