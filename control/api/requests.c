@@ -5,7 +5,6 @@
 #include "config/suggest.h"
 #include "control/api/batch/batch.h"
 #include "control/api/upload.h"
-#include "control/api/views.h"
 #include "control/watchdog.h"
 #include "dataplane/capture.h"
 
@@ -43,44 +42,6 @@ json_t *request_need_workers(const struct daemon *daemon)
 	               : NULL;
 }
 
-json_t *answer_show(struct caller *caller, json_t *request)
-{
-	static const struct {
-		const char *name;
-		json_t *(*show)(const struct daemon *daemon, struct page *page);
-	} views[] = {
-#define X(name, summary, fields) {#name, view_##name},
-		STATE_VIEWS(X)
-#undef X
-	};
-	const char *command, *name;
-	json_int_t cursor = 0;
-	json_error_t error;
-
-	if (json_unpack_ex(request, &error, JSON_STRICT, "{ss ss s?I}", "command", &command, "view",
-	                   &name, "cursor", &cursor) != 0)
-		return request_refuse("show takes a \"view\", and may take a \"cursor\": %s",
-		                      error.text);
-	if (cursor < 0)
-		return request_refuse("\"cursor\" must be the \"next\" of an earlier answer");
-	if (strcmp(name, "config") == 0)
-		return answer_show_config(caller);
-
-	for (size_t i = 0; i < sizeof(views) / sizeof(*views); i++) {
-		if (strcmp(views[i].name, name) != 0)
-			continue;
-
-		struct page page = {.first = cursor};
-		json_t *answer =
-			with_field(json_object(), name, views[i].show(caller->daemon, &page));
-
-		return page.next ? with_count(answer, "next", page.next) : answer;
-	}
-#define X(name, summary, fields) " " #name
-	return request_refuse("there is no view '%s'; the views are:" VIEWS(X), name);
-#undef X
-}
-
 static json_t *dispatch(struct caller *caller, json_t *request)
 {
 	static const struct {
@@ -116,8 +77,16 @@ void request_answer(struct caller *caller, const char *text, size_t size)
 	                                          error.column, error.text);
 
 	json_decref(request);
-	if (!request_pending(caller))
+	if (!request_pending(caller) && !json_is_null(answer))
 		caller->send(caller, answer);
+}
+
+json_t *request_send_text(struct caller *caller, char *answer)
+{
+	if (!answer)
+		return NULL;
+	caller->send_text(caller, answer);
+	return json_null();
 }
 
 json_t *request_defer(struct caller *caller, void (*cancel)(void *work), void *work)

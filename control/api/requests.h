@@ -10,6 +10,10 @@
 
 #include "control/daemon.h"
 
+enum {
+	ANSWER_STYLE = JSON_COMPACT | JSON_REAL_PRECISION(9)
+};
+
 /* Whoever asks. It has one request at a time. */
 struct caller {
 	const struct daemon *daemon;
@@ -63,6 +67,9 @@ json_t *request_refuse(const char *format, ...) __attribute__((format(printf, 1,
 /* Each returns a refusal, or NULL. */
 json_t *request_need_workers(const struct daemon *daemon);
 json_t *request_find_port(const struct router_config *config, const char *name, uint32_t *port);
+
+/* A command returns this for an answer that it has encoded, in memory from malloc(), or NULL. */
+json_t *request_send_text(struct caller *caller, char *answer);
 
 /*
  * A command returns this in place of an answer. Then, in a later turn of the event loop, either it

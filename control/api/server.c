@@ -66,7 +66,7 @@ static void client_send(struct caller *caller, json_t *answer)
 
 	if (!answer)
 		evbuffer_add(output, no_memory, strlen(no_memory));
-	else if (json_dump_callback(answer, append, output, JSON_COMPACT | JSON_REAL_PRECISION(9)))
+	else if (json_dump_callback(answer, append, output, ANSWER_STYLE))
 		client->leaving = true;
 	evbuffer_add(output, "\n", 1);
 	json_decref(answer);

@@ -1,20 +1,40 @@
 #include "control/api/views.h"
 
 #include <math.h>
+#include <sys/param.h>
+
+#include "control/api/requests.h"
+
+/* Takes over `row`, which may be NULL. */
+static bool write_row(FILE *out, json_t *row, bool is_first)
+{
+	const bool written = row && (is_first || fputc(',', out) != EOF) &&
+	                     json_dumpf(row, out, ANSWER_STYLE) == 0;
+
+	json_decref(row);
+	return written;
+}
 
 json_t *view_rows(const struct daemon *daemon, struct page *page, uint32_t n_rows, view_row_fn *row)
 {
-	json_t *rows = json_array();
-	uint64_t index = page->first;
+	const uint64_t end = MIN(n_rows, MIN(page->first, n_rows) + (page->size ?: PAGE_ROWS));
+	json_t *rows = page->out ? json_null() : json_array();
+	uint32_t n_written = 0;
 
-	for (; rows && index < n_rows && index - page->first < (page->size ?: PAGE_ROWS); index++) {
+	page->next = end < n_rows ? end : 0;
+	if (page->out && fputc('[', page->out) == EOF)
+		return NULL;
+	for (uint64_t index = page->first; rows && index < end; index++) {
 		json_t *item = row(daemon, index);
 
-		if (!json_is_null(item))
+		if (json_is_null(item))
+			continue;
+		if (!page->out)
 			rows = with_item(rows, item);
+		else if (!write_row(page->out, item, n_written++ == 0))
+			return NULL;
 	}
-	page->next = index < n_rows ? index : 0;
-	return rows;
+	return page->out && fputc(']', page->out) == EOF ? NULL : rows;
 }
 
 json_t *with_item(json_t *array, json_t *item)

@@ -18,6 +18,13 @@ struct page {
 	uint64_t first; /* the row to start at */
 	uint32_t size;  /* the most rows to look at; 0 for PAGE_ROWS */
 	uint64_t next;  /* out: the next page's first row, or 0 after the last */
+
+	/*
+	 * If set, view_rows() writes its array here and returns a JSON null. A row at a time stays
+	 * in the cache, where a page of them would be strewn over the holes of a large table's
+	 * heap.
+	 */
+	FILE *out;
 };
 
 /* Each returns a new reference, or NULL if memory is short. */

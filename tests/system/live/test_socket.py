@@ -6,7 +6,7 @@ import stat
 
 import pytest
 
-from tests.system.live.rig import router_config
+from tests.system.live.rig import router_config, toward
 from tests.system.programs import run_shunt
 from tests.testbed.router import BUILD, write_config
 from tests.testbed.waiting import wait_for
@@ -66,6 +66,15 @@ def test_file_at_the_sockets_path_is_left_alone(rig):
 @pytest.mark.parametrize("name", ["absent/deeper/r2.sock", "x" * 120], ids=["no-folder", "long"])
 def test_unusable_socket_path_is_named(rig, name):
     assert name[:20] in rig.refusal(other_router(), socket_path=rig.folder / name)
+
+
+def test_a_long_view_comes_in_pages_of_500(rig):
+    router = rig.start_on_taps(labels={label: toward("east", 200) for label in range(16, 1016)})
+    first, second = (router.ask("show", view="labels", cursor=cursor) for cursor in (0, 500))
+    assert (len(first["labels"]), first["next"], list(second)) == (500, 500, ["labels"])
+    assert [row["label"] for row in first["labels"] + second["labels"]] == list(range(16, 1016))
+    for cursor in 1000, 2**32, 2**63 - 1:
+        assert router.ask("show", view="labels", cursor=cursor) == {"labels": []}
 
 
 def test_malformed_requests_get_an_error(rig):
