@@ -1,33 +1,9 @@
 /*
  * What holds traffic to its reservations, and reservations to their classes' shares.
  */
-#include <sys/param.h>
-
 #include "control/api/views.h"
 #include "control/tables/lsps.h"
 #include "control/tables/policing.h"
-
-enum {
-	MOST_LOOKS_IN_A_PAGE = 1 << 16
-};
-
-/* Like view_rows(), where few indexes have a row: those that have none do not fill the page. */
-static json_t *sparse_rows(const struct daemon *daemon, struct page *page, uint32_t n,
-                           view_row_fn *row_at)
-{
-	const uint64_t end = MIN(n, MIN(page->first, n) + MOST_LOOKS_IN_A_PAGE);
-	json_t *rows = json_array();
-	uint64_t index = page->first;
-
-	for (; rows && index < end && json_array_size(rows) < (page->size ?: PAGE_ROWS); index++) {
-		json_t *row = row_at(daemon, index);
-
-		if (!json_is_null(row))
-			rows = with_item(rows, row);
-	}
-	page->next = index < n ? index : 0;
-	return rows;
-}
 
 /* A class that has a name is listed before its first drop, so that a monitor sees that one. */
 static json_t *drops_by_class(const struct config_classes *classes,
@@ -68,8 +44,8 @@ json_t *view_policers(const struct daemon *daemon, struct page *page)
 {
 	const struct router_config *config = daemon->router->config;
 
-	return sparse_rows(daemon, page, config->classes.in_use ? config->n_named_lsps : 0,
-	                   policer_row);
+	return view_sparse_rows(daemon, page, config->classes.in_use ? config->n_named_lsps : 0,
+	                        policer_row);
 }
 
 static json_t *share_row(const struct daemon *daemon, uint32_t index)
@@ -99,6 +75,7 @@ json_t *view_shares(const struct daemon *daemon, struct page *page)
 	const struct router *router = daemon->router;
 	const struct lb_graph *graph = router->ledger ? &router->topology->network->graph : NULL;
 
-	return sparse_rows(daemon, page,
-	                   graph && graph->max_shares ? graph->n_links * LB_CLASSES : 0, share_row);
+	return view_sparse_rows(daemon, page,
+	                        graph && graph->max_shares ? graph->n_links * LB_CLASSES : 0,
+	                        share_row);
 }

@@ -5,6 +5,10 @@
 
 #include "control/api/requests.h"
 
+enum {
+	MOST_LOOKS_IN_A_PAGE = 1 << 16
+};
+
 /* Takes over `row`, which may be NULL. */
 static bool write_row(FILE *out, json_t *row, bool is_first)
 {
@@ -15,26 +19,39 @@ static bool write_row(FILE *out, json_t *row, bool is_first)
 	return written;
 }
 
-json_t *view_rows(const struct daemon *daemon, struct page *page, uint32_t n_rows, view_row_fn *row)
+static json_t *fill_page(const struct daemon *daemon, struct page *page, uint32_t n_rows,
+                         view_row_fn *row, uint32_t most_looks)
 {
-	const uint64_t end = MIN(n_rows, MIN(page->first, n_rows) + (page->size ?: PAGE_ROWS));
+	const uint64_t end = MIN(n_rows, MIN(page->first, n_rows) + most_looks);
 	json_t *rows = page->out ? json_null() : json_array();
-	uint32_t n_written = 0;
+	uint64_t index = page->first;
 
-	page->next = end < n_rows ? end : 0;
 	if (page->out && fputc('[', page->out) == EOF)
 		return NULL;
-	for (uint64_t index = page->first; rows && index < end; index++) {
+	for (uint32_t n = 0; rows && index < end && n < (page->size ?: PAGE_ROWS); index++) {
 		json_t *item = row(daemon, index);
 
 		if (json_is_null(item))
 			continue;
 		if (!page->out)
 			rows = with_item(rows, item);
-		else if (!write_row(page->out, item, n_written++ == 0))
+		else if (!write_row(page->out, item, n == 0))
 			return NULL;
+		n++;
 	}
+	page->next = index < n_rows ? index : 0;
 	return page->out && fputc(']', page->out) == EOF ? NULL : rows;
+}
+
+json_t *view_rows(const struct daemon *daemon, struct page *page, uint32_t n_rows, view_row_fn *row)
+{
+	return fill_page(daemon, page, n_rows, row, page->size ?: PAGE_ROWS);
+}
+
+json_t *view_sparse_rows(const struct daemon *daemon, struct page *page, uint32_t n_rows,
+                         view_row_fn *row)
+{
+	return fill_page(daemon, page, n_rows, row, MOST_LOOKS_IN_A_PAGE);
 }
 
 json_t *with_item(json_t *array, json_t *item)

@@ -40,6 +40,9 @@ typedef json_t *view_row_fn(const struct daemon *daemon, uint32_t index);
 
 json_t *view_rows(const struct daemon *daemon, struct page *page, uint32_t n_rows,
                   view_row_fn *row);
+/* The same, where few indexes have a row: those that have none do not fill the page. */
+json_t *view_sparse_rows(const struct daemon *daemon, struct page *page, uint32_t n_rows,
+                         view_row_fn *row);
 
 /* Each returns `object`, or NULL after freeing it. `object` may be NULL. */
 json_t *with_field(json_t *object, const char *key, json_t *value);
